@@ -1,0 +1,131 @@
+//! Readers for the files that simulators write. `docs/file-formats.md` lists the conventions.
+
+mod binary;
+mod cell;
+mod columns;
+mod detect;
+mod error;
+mod fields;
+mod gro;
+mod hdf5;
+mod labels;
+mod lammps;
+mod lines;
+mod npy;
+mod number;
+mod options;
+mod pdb;
+mod snapshot;
+mod source;
+mod table;
+#[cfg(test)]
+mod tests;
+mod xyz;
+
+use std::path::{Path, PathBuf};
+
+pub use cell::Cell;
+pub use error::{ReadError, printable};
+pub use labels::{Label, Labels};
+pub use options::ReadOptions;
+pub use snapshot::{Smoothing, Snapshot};
+
+use error::Fault;
+use lines::Lines;
+use options::Format;
+use source::Source;
+
+/// Opens a file, or standard input for `-`, and works out its format.
+pub fn open(path: &Path, options: &ReadOptions) -> Result<Frames, ReadError> {
+    Source::open(path)
+        .and_then(|source| Frames::new(path, source, options))
+        .map_err(|fault| fault.in_file(path))
+}
+
+/// The frames of a file, read one at a time. There is at least one item, and none after an error.
+pub struct Frames {
+    path: PathBuf,
+    paths: Vec<PathBuf>,
+    options: ReadOptions,
+    reader: Option<Reader>,
+    started: bool,
+}
+
+/// Reads the next frame of a text format, or `None` at the end of the file.
+type ReadFrame = Box<dyn FnMut(&mut Lines, &ReadOptions) -> Result<Option<Snapshot>, Fault>>;
+
+enum Reader {
+    Text(Lines, ReadFrame),
+    Npy(Source),
+    Hdf5(hdf5::Parts),
+}
+
+impl Frames {
+    fn new(path: &Path, source: Source, options: &ReadOptions) -> Result<Self, Fault> {
+        let format = options.format.map_or_else(|| detect::format(path, source.head()), Ok)?;
+        options.check_against(format)?;
+        let mut paths = vec![path.to_owned()];
+        let text = |source, read_frame: ReadFrame| Reader::Text(Lines::new(source), read_frame);
+        let reader = match format {
+            Format::Table => text(source, Box::new(table::read)),
+            Format::Xyz => text(source, Box::new(xyz::read_frame)),
+            Format::Gro => text(source, Box::new(|lines, _| gro::read_frame(lines))),
+            Format::Pdb => {
+                let mut models = pdb::Models::default();
+                text(source, Box::new(move |lines, _| models.read_frame(lines)))
+            }
+            Format::LammpsData => text(source, Box::new(lammps::read_data)),
+            Format::LammpsDump => text(source, Box::new(lammps::read_dump_frame)),
+            Format::Npy => Reader::Npy(source),
+            Format::Hdf5 => {
+                let parts = hdf5::Parts::find(path, source)?;
+                paths.extend(parts.paths().iter().filter(|part| *part != path).cloned());
+                Reader::Hdf5(parts)
+            }
+        };
+        Ok(Self {
+            path: path.to_owned(),
+            paths,
+            options: options.clone(),
+            reader: Some(reader),
+            started: false,
+        })
+    }
+
+    /// Every file that the frames come from; `-` stands for standard input.
+    pub fn paths(&self) -> &[PathBuf] {
+        &self.paths
+    }
+
+    fn read_frame(&mut self) -> Result<Option<Snapshot>, Fault> {
+        let first = !std::mem::replace(&mut self.started, true);
+        let snapshot = match &mut self.reader {
+            Some(Reader::Text(lines, read_frame)) => match read_frame(lines, &self.options)? {
+                Some(mut snapshot) => {
+                    lines.add_notes(&mut snapshot.notes)?;
+                    Some(snapshot)
+                }
+                None => None,
+            },
+            Some(Reader::Npy(source)) if first => Some(npy::read(source, &self.options)?),
+            Some(Reader::Hdf5(parts)) if first => Some(hdf5::read(parts, &self.options)?),
+            _ => None,
+        };
+        match snapshot {
+            None if first => Err(Fault::new("the file holds no particles")),
+            snapshot => snapshot.map(|snapshot| snapshot.settle(&self.options)).transpose(),
+        }
+    }
+}
+
+impl Iterator for Frames {
+    type Item = Result<Snapshot, ReadError>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        let item = self.read_frame().map_err(|fault| fault.in_file(&self.path)).transpose();
+        if !matches!(item, Some(Ok(_))) {
+            self.reader = None;
+        }
+        item
+    }
+}
