@@ -1,0 +1,49 @@
+//! `#[derive(Particle)]`.
+
+use proc_macro2::TokenStream;
+use syn::{Data, DeriveInput};
+
+use super::has_flag;
+use crate::names::code;
+
+pub fn particle(input: &DeriveInput) -> syn::Result<TokenStream> {
+    let name = &input.ident;
+    let Data::Struct(data) = &input.data else {
+        return Err(syn::Error::new_spanned(
+            name,
+            "only a struct can derive `Particle`; implement the trait by hand",
+        ));
+    };
+    let mut marked = Vec::new();
+    for (field, member) in data.fields.iter().zip(data.fields.members()) {
+        if has_flag(&field.attrs, "position")? {
+            marked.push((member, &field.ty));
+        }
+    }
+    let (dimensions, position) = match marked.as_slice() {
+        [(member, ty)] => (
+            code!(at ty => __pvl::dimensions_of(|particle: &Self| particle.#member)),
+            code!(at ty => __pvl::point(self.#member)),
+        ),
+        [_, _] | [_, _, _] => {
+            let (count, members) = (marked.len(), marked.iter().map(|(member, _)| member));
+            (code!(#count), code!(__pvl::point([#(self.#members),*])))
+        }
+        _ => {
+            let message =
+                "mark the position with `#[pvl(position)]`: one array or vector, or two or three numbers";
+            return Err(syn::Error::new_spanned(name, message));
+        }
+    };
+    let (impl_generics, type_generics, where_clause) = input.generics.split_for_impl();
+    Ok(code! {
+        impl #impl_generics ::pvl_runtime::Particle for #name #type_generics #where_clause {
+            const DIMENSIONS: usize = #dimensions;
+
+            #[inline(always)]
+            fn coordinates(&self) -> [f64; 3] {
+                #position
+            }
+        }
+    })
+}

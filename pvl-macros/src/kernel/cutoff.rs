@@ -1,0 +1,139 @@
+//! Splits `cutoff = ..` into a rule and each particle's part, which is what a search can prune with.
+
+use proc_macro2::{Delimiter, TokenStream, TokenTree};
+use quote::ToTokens;
+use syn::{BinOp, Expr, Ident, parse_quote};
+
+use crate::lower::{mentions, unwrapped};
+
+pub enum Cutoff {
+    Fixed(Expr),
+    Target(Expr),
+    Source(Expr),
+    Larger(Expr, Expr),
+    Sum(Expr, Expr),
+}
+
+struct Particles<'a> {
+    target: &'a Ident,
+    source: &'a Ident,
+}
+
+impl Cutoff {
+    pub fn classify(
+        cutoff: &Expr,
+        pair: &Ident,
+        target: &Ident,
+        source: &Ident,
+        symmetric: bool,
+    ) -> syn::Result<Self> {
+        let refuse = |message: String| Err(syn::Error::new_spanned(cutoff, message));
+        if mentions(cutoff, pair) {
+            return refuse(format!(
+                "the cut-off cannot depend on `{pair}`; give its largest value here, and test the rest in the body"
+            ));
+        }
+        let Some(split) = (Particles { target, source }).split(cutoff) else {
+            return refuse(format!(
+                "a cut-off of both particles must be the larger or the sum of two parts, as in `{target}.h.max({source}.h)` or \
+                 `{target}.radius + {source}.radius`; give such a bound here, and test the rest in the body"
+            ));
+        };
+        let same_both_ways = match &split {
+            Self::Fixed(_) => true,
+            Self::Target(_) | Self::Source(_) => false,
+            Self::Larger(of_target, of_source) | Self::Sum(of_target, of_source) => {
+                words(of_target.to_token_stream(), target) == words(of_source.to_token_stream(), source)
+            }
+        };
+        if symmetric && !same_both_ways {
+            return refuse(format!(
+                "a symmetric kernel needs the same cut-off both ways: a fixed one, `{target}.h.max({source}.h)` or \
+                 `{target}.radius + {source}.radius`"
+            ));
+        }
+        Ok(split)
+    }
+
+    /// Applies a rising function to the cut-off. One that is not linear cannot be split over a sum.
+    fn map(self, apply: impl Fn(Expr) -> Expr) -> Self {
+        match self {
+            Self::Larger(of_target, of_source) => Self::Larger(apply(of_target), apply(of_source)),
+            Self::Sum(of_target, of_source) => Self::Sum(apply(of_target), apply(of_source)),
+            other => other,
+        }
+    }
+
+    /// Adds a constant. Each part of a sum takes half, which keeps it symmetric.
+    fn plus(self, margin: &Expr) -> Self {
+        let share = if matches!(self, Self::Sum(..)) { 0.5 } else { 1.0 };
+        self.map(|part| parse_quote!(__pvl::reach(#part) + #share * __pvl::reach(#margin)))
+    }
+}
+
+/// The tokens of an expression, with `particle` blanked out.
+fn words(tokens: TokenStream, particle: &Ident) -> Vec<String> {
+    (tokens.into_iter())
+        .flat_map(|token| match token {
+            TokenTree::Ident(name) if name == *particle => vec![String::new()],
+            TokenTree::Group(group) if group.delimiter() == Delimiter::None => {
+                words(group.stream(), particle)
+            }
+            TokenTree::Group(group) => vec![format!("({})", words(group.stream(), particle).join(" "))],
+            other => vec![other.to_string()],
+        })
+        .collect()
+}
+
+impl Particles<'_> {
+    fn is_constant(&self, expr: &Expr) -> bool {
+        !mentions(expr, self.target) && !mentions(expr, self.source)
+    }
+
+    fn split(&self, expr: &Expr) -> Option<Cutoff> {
+        match (mentions(expr, self.target), mentions(expr, self.source)) {
+            (false, false) => return Some(Cutoff::Fixed(expr.clone())),
+            (true, false) => return Some(Cutoff::Target(expr.clone())),
+            (false, true) => return Some(Cutoff::Source(expr.clone())),
+            (true, true) => {}
+        }
+        match unwrapped(expr) {
+            Expr::MethodCall(call) if call.method == "max" && call.args.len() == 1 => {
+                self.combine(&call.receiver, &call.args[0], Cutoff::Larger)
+            }
+            Expr::Call(call) if call.args.len() == 2 && is_max(&call.func) => {
+                self.combine(&call.args[0], &call.args[1], Cutoff::Larger)
+            }
+            Expr::Binary(binary) => {
+                let (left, right) = (&*binary.left, &*binary.right);
+                match (binary.op, self.is_constant(left), self.is_constant(right)) {
+                    (BinOp::Add(_), false, false) => self.combine(left, right, Cutoff::Sum),
+                    (BinOp::Add(_), true, _) => Some(self.split(right)?.plus(left)),
+                    (BinOp::Add(_), _, true) => Some(self.split(left)?.plus(right)),
+                    (BinOp::Mul(_), true, _) => Some(
+                        self.split(right)?
+                            .map(|part| parse_quote!(__pvl::reach(#left) * __pvl::reach(#part))),
+                    ),
+                    (operator @ (BinOp::Mul(_) | BinOp::Div(_)), _, true) => Some(
+                        self.split(left)?
+                            .map(|part| parse_quote!(__pvl::reach(#part) #operator __pvl::reach(#right))),
+                    ),
+                    _ => None,
+                }
+            }
+            _ => None,
+        }
+    }
+
+    fn combine(&self, a: &Expr, b: &Expr, rule: fn(Expr, Expr) -> Cutoff) -> Option<Cutoff> {
+        match (self.split(a)?, self.split(b)?) {
+            (Cutoff::Target(of_target), Cutoff::Source(of_source))
+            | (Cutoff::Source(of_source), Cutoff::Target(of_target)) => Some(rule(of_target, of_source)),
+            _ => None,
+        }
+    }
+}
+
+fn is_max(function: &Expr) -> bool {
+    matches!(function, Expr::Path(path) if path.path.segments.last().is_some_and(|name| name.ident == "max"))
+}

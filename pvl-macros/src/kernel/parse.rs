@@ -1,0 +1,202 @@
+//! Reads and checks a kernel's attribute and signature.
+
+use proc_macro2::{Span, TokenStream};
+use syn::parse::Parser;
+use syn::visit_mut::{self, VisitMut};
+use syn::{
+    Expr, FnArg, GenericParam, Generics, Ident, ItemFn, Lifetime, LifetimeParam, Pat, PatType, ReturnType,
+    Type, TypeReference,
+};
+
+use super::cutoff::Cutoff;
+use crate::errors::Errors;
+use crate::helper::{check_signature, return_type};
+use crate::lower::mentions;
+use crate::names::temporary;
+use crate::precision::Precision;
+
+pub struct Kernel<'a> {
+    pub function: &'a ItemFn,
+    /// The function's generics, and a lifetime for the references among the parameters.
+    pub generics: Generics,
+    pub pair: Variable,
+    /// The types of these two are the particles', without the reference.
+    pub target: Variable,
+    pub source: Variable,
+    pub parameters: Vec<Variable>,
+    pub output: Type,
+    pub cutoff: Cutoff,
+    pub symmetric: bool,
+    pub bins: Option<Expr>,
+}
+
+pub struct Variable {
+    pub name: Ident,
+    pub ty: Type,
+}
+
+#[derive(Default)]
+struct Arguments {
+    cutoff: Option<Expr>,
+    symmetric: bool,
+    bins: Option<Expr>,
+}
+
+impl Arguments {
+    fn parse(tokens: TokenStream) -> syn::Result<Self> {
+        let mut arguments = Self::default();
+        let parser = syn::meta::parser(|argument| {
+            let repeated = if argument.path.is_ident("cutoff") {
+                arguments.cutoff.replace(argument.value()?.parse()?).is_some()
+            } else if argument.path.is_ident("bins") {
+                arguments.bins.replace(argument.value()?.parse()?).is_some()
+            } else if argument.path.is_ident("symmetric") {
+                std::mem::replace(&mut arguments.symmetric, true)
+            } else {
+                return Err(argument.error("unknown argument; use `cutoff = ..`, `symmetric` or `bins = ..`"));
+            };
+            if repeated { Err(argument.error("this argument is given twice; remove one")) } else { Ok(()) }
+        });
+        parser.parse2(tokens)?;
+        Ok(arguments)
+    }
+}
+
+/// Names the elided lifetimes, which a struct's fields cannot have.
+#[derive(Default)]
+struct NameLifetimes {
+    used: bool,
+}
+
+impl NameLifetimes {
+    fn lifetime(&mut self) -> Lifetime {
+        self.used = true;
+        Lifetime::new("'__kernel", Span::call_site())
+    }
+}
+
+impl VisitMut for NameLifetimes {
+    fn visit_type_reference_mut(&mut self, reference: &mut TypeReference) {
+        reference.lifetime.get_or_insert_with(|| self.lifetime());
+        visit_mut::visit_type_reference_mut(self, reference);
+    }
+
+    fn visit_lifetime_mut(&mut self, lifetime: &mut Lifetime) {
+        if lifetime.ident == "_" {
+            *lifetime = self.lifetime();
+        }
+    }
+}
+
+fn variable(number: usize, input: &PatType, errors: &mut Errors) -> Variable {
+    let name = match &*input.pat {
+        Pat::Ident(binding) if binding.mutability.is_none() && binding.by_ref.is_none() => {
+            binding.ident.clone()
+        }
+        other => {
+            if !matches!(other, Pat::Wild(_)) {
+                errors.add(
+                    other,
+                    "give this parameter a plain name, and take it apart or copy it with `let` in the body",
+                );
+            }
+            temporary("unused", number)
+        }
+    };
+    let mut ty = (*input.ty).clone();
+    while let Type::Group(group) = ty {
+        ty = *group.elem;
+    }
+    Variable { name, ty }
+}
+
+fn dereference(particle: &mut Variable, errors: &mut Errors) {
+    match &particle.ty {
+        Type::Reference(reference) => particle.ty = (*reference.elem).clone(),
+        other => errors.add(other, "take the particle by reference, as in `i: &Atom`"),
+    }
+}
+
+impl<'a> Kernel<'a> {
+    pub fn parse(arguments: TokenStream, function: &'a ItemFn) -> syn::Result<Self> {
+        let signature = &function.sig;
+        let Arguments { cutoff, symmetric, mut bins } = Arguments::parse(arguments)?;
+        let mut errors = Errors::default();
+        check_signature(signature, &mut errors);
+        if signature.output == ReturnType::Default {
+            errors.add(
+                &signature.ident,
+                "a kernel returns what the pair contributes; add a return type, such as `-> f32`",
+            );
+        }
+
+        let mut variables = Vec::new();
+        for (number, input) in signature.inputs.iter().enumerate() {
+            match input {
+                FnArg::Typed(input) => variables.push(variable(number, input, &mut errors)),
+                FnArg::Receiver(receiver) => {
+                    errors.add(receiver, "a kernel is a free function; pass `self` as a parameter after `j`")
+                }
+            }
+        }
+        let mut parameters = variables.split_off(variables.len().min(3));
+        let Ok([pair, mut target, mut source]) = <[Variable; 3]>::try_from(variables) else {
+            return Err(syn::Error::new(
+                signature.paren_token.span.join(),
+                "a kernel takes `(pair: Pair, i: &Target, j: &Source)`, then any parameters",
+            ));
+        };
+        if !matches!(&pair.ty, Type::Path(_)) {
+            errors.add(&pair.ty, "the first parameter must be a `Pair`, by value");
+        }
+        dereference(&mut target, &mut errors);
+        dereference(&mut source, &mut errors);
+        if symmetric && target.ty != source.ty {
+            errors.add(
+                &source.ty,
+                "both particles of a symmetric kernel must have the same type; or remove `symmetric`",
+            );
+        }
+
+        let mut lifetimes = NameLifetimes::default();
+        for variable in parameters.iter_mut().chain([&mut target, &mut source]) {
+            lifetimes.visit_type_mut(&mut variable.ty);
+        }
+        let mut generics = signature.generics.clone();
+        if lifetimes.used {
+            generics.params.insert(0, GenericParam::Lifetime(LifetimeParam::new(lifetimes.lifetime())));
+        }
+
+        let mut precision = Precision::of([&signature.generics]);
+        if let Some(bins) = &mut bins {
+            precision.visit_expr_mut(bins);
+            if [&pair, &target, &source].iter().any(|variable| mentions(&*bins, &variable.name)) {
+                errors.add(
+                    bins,
+                    "the number of bins is the same for every pair; use constants and parameters only",
+                );
+            }
+        }
+        let Some(mut cutoff) = cutoff else {
+            return Err(syn::Error::new(
+                Span::call_site(),
+                "a kernel needs a cut-off, as in `#[pair_kernel(cutoff = 2.5)]` or `cutoff = i.radius`",
+            ));
+        };
+        precision.visit_expr_mut(&mut cutoff);
+        errors.finish(())?;
+        let cutoff = Cutoff::classify(&cutoff, &pair.name, &target.name, &source.name, symmetric)?;
+        Ok(Self {
+            function,
+            generics,
+            pair,
+            target,
+            source,
+            parameters,
+            output: return_type(signature),
+            cutoff,
+            symmetric,
+            bins,
+        })
+    }
+}

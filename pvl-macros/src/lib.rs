@@ -1,0 +1,58 @@
+//! The procedural macros of pvl. Depend on `pvl-runtime`, which re-exports them.
+//!
+//! A function is parsed and checked (`kernel`, `helper`), its body is lowered to masked form (`lower`),
+//! and the result is emitted beside the original.
+
+mod derive;
+mod errors;
+mod gate;
+mod helper;
+mod kernel;
+mod lower;
+mod names;
+mod precision;
+
+use proc_macro::TokenStream;
+
+/// Turns a scalar pair function into a kernel that `Search::run` runs with SIMD.
+///
+/// The function takes a `Pair`, a reference to the target `i`, a reference to the source `j`, and any
+/// `Copy` parameters. It stays callable. Beside it appears a type of the same name, whose
+/// `name::kernel(parameters..)` makes the kernel.
+///
+/// | Argument | Meaning |
+/// |---|---|
+/// | `cutoff = 2.5`, `cutoff = parameters.range` | one cut-off for all pairs |
+/// | `cutoff = i.radius`, `cutoff = j.radius` | the target's, or the source's |
+/// | `cutoff = i.radius.max(j.radius)` | the larger of the two |
+/// | `cutoff = i.radius + j.radius` | the sum of the two |
+/// | `symmetric` | visit each pair once and update both particles |
+/// | `bins = 20` | the size of the histograms that the function returns |
+///
+/// The crate's front page has an example, and `docs/writing-kernels.md` the whole language.
+#[proc_macro_attribute]
+pub fn pair_kernel(arguments: TokenStream, item: TokenStream) -> TokenStream {
+    kernel::expand(arguments.into(), item.into()).into()
+}
+
+/// Lets kernels call a function with values that differ from pair to pair.
+///
+/// It also goes on a method that takes `self`, on a trait, and on an `impl` block. Parameters passed by
+/// value may differ from pair to pair; references and `self` are the same for all.
+#[proc_macro_attribute]
+pub fn lanewise(arguments: TokenStream, item: TokenStream) -> TokenStream {
+    helper::expand(&arguments.into(), item.into()).into()
+}
+
+/// Implements `Particle` from the field marked `#[pvl(position)]`, or from two or three marked numbers.
+#[proc_macro_derive(Particle, attributes(pvl))]
+pub fn derive_particle(item: TokenStream) -> TokenStream {
+    derive::expand(item.into(), derive::particle).into()
+}
+
+/// Lets a `Copy` struct of numbers, or a field-less enum, differ from pair to pair. Such a struct can
+/// also be a kernel's result, which is then combined field by field.
+#[proc_macro_derive(Lanewise, attributes(pvl))]
+pub fn derive_lanewise(item: TokenStream) -> TokenStream {
+    derive::expand(item.into(), derive::lanewise).into()
+}

@@ -1,0 +1,144 @@
+//! Moves work that depends only on the target or the parameters out of the loop.
+//!
+//! The compiler hoists plain arithmetic by itself. It cannot hoist a call that it does not inline.
+
+use proc_macro2::TokenStream;
+use quote::ToTokens;
+use syn::{BinOp, Expr, ExprLit, Lit, Local, Stmt};
+
+use super::scope::{Binding, bindings, mentions};
+use super::{Lowering, methods, unwrapped};
+use crate::names::{code, is_capitalised};
+
+impl Lowering<'_> {
+    /// Hoists a `let` of the kernel's top level, unless that would change what a name means in the
+    /// statements `kept` before it.
+    pub(super) fn hoist_let(&mut self, local: &Local, kept: &[&Stmt]) -> bool {
+        let Some(value) = self.uniform_initialiser(local) else { return false };
+        let shadows = bindings(&local.pat).iter().any(|binding| {
+            matches!(self.scope.get(&binding.ident), Some(Binding::Pair | Binding::Source))
+                || kept.iter().any(|statement| mentions(statement, &binding.ident))
+        });
+        let movable = !shadows
+            && self.scope.dependence(value).is_loop_invariant()
+            && (self.unconditional || is_harmless(value));
+        let Some(hoisted) = self.hoisted.as_mut().filter(|_| movable) else { return false };
+        hoisted.push(local.to_token_stream());
+        self.scope.bind_pattern(&local.pat, Binding::PerTarget);
+        true
+    }
+
+    /// A uniform expression in every lane.
+    pub(super) fn splat(&mut self, expr: &Expr) -> TokenStream {
+        let bare = unwrapped(expr);
+        if self.scope.variable(bare).is_some() {
+            return code!(at expr => #bare.in_every_lane(simd));
+        }
+        if is_harmless(bare) {
+            return code!(at expr => __pvl::Varying::splat(simd, #bare));
+        }
+        let (name, is_invariant) =
+            (self.temporary("invariant"), self.scope.dependence(bare).is_loop_invariant());
+        let value = match self.hoisted.as_mut().filter(|_| is_invariant && has_opaque_call(bare)) {
+            Some(hoisted) if self.unconditional => {
+                hoisted.push(code!(let #name = #bare;));
+                return code!(at expr => __pvl::Varying::splat(simd, #name));
+            }
+            // The branch may be what makes the call valid, so it waits for the first pair that gets here.
+            Some(hoisted) => {
+                hoisted.push(code!(let mut #name = ::core::option::Option::None;));
+                code!(*#name.get_or_insert_with(|| #bare))
+            }
+            None => bare.to_token_stream(),
+        };
+        self.only_if_active(code!(at expr => __pvl::Varying::splat(simd, #value)))
+    }
+
+    /// A uniform expression that stays a scalar.
+    pub(super) fn scalar(&mut self, expr: &Expr) -> TokenStream {
+        self.cost += if is_harmless(expr) { 0 } else { super::MUST_SKIP };
+        expr.to_token_stream()
+    }
+}
+
+/// `T::of(..)`, a generic cast, or a constructor such as `Total(..)`.
+fn is_conversion(function: &Expr) -> bool {
+    let Expr::Path(path) = function else { return false };
+    super::call::cast_target(&path.path).is_some()
+        || path.path.segments.last().is_some_and(|last| last.ident == "of" || is_capitalised(&last.ident))
+}
+
+fn has_opaque_call(expr: &Expr) -> bool {
+    struct Finder(bool);
+    impl<'ast> syn::visit::Visit<'ast> for Finder {
+        fn visit_expr(&mut self, expr: &'ast Expr) {
+            self.0 |= match expr {
+                Expr::Call(call) => !is_conversion(&call.func),
+                Expr::MethodCall(call) => methods::cost(&call.method).is_none() && call.method != "len",
+                _ => false,
+            };
+            syn::visit::visit_expr(self, expr);
+        }
+    }
+    let mut finder = Finder(false);
+    syn::visit::Visit::visit_expr(&mut finder, expr);
+    finder.0
+}
+
+/// Whether the syntax alone shows that the value is a float, whose arithmetic cannot panic.
+pub fn is_float(expr: &Expr) -> bool {
+    match unwrapped(expr) {
+        Expr::Lit(ExprLit { lit: Lit::Float(_), .. }) => true,
+        Expr::Unary(unary) => is_float(&unary.expr),
+        Expr::Binary(binary) => {
+            is_arithmetic(binary.op) && (is_float(&binary.left) || is_float(&binary.right))
+        }
+        Expr::MethodCall(call) => methods::is_float_only(&call.method),
+        Expr::Call(call) => {
+            matches!(&*call.func, Expr::Path(path) if path.path.segments.last().is_some_and(|last| last.ident == "of"))
+        }
+        _ => false,
+    }
+}
+
+fn is_arithmetic(operator: BinOp) -> bool {
+    matches!(
+        operator,
+        BinOp::Add(_)
+            | BinOp::Sub(_)
+            | BinOp::Mul(_)
+            | BinOp::Div(_)
+            | BinOp::Rem(_)
+            | BinOp::Shl(_)
+            | BinOp::Shr(_)
+    )
+}
+
+/// Whether a uniform expression can be evaluated though no pair needs it: it cannot panic.
+pub fn is_harmless(expr: &Expr) -> bool {
+    match unwrapped(expr) {
+        Expr::Lit(_) | Expr::Path(_) => true,
+        Expr::Field(field) => is_harmless(&field.base),
+        Expr::Reference(reference) => is_harmless(&reference.expr),
+        Expr::Cast(cast) => is_harmless(&cast.expr),
+        Expr::Unary(unary) => {
+            let can_overflow = matches!(unary.op, syn::UnOp::Neg(_))
+                && !is_float(expr)
+                && !matches!(*unary.expr, Expr::Lit(_));
+            !can_overflow && is_harmless(&unary.expr)
+        }
+        Expr::Binary(binary) => {
+            (!is_arithmetic(binary.op) || is_float(expr))
+                && is_harmless(&binary.left)
+                && is_harmless(&binary.right)
+        }
+        Expr::MethodCall(call) => {
+            is_float(expr) && is_harmless(&call.receiver) && call.args.iter().all(is_harmless)
+        }
+        Expr::Call(call) => is_conversion(&call.func) && call.args.iter().all(is_harmless),
+        Expr::Tuple(syn::ExprTuple { elems, .. }) | Expr::Array(syn::ExprArray { elems, .. }) => {
+            elems.iter().all(is_harmless)
+        }
+        _ => false,
+    }
+}

@@ -1,0 +1,61 @@
+//! Names in generated code, chosen so that they cannot meet the user's.
+//!
+//! Variables are hygienic. Rust gives macros no hygiene for types and modules, so those start with `__`.
+
+use proc_macro2::{Span, TokenStream};
+use quote::format_ident;
+use syn::{GenericParam, Generics, Ident, parse_quote};
+
+/// Like `quote!`, but the variables that it names are invisible to the user's code.
+macro_rules! code {
+    (at $place:expr => $($tokens:tt)*) => {
+        quote::quote_spanned!(proc_macro2::Span::mixed_site().located_at(syn::spanned::Spanned::span(&$place))=> $($tokens)*)
+    };
+    ($($tokens:tt)*) => {
+        quote::quote_spanned!(proc_macro2::Span::mixed_site()=> $($tokens)*)
+    };
+}
+pub(crate) use code;
+
+pub fn temporary(purpose: &str, number: usize) -> Ident {
+    Ident::new(&format!("__{purpose}_{number}"), Span::mixed_site())
+}
+
+/// The name of a method's vector form.
+pub fn vector_form(method: &Ident) -> Ident {
+    format_ident!("{}_lanewise", method)
+}
+
+/// Brings in the names that lowered code uses.
+pub fn imports() -> TokenStream {
+    code! {
+        use ::pvl_runtime::__private::{self as __pvl, Candidates as _, Columns as _, Slot as _, Splat as _};
+    }
+}
+
+/// The scalar function already gets the lints; its copies would only repeat or invent them.
+pub fn no_lints() -> TokenStream {
+    code! {
+        #[allow(warnings, unused, unreachable_code, non_snake_case, non_camel_case_types, private_interfaces)]
+        #[allow(clippy::all, clippy::pedantic, clippy::nursery, clippy::restriction)]
+    }
+}
+
+/// `generics` with the instruction set as the first type parameter.
+pub fn with_instruction_set(generics: &Generics) -> Generics {
+    let mut generics = generics.clone();
+    let parameter: GenericParam = parse_quote!(__S: ::pvl_runtime::__private::Simd);
+    generics.params.insert(generics.lifetimes().count(), parameter);
+    generics
+}
+
+/// Types and enum variants start with a capital; modules, functions and variables do not.
+pub fn is_capitalised(name: &Ident) -> bool {
+    name.to_string().starts_with(char::is_uppercase)
+}
+
+pub fn is_primitive_number(name: &Ident) -> bool {
+    ["f32", "f64", "u8", "u16", "u32", "u64", "usize", "i8", "i16", "i32", "i64", "isize"]
+        .iter()
+        .any(|number| name == number)
+}

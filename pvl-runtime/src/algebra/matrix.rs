@@ -1,0 +1,179 @@
+//! Small square matrices, for stress and virial tensors.
+
+use std::ops::{Index, IndexMut};
+
+use super::{Component, Real, Vector};
+use crate::lanes::{FusedProduct, Lanewise, Layout, Mask, Varying, WordReader, WordWriter, array_of};
+use crate::simd::Simd;
+
+/// A `D` × `D` matrix, indexed as `matrix[row][column]`.
+///
+/// ```
+/// use pvl_runtime::{Mat3, Vec3};
+///
+/// let v = Vec3::new(1.0_f64, 2.0, 3.0);
+/// assert_eq!(v.outer(v).trace(), 14.0);
+/// assert_eq!(Mat3::IDENTITY * v, v);
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[repr(transparent)]
+pub struct Matrix<T, const D: usize>(pub(crate) [Vector<T, D>; D]);
+
+/// A 2 × 2 matrix.
+pub type Mat2<T = f32> = Matrix<T, 2>;
+/// A 3 × 3 matrix.
+pub type Mat3<T = f32> = Matrix<T, 3>;
+
+super::vector_space!(Matrix);
+super::lanewise_wrapper!(Matrix, [Vector<T, D>; D], as [Varying<Vector<T, D>, S>; D], |lanes| lanes.lanes, lanes.lanes);
+
+impl<T: Real, const D: usize> Matrix<T, D> {
+    /// The zero matrix.
+    pub const ZERO: Self = Self([Vector::ZERO; D]);
+    /// The unit matrix.
+    pub const IDENTITY: Self = {
+        let mut identity = Self::ZERO;
+        let mut axis = 0;
+        while axis < D {
+            identity.0[axis].0[axis] = T::ONE;
+            axis += 1;
+        }
+        identity
+    };
+
+    /// A matrix from its rows.
+    #[inline(always)]
+    pub const fn from_rows(rows: [Vector<T, D>; D]) -> Self {
+        Self(rows)
+    }
+
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn from_rows_lanewise<S: Simd>(
+        _active: Mask<S>,
+        (rows,): (Varying<[Vector<T, D>; D], S>,),
+    ) -> Varying<Self, S> {
+        Varying::<Self, S>::wrap(rows)
+    }
+}
+
+impl<T: Component, const D: usize> Matrix<T, D> {
+    #[inline(always)]
+    pub(super) fn each(self, other: Self, combine: impl Fn(T, T) -> T + Copy) -> Self {
+        Self(array_of!(self.0[0], D, |row| self.0[row].each(other.0[row], combine)))
+    }
+
+    /// The matrix with rows and columns swapped.
+    #[inline(always)]
+    #[must_use]
+    pub fn transpose(self) -> Self {
+        Self(array_of!(self.0[0], D, |row| Vector(
+            array_of!(self.0[0].0[0], D, |column| self.0[column].0[row])
+        )))
+    }
+
+    /// The sum of the diagonal.
+    #[inline(always)]
+    pub fn trace(self) -> T {
+        let mut sum = self.0[0].0[0];
+        for axis in 1..D {
+            sum = sum + self.0[axis].0[axis];
+        }
+        sum
+    }
+}
+
+impl<T: Component> Matrix<T, 2> {
+    /// The determinant.
+    #[inline(always)]
+    pub fn determinant(self) -> T {
+        self.0[0].cross(self.0[1])
+    }
+}
+
+impl<T: Component> Matrix<T, 3> {
+    /// The determinant.
+    #[inline(always)]
+    pub fn determinant(self) -> T {
+        self.0[0].dot(self.0[1].cross(self.0[2]))
+    }
+}
+
+super::operators! {
+    impl[T: Component, const D: usize] Mul mul(a: Matrix<T, D>, b: Vector<T, D>) -> Vector<T, D> =
+        Vector(array_of!(b.0[0], D, |row| a.0[row].dot(b)));
+    impl[T: Component, const D: usize] Mul mul(a: Matrix<T, D>, b: Self) -> Self =
+        Self(array_of!(a.0[0], D, |row| b.transpose() * a.0[row]));
+    impl[T: Real, const D: usize, S: Simd] Mul mul(a: Varying<Matrix<T, D>, S>, b: Varying<Vector<T, D>, S>) -> Varying<Vector<T, D>, S> =
+        Varying::new(a.simd, a.components() * b.lanes);
+    impl[T: Real, const D: usize, S: Simd] Mul mul(a: Varying<Matrix<T, D>, S>, b: Self) -> Self =
+        Self::of_components(a.components() * b.components());
+}
+
+impl<T: Real, const D: usize, S: Simd> FusedProduct<Varying<Vector<T, D>, S>> for Varying<Matrix<T, D>, S> {
+    #[inline(always)]
+    fn fused(self, factor: Self::Output, addend: Self::Output) -> Self::Output {
+        self * factor + addend
+    }
+}
+
+impl<T: Real, const D: usize, S: Simd> FusedProduct<Self> for Varying<Matrix<T, D>, S> {
+    #[inline(always)]
+    fn fused(self, factor: Self, addend: Self) -> Self {
+        self * factor + addend
+    }
+}
+
+impl<T, const D: usize> Index<usize> for Matrix<T, D> {
+    type Output = Vector<T, D>;
+
+    #[inline(always)]
+    fn index(&self, row: usize) -> &Vector<T, D> {
+        &self.0[row]
+    }
+}
+
+impl<T, const D: usize> IndexMut<usize> for Matrix<T, D> {
+    #[inline(always)]
+    fn index_mut(&mut self, row: usize) -> &mut Vector<T, D> {
+        &mut self.0[row]
+    }
+}
+
+#[doc(hidden)]
+impl<T: Real, const D: usize, S: Simd> Varying<Matrix<T, D>, S> {
+    #[inline(always)]
+    fn components(self) -> Matrix<Varying<T, S>, D> {
+        Matrix(array_of!(self[0].lanes, D, |row| self[row].lanes))
+    }
+
+    #[inline(always)]
+    pub(super) fn of_components(components: Matrix<Varying<T, S>, D>) -> Self {
+        let simd = components[0][0].simd;
+        Self::new(simd, array_of!(Varying::blank(simd), D, |row| Varying::new(simd, components[row])))
+    }
+
+    #[inline(always)]
+    pub fn transpose(self) -> Self {
+        Self::of_components(self.components().transpose())
+    }
+
+    #[inline(always)]
+    pub fn trace(self) -> Varying<T, S> {
+        self.components().trace()
+    }
+}
+
+macro_rules! determinant_in_lanes {
+    ($($dimensions:literal)*) => {$(
+        #[doc(hidden)]
+        impl<T: Real, S: Simd> Varying<Matrix<T, $dimensions>, S> {
+            #[inline(always)]
+            pub fn determinant(self) -> Varying<T, S> {
+                self.components().determinant()
+            }
+        }
+    )*};
+}
+
+determinant_in_lanes!(2 3);

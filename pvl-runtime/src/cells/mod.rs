@@ -1,0 +1,37 @@
+//! The pseudo-Verlet algorithm of Willis et al. (2017), cell pair by cell pair.
+//!
+//! A code with its own tree and scheduler keeps a [`Cell`] beside each group of particles and a
+//! [`CellRunner`] per thread. [`CellGrid`] runs the same calls over a whole system.
+//!
+//! ```
+//! use pvl_runtime::cells::{Cell, CellRunner};
+//! use pvl_runtime::prelude::*;
+//!
+//! #[pair_kernel(cutoff = 0.5)]
+//! fn count(_: Pair, _: &[f64; 3], _: &[f64; 3]) -> u32 {
+//!     1
+//! }
+//!
+//! let (left, right) = ([[0.7, 0.5, 0.5], [0.9, 0.5, 0.5]], [[1.3, 0.5, 0.5]]);
+//! let (mut left_cell, mut right_cell) = (Cell::new(), Cell::new());
+//! let (mut left_counts, mut right_counts) = ([0; 2], [0; 1]);
+//! let mut runner = CellRunner::new();
+//!
+//! // In each step: bring the cells up to date, then add up their interactions.
+//! let a = left_cell.update(count::kernel(), &left)?;
+//! let b = right_cell.update(count::kernel(), &right)?;
+//! runner.within(&a, &mut left_counts)?;
+//! runner.between(&a, &b, [0.0; 3], &mut left_counts, &mut right_counts)?;
+//! assert_eq!((left_counts, right_counts), ([1, 2], [1]));
+//! # Ok::<(), pvl_runtime::Error>(())
+//! ```
+
+mod cell;
+mod grid;
+pub(crate) mod idealised;
+mod loops;
+mod runner;
+
+pub use cell::{Cell, SortedCell};
+pub use grid::CellGrid;
+pub use runner::CellRunner;

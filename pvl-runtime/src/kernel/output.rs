@@ -1,0 +1,201 @@
+//! What a kernel can return, and the uniform shape that the loops see it in.
+
+use super::{Additive, Reduce, Terms};
+use crate::lanes::{Mask, Varying};
+use crate::simd::Simd;
+use crate::{Lanewise, Real};
+
+/// What a kernel can return.
+///
+/// | Return type | Result |
+/// |---|---|
+/// | `V`, any [`Reduce`] type | `Vec<V>`, one per target |
+/// | [`Equal<V>`], [`Opposite<V>`], [`Each<V>`], in a symmetric kernel | `Vec<V>` |
+/// | [`Total<V>`] | one `V` in 64 bits |
+/// | [`Bin`], [`WeightedBin`] | `Vec<u64>`, `Vec<f64>`, one per bin |
+/// | `Option<O>` | that of `O`; `None` contributes nothing |
+/// | a tuple of up to eight of these | the tuple of their results |
+#[diagnostic::on_unimplemented(
+    message = "a kernel cannot return `{Self}`",
+    note = "return a number, vector, `Min`, `Max`, `Total`, `Bin`, a struct with `#[derive(Lanewise)]`, or a tuple or `Option` of these"
+)]
+pub trait Output: Lanewise {
+    #[doc(hidden)]
+    type Terms: Terms;
+
+    #[doc(hidden)]
+    fn to_terms<S: Simd>(output: Varying<Self, S>, active: Mask<S>) -> Varying<Self::Terms, S>;
+}
+
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` cannot be the result of a kernel that is not symmetric",
+    note = "`Equal`, `Opposite` and `Each` need `#[pair_kernel(.., symmetric)]`; other results must be numbers, vectors, or structs of them with `#[derive(Lanewise)]`"
+)]
+pub trait OneSided: Output {}
+
+#[diagnostic::on_unimplemented(
+    message = "a symmetric kernel must say what `j` gets of `{Self}`",
+    note = "wrap it in `Equal(..)`, `Opposite(..)` or `Each {{ i, j }}`"
+)]
+pub trait TwoSided: Output {}
+
+#[diagnostic::on_unimplemented(
+    message = "a kernel that returns a histogram must say how many bins it has",
+    note = "add `bins = ..` to `#[pair_kernel(..)]`"
+)]
+pub trait WithoutBins {}
+
+impl<V: Reduce> WithoutBins for PerParticle<V> {}
+impl<V: Reduce> WithoutBins for PerSystem<V> {}
+
+/// These compile only for an output that goes with the kernel's attribute.
+pub fn one_sided<O: OneSided>() {}
+#[doc(hidden)]
+pub fn two_sided<O: TwoSided>() {}
+#[doc(hidden)]
+pub fn without_bins<O: Output<Terms: WithoutBins>>() {}
+
+/// In a symmetric kernel, a contribution that both particles get.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Lanewise)]
+#[pvl(not_summed)]
+pub struct Equal<V: Reduce>(pub V);
+
+/// In a symmetric kernel, a contribution that `i` gets, and whose negative `j` gets.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Lanewise)]
+#[pvl(not_summed)]
+pub struct Opposite<V: Additive>(pub V);
+
+/// In a symmetric kernel, separate contributions. Swapping the particles must swap them.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Lanewise)]
+#[pvl(not_summed)]
+pub struct Each<V: Reduce> {
+    /// What `i` gets.
+    pub i: V,
+    /// What `j` gets.
+    pub j: V,
+}
+
+/// A contribution to a sum over the whole system, which is accumulated in 64 bits.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Lanewise)]
+#[pvl(not_summed)]
+pub struct Total<V: Additive>(pub V);
+
+/// Counts the pair in a histogram of `#[pair_kernel(.., bins = n)]`, unless the index is `n` or more.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Lanewise)]
+#[pvl(not_summed)]
+pub struct Bin(pub usize);
+
+/// Like [`Bin`], but adds a weight, in `f64`.
+#[derive(Clone, Copy, Debug, PartialEq, Lanewise)]
+#[pvl(not_summed)]
+pub struct WeightedBin<T: Real = f32> {
+    /// The index of the bin.
+    pub bin: usize,
+    /// What to add to it.
+    pub weight: T,
+}
+
+/// The terms of a per-particle output.
+#[derive(Clone, Copy, Lanewise)]
+#[pvl(not_summed)]
+pub struct PerParticle<V: Reduce> {
+    pub present: bool,
+    pub i: V,
+    pub j: V,
+}
+
+/// The term of a system total.
+#[derive(Clone, Copy, Lanewise)]
+#[pvl(not_summed)]
+pub struct PerSystem<V: Reduce> {
+    pub present: bool,
+    pub value: V,
+}
+
+/// The term of a histogram: a `u64` for a count, or an `f64` weight.
+#[derive(Clone, Copy, Lanewise)]
+#[pvl(not_summed)]
+pub struct Binned<W: Lanewise> {
+    pub present: bool,
+    pub bin: usize,
+    pub weight: W,
+}
+
+macro_rules! outputs {
+    ($(impl[$($generics:tt)*] $($sides:ident)+, $type:ty => $terms:ty, |$output:ident, $active:ident| { $($field:ident: $value:expr),* })*) => {$(
+        impl<$($generics)*> Output for $type {
+            type Terms = $terms;
+
+            #[inline(always)]
+            fn to_terms<S: Simd>($output: Varying<Self, S>, $active: Mask<S>) -> Varying<$terms, S> {
+                let mut terms = Varying::<$terms, S>::blank($active.simd);
+                terms.present = $active;
+                $(terms.$field = $value;)*
+                terms
+            }
+        }
+
+        outputs!(@sides [$($generics)*] $type, $($sides)+);
+    )*};
+    (@sides [$($generics:tt)*] $type:ty, $side:ident $($rest:ident)*) => {
+        #[diagnostic::do_not_recommend]
+        impl<$($generics)*> $side for $type {}
+        outputs!(@sides [$($generics)*] $type, $($rest)*);
+    };
+    (@sides $generics:tt $type:ty,) => {};
+}
+
+outputs! {
+    impl[V: Reduce] OneSided, V => PerParticle<V>, |output, active| { i: output }
+    impl[V: Reduce] TwoSided, Equal<V> => PerParticle<V>, |output, active| { i: output.0, j: output.0 }
+    impl[V: Additive] TwoSided, Opposite<V> => PerParticle<V>, |output, active| { i: output.0, j: V::negate_lanes(output.0) }
+    impl[V: Reduce] TwoSided, Each<V> => PerParticle<V>, |output, active| { i: output.i, j: output.j }
+    impl[V: Additive] OneSided TwoSided, Total<V> => PerSystem<V::Total>, |output, active| { value: V::widen_lanes(output.0, active) }
+    impl[] OneSided TwoSided, Bin => Binned<u64>, |output, active| { bin: output.0, weight: Varying::splat(active.simd, 1) }
+    impl[T: Real] OneSided TwoSided, WeightedBin<T> => Binned<f64>, |output, active| { bin: output.bin, weight: output.weight.to_f64() }
+}
+
+impl<O: Output> Output for Option<O> {
+    type Terms = O::Terms;
+
+    #[inline(always)]
+    fn to_terms<S: Simd>(output: Varying<Self, S>, active: Mask<S>) -> Varying<O::Terms, S> {
+        O::to_terms(output.contents(), active & output.is_some())
+    }
+}
+
+impl<O: OneSided> OneSided for Option<O> {}
+impl<O: TwoSided> TwoSided for Option<O> {}
+
+/// Calls `$apply!` for each tuple size, with two type names and the index of each part.
+macro_rules! for_each_tuple {
+    ($apply:ident) => {
+        $apply!(A A2 0, B B2 1);
+        $apply!(A A2 0, B B2 1, C C2 2);
+        $apply!(A A2 0, B B2 1, C C2 2, D D2 3);
+        $apply!(A A2 0, B B2 1, C C2 2, D D2 3, E E2 4);
+        $apply!(A A2 0, B B2 1, C C2 2, D D2 3, E E2 4, F F2 5);
+        $apply!(A A2 0, B B2 1, C C2 2, D D2 3, E E2 4, F F2 5, G G2 6);
+        $apply!(A A2 0, B B2 1, C C2 2, D D2 3, E E2 4, F F2 5, G G2 6, H H2 7);
+    };
+}
+pub(super) use for_each_tuple;
+
+macro_rules! tuple_output {
+    ($($part:ident $unused:ident $index:tt),*) => {
+        impl<$($part: Output),*> Output for ($($part,)*) {
+            type Terms = ($($part::Terms,)*);
+
+            #[inline(always)]
+            fn to_terms<S: Simd>(output: Varying<Self, S>, active: Mask<S>) -> Varying<Self::Terms, S> {
+                Varying::new(active.simd, ($($part::to_terms(output.lanes.$index, active),)*))
+            }
+        }
+
+        impl<$($part: WithoutBins),*> WithoutBins for ($($part,)*) {}
+        impl<$($part: OneSided),*> OneSided for ($($part,)*) {}
+        impl<$($part: TwoSided),*> TwoSided for ($($part,)*) {}
+    };
+}
+
+for_each_tuple!(tuple_output);

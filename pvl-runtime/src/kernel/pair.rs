@@ -1,0 +1,124 @@
+//! The geometry of a pair.
+
+use super::{CutoffRule, PairKernel};
+use crate::cache::Columns;
+use crate::lanes::{Mask, Varying, array_of};
+use crate::simd::Simd;
+use crate::{Lanewise, Real, Vector};
+
+/// The first argument of a kernel. Its type sets the kernel's precision and dimension: `Pair`,
+/// `Pair<f64>`, `Pair<f32, 2>`. A field that the kernel does not read costs nothing.
+///
+/// ```
+/// let pair = pvl_runtime::Pair::new([3.0_f32, 4.0]);
+/// assert_eq!((pair.r, pair.r2, pair.inv_r), (5.0, 25.0, 0.2));
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Lanewise)]
+#[pvl(not_summed)]
+#[non_exhaustive]
+pub struct Pair<T: Real = f32, const D: usize = 3> {
+    /// The position of `i` minus that of `j`'s periodic image.
+    pub d: Vector<T, D>,
+    /// The distance.
+    pub r: T,
+    /// The squared distance.
+    pub r2: T,
+    /// `1 / r`, and zero for two particles at one point.
+    pub inv_r: T,
+    /// The index of `i` in the input.
+    pub i: usize,
+    /// The index of `j` in the input.
+    pub j: usize,
+}
+
+impl<T: Real, const D: usize> Pair<T, D> {
+    /// The pair of particles 0 and 1 at the separation `d`, for calling a kernel by hand.
+    pub fn new(d: impl Into<Vector<T, D>>) -> Self {
+        let d = d.into();
+        let (r, r2) = (d.norm(), d.norm_squared());
+        Self { d, r, r2, inv_r: if r2 > T::ZERO { r.recip() } else { T::ZERO }, i: 0, j: 1 }
+    }
+
+    /// The same pair between other indices.
+    #[must_use]
+    pub fn with_indices(self, i: usize, j: usize) -> Self {
+        Self { i, j, ..self }
+    }
+
+    #[doc(hidden)]
+    pub fn narrowed(d: [f64; 3], [i, j]: [usize; 2]) -> Self {
+        Self::new(std::array::from_fn(|axis| T::of(d[axis]))).with_indices(i, j)
+    }
+}
+
+/// The precision and dimension of a kernel, from the type of its first parameter.
+#[diagnostic::on_unimplemented(
+    message = "the first parameter of a kernel must be a `Pair`, not `{Self}`",
+    note = "write `pair: Pair`, and read the distance from `pair.r`"
+)]
+#[doc(hidden)]
+pub trait Geometry {
+    type Real: Real;
+    const DIMENSIONS: usize;
+}
+
+impl<T: Real, const D: usize> Geometry for Pair<T, D> {
+    type Real = T;
+    const DIMENSIONS: usize = D;
+}
+
+/// A target's geometry in every lane, relative to the origin of the cache.
+#[derive(Clone, Copy)]
+pub struct Target<T: Real, S: Simd> {
+    position: [Varying<T, S>; 3],
+    reach: Varying<T, S>,
+    index: usize,
+}
+
+#[doc(hidden)]
+impl<T: Real, S: Simd> Target<T, S> {
+    #[inline(always)]
+    pub(crate) fn new(simd: S, position: [f64; 3], reach: f64, index: usize) -> Self {
+        let position = array_of!(Varying::blank(simd), 3, |axis| Varying::splat(simd, T::of(position[axis])));
+        Self { position, reach: Varying::splat(simd, T::of(reach)), index }
+    }
+
+    #[inline(always)]
+    pub fn simd(&self) -> S {
+        self.reach.simd
+    }
+
+    /// Reads a vector of candidates, and returns their pairs and which are in range. Padding is at
+    /// infinity, so it never is.
+    #[inline(always)]
+    pub fn pair_with<K: PairKernel, const D: usize>(
+        &self,
+        _kernel: &K,
+        columns: &mut impl Columns<S>,
+    ) -> (Varying<Pair<T, D>, S>, Mask<S>) {
+        const { assert!(D == 2 || D == 3, "a pair has two or three dimensions") };
+        let (simd, zero) = (self.simd(), self.reach.constant(0.0));
+        let mut pair = Varying::<Pair<T, D>, S>::blank(simd);
+        for axis in 0..D {
+            pair.d[axis] = self.position[axis] - T::read_lanes(columns);
+        }
+        pair.r2 = pair.d.dot(pair.d);
+        pair.r = pair.r2.sqrt();
+        pair.inv_r = pair.r2.gt(zero).select(pair.r.recip(), zero);
+
+        let source_reach = if K::RULE.reads_sources() { T::read_lanes(columns) } else { zero };
+        let cutoff = match K::RULE {
+            CutoffRule::Fixed | CutoffRule::Target => self.reach,
+            CutoffRule::Source => source_reach,
+            CutoffRule::Larger => self.reach.gt(source_reach).select(self.reach, source_reach),
+            CutoffRule::Sum => self.reach + source_reach,
+        };
+        let in_range = columns.in_range(pair.r2.lt(cutoff * cutoff));
+
+        pair.i = Varying::splat(simd, self.index);
+        if K::READS_SOURCE_INDEX {
+            pair.j = u32::read_lanes(columns).cast(in_range);
+        }
+        (pair, in_range)
+    }
+}

@@ -1,0 +1,218 @@
+//! `as` and `From`, lane by lane, with Rust's rounding, wrapping and saturation.
+
+use super::{Integer, Lanewise, Mask, Number, Varying};
+use crate::simd::Simd;
+
+/// A primitive number: anything that `as` converts to.
+///
+/// Every conversion goes through one of six carrier types, which the source widens to without loss.
+pub trait Primitive: Number + Cast {
+    fn from_f32(value: f32) -> Self;
+    fn from_f64(value: f64) -> Self;
+    fn from_i64(value: i64) -> Self;
+    fn from_u64(value: u64) -> Self;
+
+    fn from_f32_lanes<S: Simd>(value: Varying<f32, S>, active: Mask<S>) -> Varying<Self, S>;
+    fn from_f64_lanes<S: Simd>(value: Varying<f64, S>, active: Mask<S>) -> Varying<Self, S>;
+    fn from_i32_lanes<S: Simd>(value: Varying<i32, S>, active: Mask<S>) -> Varying<Self, S>;
+    fn from_u32_lanes<S: Simd>(value: Varying<u32, S>, active: Mask<S>) -> Varying<Self, S>;
+    fn from_i64_lanes<S: Simd>(value: Varying<i64, S>, active: Mask<S>) -> Varying<Self, S>;
+    fn from_u64_lanes<S: Simd>(value: Varying<u64, S>, active: Mask<S>) -> Varying<Self, S>;
+}
+
+/// Anything that `as` converts from: a number, a `bool` or a field-less enum.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` cannot be cast lane by lane",
+    note = "cast a number, a `bool`, or an enum with `#[derive(Lanewise)]`"
+)]
+pub trait Cast: Lanewise {
+    fn convert_to<U: Primitive>(value: Self) -> U;
+    /// Inactive lanes may hold anything, and must not force the slow path for huge values.
+    fn convert_lanes_to<U: Primitive, S: Simd>(value: Varying<Self, S>, active: Mask<S>) -> Varying<U, S>;
+}
+
+/// `value as U`, where either type may be a generic [`Real`](crate::Real).
+#[inline(always)]
+pub fn cast<U: Primitive>(value: impl Cast) -> U {
+    Cast::convert_to(value)
+}
+
+impl<T: Cast, S: Simd> Varying<T, S> {
+    #[inline(always)]
+    pub fn cast<U: Primitive>(self, active: Mask<S>) -> Varying<U, S> {
+        T::convert_lanes_to(self, active)
+    }
+}
+
+macro_rules! casts_from {
+    ($($($type:ident)* => $scalar:ident $lanes:ident;)*) => {$($(
+        impl Cast for $type {
+            #[inline(always)]
+            fn convert_to<U: Primitive>(value: Self) -> U {
+                U::$scalar(value as _)
+            }
+
+            #[inline(always)]
+            fn convert_lanes_to<U: Primitive, S: Simd>(value: Varying<Self, S>, active: Mask<S>) -> Varying<U, S> {
+                U::$lanes(Varying::new(value.simd, value.lanes), active)
+            }
+        }
+    )*)*};
+}
+
+casts_from! {
+    f32 => from_f32 from_f32_lanes;
+    f64 => from_f64 from_f64_lanes;
+    u8 i8 u16 i16 i32 => from_i64 from_i32_lanes;
+    u32 => from_u64 from_u32_lanes;
+    i64 isize => from_i64 from_i64_lanes;
+    u64 usize => from_u64 from_u64_lanes;
+}
+
+impl Cast for bool {
+    #[inline(always)]
+    fn convert_to<U: Primitive>(value: Self) -> U {
+        U::from_u64(value.into())
+    }
+
+    #[inline(always)]
+    fn convert_lanes_to<U: Primitive, S: Simd>(value: Mask<S>, _active: Mask<S>) -> Varying<U, S> {
+        value.select(Varying::splat(value.simd, U::UNIT), Varying::splat(value.simd, U::default()))
+    }
+}
+
+/// Implements `Primitive` from one expression per carrier type.
+macro_rules! casts_to {
+    ($($type:ident)*, $value:ident, $active:ident, $bodies:tt) => {$(casts_to!(@one $type, $value, $active, $bodies);)*};
+    (@one $type:ident, $value:ident, $active:ident, { $($name:ident($carrier:ty) = $body:expr;)* }) => {
+        impl Primitive for $type {
+            casts_to!(@scalar from_f32 f32, from_f64 f64, from_i64 i64, from_u64 u64);
+            $(
+                #[inline(always)]
+                #[allow(unused_variables)]
+                fn $name<S: Simd>($value: Varying<$carrier, S>, $active: Mask<S>) -> Varying<Self, S> {
+                    $body
+                }
+            )*
+        }
+    };
+    (@scalar $($name:ident $carrier:ty),*) => {$(
+        #[inline(always)]
+        fn $name(value: $carrier) -> Self {
+            value as Self
+        }
+    )*};
+}
+
+/// The rare conversion of values beyond the range of `i32`, which few instruction sets can vectorise.
+#[inline(always)]
+fn lane_by_lane<T: Cast, U: Primitive, S: Simd>(value: Varying<T, S>) -> Varying<U, S> {
+    Varying::from_fn(
+        value.simd,
+        #[inline(always)]
+        |lane| T::convert_to(value.lane(lane)),
+    )
+}
+
+#[inline(always)]
+fn wide_integer_to_float<T: Integer, U: Primitive, S: Simd>(
+    value: Varying<T, S>,
+    active: Mask<S>,
+) -> Varying<U, S> {
+    let bound = |bound: i32| T::from_f64(bound.into());
+    let fits = value.ge(Varying::splat(value.simd, bound(i32::MIN)))
+        & value.le(Varying::splat(value.simd, bound(i32::MAX)));
+    if (active & !fits).any() { lane_by_lane(value) } else { value.cast::<i32>(active).cast(active) }
+}
+
+/// `truncated` holds the lanes of `value` that are within the range of `i32`.
+#[inline(always)]
+fn float_to_integer<T: Primitive, U: Integer, S: Simd>(
+    value: Varying<T, S>,
+    truncated: S::U32,
+    active: Mask<S>,
+) -> Varying<U, S> {
+    let simd = value.simd;
+    if (active & !value.abs().lt(Varying::splat(simd, T::from_i64(1 << 31)))).any() {
+        return lane_by_lane(value);
+    }
+    let saturated = |bound: U| U::convert_to::<f64>(bound) as i32;
+    let (low, high) =
+        (Varying::splat(simd, saturated(U::LOWEST)), Varying::splat(simd, saturated(U::HIGHEST)));
+    Varying::<i32, S>::new(simd, truncated).clamp(low, high).cast(active)
+}
+
+#[inline(always)]
+fn unsigned_to_float<U: Primitive, S: Simd>(value: Varying<u32, S>, active: Mask<S>) -> Varying<U, S> {
+    // Both halves and the product are exact, so the sum rounds once.
+    let (high, low) = (value >> 16_u32, value & Varying::splat(value.simd, 0xffff));
+    let scale = Varying::splat(value.simd, U::from_u64(1 << 16));
+    high.cast::<i32>(active).cast::<U>(active).mul_add(scale, low.cast::<i32>(active).cast(active))
+}
+
+casts_to!(f32, value, active, {
+    from_f32_lanes(f32) = value;
+    from_f64_lanes(f64) = Varying::new(value.simd, S::f64_to_f32(value.lanes));
+    from_i32_lanes(i32) = Varying::new(value.simd, S::i32_to_f32(value.lanes));
+    from_u32_lanes(u32) = unsigned_to_float(value, active);
+    from_i64_lanes(i64) = wide_integer_to_float(value, active);
+    from_u64_lanes(u64) = wide_integer_to_float(value, active);
+});
+
+casts_to!(f64, value, active, {
+    from_f32_lanes(f32) = Varying::new(value.simd, S::f32_to_f64(value.lanes));
+    from_f64_lanes(f64) = value;
+    from_i32_lanes(i32) = Varying::new(value.simd, S::i32_to_f64(value.lanes));
+    from_u32_lanes(u32) = unsigned_to_float(value, active);
+    from_i64_lanes(i64) = wide_integer_to_float(value, active);
+    from_u64_lanes(u64) = wide_integer_to_float(value, active);
+});
+
+casts_to!(u8 i8 u16 i16 u32 i32, value, active, {
+    from_f32_lanes(f32) = float_to_integer(value, S::f32_to_i32(value.lanes), active);
+    from_f64_lanes(f64) = float_to_integer(value, S::f64_to_i32(value.lanes), active);
+    from_i32_lanes(i32) = Self::wrap_lanes(Varying::new(value.simd, value.lanes));
+    from_u32_lanes(u32) = Self::wrap_lanes(Varying::new(value.simd, value.lanes));
+    from_i64_lanes(i64) = Self::wrap_lanes(Varying::new(value.simd, S::u64_to_u32(value.lanes)));
+    from_u64_lanes(u64) = Self::wrap_lanes(Varying::new(value.simd, S::u64_to_u32(value.lanes)));
+});
+
+casts_to!(u64 i64 usize isize, value, active, {
+    from_f32_lanes(f32) = float_to_integer(value, S::f32_to_i32(value.lanes), active);
+    from_f64_lanes(f64) = float_to_integer(value, S::f64_to_i32(value.lanes), active);
+    from_i32_lanes(i32) = {
+        // Offsetting by 2^31 turns zero extension into sign extension.
+        let offset = (value ^ Varying::splat(value.simd, i32::MIN)).cast::<u32>(active);
+        offset.cast::<Self>(active) - Varying::splat(value.simd, Self::from_u64(1 << 31))
+    };
+    from_u32_lanes(u32) = Self::wrap_lanes(Varying::new(value.simd, S::u32_to_u64(value.lanes)));
+    from_i64_lanes(i64) = Self::wrap_lanes(Varying::new(value.simd, value.lanes));
+    from_u64_lanes(u64) = Self::wrap_lanes(Varying::new(value.simd, value.lanes));
+});
+
+/// The vector form of `From<Self> for U`.
+#[diagnostic::on_unimplemented(
+    message = "the conversion from `{Self}` to `{U}` has no vector form",
+    note = "convert between numbers, or between arrays and vectors; otherwise build the value from its fields"
+)]
+pub trait Convert<U: Lanewise>: Lanewise {
+    fn convert_lanes<S: Simd>(value: Varying<Self, S>) -> Varying<U, S>;
+}
+
+impl<T: Cast, U: Primitive> Convert<U> for T {
+    #[inline(always)]
+    fn convert_lanes<S: Simd>(value: Varying<T, S>) -> Varying<U, S> {
+        value.cast(Mask::splat(value.simd, true))
+    }
+}
+
+impl<T: Lanewise, S: Simd> Varying<T, S> {
+    /// Converts as the scalar function `_scalar` does, which is passed for its types alone.
+    #[inline(always)]
+    pub fn convert<U: Lanewise>(self, _scalar: impl FnOnce(T) -> U) -> Varying<U, S>
+    where
+        T: Convert<U>,
+    {
+        T::convert_lanes(self)
+    }
+}

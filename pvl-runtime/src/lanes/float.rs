@@ -1,0 +1,221 @@
+//! `f32` and `f64` in lanes.
+
+use super::number::{lane_functions, primitive_lanes, same};
+use super::{Equality, Integer, Lanewise, Layout, Mask, Number, Primitive, Varying, WordReader, WordWriter};
+use crate::simd::{FloatRegister, Register, Simd};
+
+/// What the vector maths needs to know of a float type.
+pub trait Float: Number + Primitive {
+    type Bits: Integer + Primitive;
+    /// The stored bits of the significand.
+    const FRACTION_BITS: u32;
+    const EXPONENT_BIAS: u32;
+    const IS_F32: bool = Self::FRACTION_BITS < 32;
+
+    fn sqrt_lanes<S: Simd>(a: Varying<Self, S>) -> Varying<Self, S>;
+    fn floor_lanes<S: Simd>(a: Varying<Self, S>) -> Varying<Self, S>;
+    fn round_ties_even_lanes<S: Simd>(a: Varying<Self, S>) -> Varying<Self, S>;
+    fn to_bit_lanes<S: Simd>(a: Varying<Self, S>) -> Varying<Self::Bits, S>;
+    fn from_bit_lanes<S: Simd>(bits: Varying<Self::Bits, S>) -> Varying<Self, S>;
+}
+
+macro_rules! float {
+    ($type:ident in $register:ident, $bits:ident, $layout:ident $word:ident, $to_mask:expr, $from_mask:expr) => {
+        primitive_lanes!($type, $register of $type, $layout $word, $to_mask, S::$register::from_bits, FloatRegister::to_bits);
+
+        impl Equality for $type {
+            lane_functions! {
+                fn equal_lanes(a, b) -> bool = Mask::new(a.simd, $from_mask(S::$register::eq(a.lanes, b.lanes)));
+            }
+        }
+
+        impl Number for $type {
+            const LOWEST: Self = Self::NEG_INFINITY;
+            const HIGHEST: Self = Self::INFINITY;
+            const UNIT: Self = 1.0;
+
+            lane_functions! {
+                fn add_lanes(a, b) = Varying::new(a.simd, S::$register::add(a.lanes, b.lanes));
+                fn sub_lanes(a, b) = Varying::new(a.simd, S::$register::sub(a.lanes, b.lanes));
+                fn mul_lanes(a, b) = Varying::new(a.simd, S::$register::mul(a.lanes, b.lanes));
+                fn div_lanes(a, b) = Varying::new(a.simd, S::$register::div(a.lanes, b.lanes));
+                fn rem_lanes(a, b) = a.remainder(b);
+                // Subtracting from minus zero is the form that the compiler folds into an FMA.
+                fn neg_lanes(a) = a.constant(-0.0) - a;
+                fn abs_lanes(a) = Self::from_bit_lanes(a.to_bits() & !a.constant(-0.0).to_bits());
+                fn signum_lanes(a) = a.is_nan().select(a, a.constant(1.0).copysign(a));
+                fn mul_add_lanes(a, b, c) = Varying::new(a.simd, S::$register::mul_add(a.lanes, b.lanes, c.lanes));
+                fn less_lanes(a, b) -> bool = Mask::new(a.simd, $from_mask(S::$register::lt(a.lanes, b.lanes)));
+                fn less_or_equal_lanes(a, b) -> bool = Mask::new(a.simd, $from_mask(S::$register::le(a.lanes, b.lanes)));
+                fn exchange_lanes(a; distance: usize) = Varying::new(a.simd, S::$register::exchange(a.lanes, distance));
+            }
+
+            #[inline(always)]
+            fn add_where<S: Simd>(mask: Mask<S>, sum: Varying<Self, S>, term: Varying<Self, S>) -> Varying<Self, S> {
+                Varying::new(sum.simd, S::$register::add_where($to_mask(mask.lanes), sum.lanes, term.lanes))
+            }
+
+            #[inline(always)]
+            fn checked_divisor<S: Simd>(_active: Mask<S>, divisor: Varying<Self, S>) -> Varying<Self, S> {
+                divisor
+            }
+        }
+
+        impl Float for $type {
+            type Bits = $bits;
+            const FRACTION_BITS: u32 = Self::MANTISSA_DIGITS - 1;
+            const EXPONENT_BIAS: u32 = Self::MAX_EXP as u32 - 1;
+
+            lane_functions! {
+                fn sqrt_lanes(a) = Varying::new(a.simd, S::$register::sqrt(a.lanes));
+                fn floor_lanes(a) = Varying::new(a.simd, S::$register::floor(a.lanes));
+                fn round_ties_even_lanes(a) = Varying::new(a.simd, S::$register::round_ties_even(a.lanes));
+                fn to_bit_lanes(a) -> $bits = Varying::new(a.simd, FloatRegister::to_bits(a.lanes));
+            }
+
+            #[inline(always)]
+            fn from_bit_lanes<S: Simd>(bits: Varying<$bits, S>) -> Varying<Self, S> {
+                Varying::new(bits.simd, S::$register::from_bits(bits.lanes))
+            }
+        }
+    };
+}
+
+float!(f32 in F32, u32, NARROW narrow, same, same);
+float!(f64 in F64, u64, WIDE wide, S::widen_mask, S::narrow_mask);
+
+/// The exponent of `powi`, which costs less when it is the same in every lane.
+pub trait Exponent<S: Simd> {
+    fn raise<T: Float>(self, base: Varying<T, S>) -> Varying<T, S>;
+}
+
+impl<S: Simd> Exponent<S> for i32 {
+    #[inline(always)]
+    fn raise<T: Float>(self, base: Varying<T, S>) -> Varying<T, S> {
+        let power = base.uniform_power(self.unsigned_abs());
+        if self < 0 { power.recip() } else { power }
+    }
+}
+
+impl<S: Simd> Exponent<S> for Varying<i32, S> {
+    #[inline(always)]
+    fn raise<T: Float>(self, base: Varying<T, S>) -> Varying<T, S> {
+        let power = base.varying_power(Varying::new(self.simd, self.abs().lanes));
+        self.lt(Varying::splat(self.simd, 0)).select(power.recip(), power)
+    }
+}
+
+impl<T: Float, S: Simd> Varying<T, S> {
+    /// `value` in every lane, in the precision of `self`.
+    #[inline(always)]
+    pub(crate) fn constant(self, value: f64) -> Self {
+        Self::splat(self.simd, T::from_f64(value))
+    }
+
+    #[inline(always)]
+    pub fn sqrt(self) -> Self {
+        T::sqrt_lanes(self)
+    }
+
+    #[inline(always)]
+    pub fn recip(self) -> Self {
+        self.constant(1.0) / self
+    }
+
+    #[inline(always)]
+    pub fn powi(self, exponent: impl Exponent<S>) -> Self {
+        exponent.raise(self)
+    }
+
+    #[inline(always)]
+    pub fn floor(self) -> Self {
+        T::floor_lanes(self)
+    }
+
+    #[inline(always)]
+    pub fn ceil(self) -> Self {
+        -(-self).floor()
+    }
+
+    #[inline(always)]
+    pub fn trunc(self) -> Self {
+        self.abs().floor().copysign(self)
+    }
+
+    #[inline(always)]
+    pub fn fract(self) -> Self {
+        self - self.trunc()
+    }
+
+    /// Rounds halves away from zero.
+    #[inline(always)]
+    pub fn round(self) -> Self {
+        let whole = self.abs().floor();
+        (self.abs() - whole).ge(self.constant(0.5)).select(whole + self.constant(1.0), whole).copysign(self)
+    }
+
+    #[inline(always)]
+    pub fn round_ties_even(self) -> Self {
+        T::round_ties_even_lanes(self)
+    }
+
+    #[inline(always)]
+    pub fn copysign(self, sign: Self) -> Self {
+        T::from_bit_lanes(self.abs().to_bits() | sign.to_bits() & self.constant(-0.0).to_bits())
+    }
+
+    #[inline(always)]
+    pub fn to_bits(self) -> Varying<T::Bits, S> {
+        T::to_bit_lanes(self)
+    }
+
+    #[inline(always)]
+    pub fn from_bits(bits: Varying<T::Bits, S>) -> Self {
+        T::from_bit_lanes(bits)
+    }
+
+    #[inline(always)]
+    pub fn is_nan(self) -> Mask<S> {
+        self.ne(self)
+    }
+
+    #[inline(always)]
+    pub fn is_finite(self) -> Mask<S> {
+        self.abs().lt(self.constant(f64::INFINITY))
+    }
+
+    #[inline(always)]
+    pub fn is_infinite(self) -> Mask<S> {
+        self.abs().eq(self.constant(f64::INFINITY))
+    }
+
+    #[inline(always)]
+    pub fn is_sign_negative(self) -> Mask<S> {
+        self.constant(1.0).copysign(self).lt(self.constant(0.0))
+    }
+
+    #[inline(always)]
+    pub fn is_sign_positive(self) -> Mask<S> {
+        !self.is_sign_negative()
+    }
+
+    /// The exact remainder, by binary long division: each subtraction is exact.
+    #[inline(always)]
+    fn remainder(self, divisor: Self) -> Self {
+        let (zero, step) = (self.constant(0.0), divisor.abs());
+        let defined = self.is_finite() & step.gt(zero);
+        let mut rest = defined.select(self.abs(), zero);
+        let mut multiple = defined.select(step, self.constant(1.0));
+        while (multiple + multiple).le(rest).any() {
+            multiple.assign((multiple + multiple).le(rest), multiple + multiple);
+        }
+        loop {
+            let left = defined & rest.ge(step);
+            if !left.any() {
+                return defined.select(rest.copysign(self), self.constant(f64::NAN));
+            }
+            rest.assign(left & multiple.le(rest), rest - multiple);
+            multiple = multiple * self.constant(0.5);
+        }
+    }
+}

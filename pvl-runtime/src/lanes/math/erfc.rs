@@ -1,0 +1,35 @@
+//! The complementary error function.
+
+use crate::lanes::{Float, Varying};
+use crate::simd::Simd;
+
+/// Chebyshev fits of `(1 + 2x) e^(x²) erfc x` in powers of `(x - k) / (x + k)`, from zero to where
+/// `erfc` underflows: `k = 2` up to 10.2 for `f32`, and `k = 4` up to 27.5 for `f64`.
+#[rustfmt::skip]
+const FIT_F32: [f64; 10] = [
+    1.2769784, -0.09276396, -0.16603044, 0.1640552, -0.054213878,
+    -0.008062068, 0.008661998, 0.0013287677, -0.0012606344, -0.00042251547,
+];
+#[rustfmt::skip]
+const FIT_F64: [f64; 22] = [
+    1.2329951186255526, -0.1396211168405626, 0.015379652102606335, 0.06809705425470826,
+    -0.10103906603558883, 0.09373283499780011, -0.06633036582719405, 0.03716751554495891,
+    -0.016197733896081708, 0.0050319699333652435, -0.000757774311953688, -0.00019925661348791846,
+    0.00015062572040252812, -2.4398824898573882e-05, -1.1232269801279568e-05, 5.707145040289054e-06,
+    3.103102566197293e-07, -8.189831956867985e-07, 5.845493461944841e-08, 1.0181275012136232e-07,
+    -9.297814102078907e-09, -8.85115922344989e-09,
+];
+
+impl<T: Float, S: Simd> Varying<T, S> {
+    #[inline(always)]
+    pub fn erfc(self) -> Self {
+        let (fit, k, limit): (&[f64], _, _) =
+            if T::IS_F32 { (&FIT_F32, 2.0, 10.2) } else { (&FIT_F64, 4.0, 27.5) };
+        let x = self.abs().clamp(self.constant(0.0), self.constant(limit));
+        let fitted = ((x - self.constant(k)) / (x + self.constant(k))).polynomial(fit);
+        let square = x.exact_product(x);
+        let tail = (-square.high).scaled_exp(-square.low, fitted / (x + x + self.constant(1.0)));
+        self.lt(self.constant(0.0))
+            .select(self.constant(2.0) - tail, self.eq(self.constant(0.0)).select(self.constant(1.0), tail))
+    }
+}

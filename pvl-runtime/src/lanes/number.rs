@@ -1,0 +1,279 @@
+//! The arithmetic and comparisons that floats and integers share.
+
+use std::ops::{Add, Div, Mul, Neg, Rem, Sub};
+
+use super::{Lanewise, Mask, Varying};
+use crate::simd::Simd;
+
+/// A type whose lanes can be compared with `==`.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` cannot be compared lane by lane",
+    note = "compare numbers, `bool`s or enums with `#[derive(Lanewise)]`; compare a struct or vector field by field"
+)]
+pub trait Equality: Lanewise {
+    fn equal_lanes<S: Simd>(a: Varying<Self, S>, b: Varying<Self, S>) -> Mask<S>;
+}
+
+/// A primitive float or integer. Integer arithmetic wraps.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` has no lane-by-lane arithmetic",
+    note = "use numbers, `Vec2`, `Vec3` or `Mat3`, or work on the fields of a struct"
+)]
+pub trait Number: Equality + PartialOrd + Default {
+    /// The value that no other is below.
+    const LOWEST: Self;
+    const HIGHEST: Self;
+    const UNIT: Self;
+
+    fn add_lanes<S: Simd>(a: Varying<Self, S>, b: Varying<Self, S>) -> Varying<Self, S>;
+    fn sub_lanes<S: Simd>(a: Varying<Self, S>, b: Varying<Self, S>) -> Varying<Self, S>;
+    fn mul_lanes<S: Simd>(a: Varying<Self, S>, b: Varying<Self, S>) -> Varying<Self, S>;
+    fn div_lanes<S: Simd>(a: Varying<Self, S>, b: Varying<Self, S>) -> Varying<Self, S>;
+    fn rem_lanes<S: Simd>(a: Varying<Self, S>, b: Varying<Self, S>) -> Varying<Self, S>;
+    fn neg_lanes<S: Simd>(a: Varying<Self, S>) -> Varying<Self, S>;
+    fn abs_lanes<S: Simd>(a: Varying<Self, S>) -> Varying<Self, S>;
+    fn signum_lanes<S: Simd>(a: Varying<Self, S>) -> Varying<Self, S>;
+    fn mul_add_lanes<S: Simd>(
+        a: Varying<Self, S>,
+        b: Varying<Self, S>,
+        c: Varying<Self, S>,
+    ) -> Varying<Self, S>;
+    fn add_where<S: Simd>(mask: Mask<S>, sum: Varying<Self, S>, term: Varying<Self, S>) -> Varying<Self, S>;
+    fn less_lanes<S: Simd>(a: Varying<Self, S>, b: Varying<Self, S>) -> Mask<S>;
+    fn less_or_equal_lanes<S: Simd>(a: Varying<Self, S>, b: Varying<Self, S>) -> Mask<S>;
+    fn exchange_lanes<S: Simd>(a: Varying<Self, S>, distance: usize) -> Varying<Self, S>;
+    #[track_caller]
+    fn checked_divisor<S: Simd>(active: Mask<S>, divisor: Varying<Self, S>) -> Varying<Self, S>;
+}
+
+macro_rules! operators {
+    ($($operator:ident $method:ident $lanes:ident;)*) => {$(
+        impl<T: Number, S: Simd> $operator for Varying<T, S> {
+            type Output = Self;
+
+            #[inline(always)]
+            fn $method(self, other: Self) -> Self {
+                T::$lanes(self, other)
+            }
+        }
+    )*};
+}
+
+operators! {
+    Add add add_lanes;
+    Sub sub sub_lanes;
+    Mul mul mul_lanes;
+    Div div div_lanes;
+    Rem rem rem_lanes;
+}
+
+impl<T: Number, S: Simd> Neg for Varying<T, S> {
+    type Output = Self;
+
+    #[inline(always)]
+    fn neg(self) -> Self {
+        T::neg_lanes(self)
+    }
+}
+
+/// A product that can be added to something in the same instruction.
+pub trait FusedProduct<B>: Mul<B> + Sized {
+    fn fused(self, factor: B, addend: Self::Output) -> Self::Output;
+}
+
+impl<T: Number, S: Simd> FusedProduct<Self> for Varying<T, S> {
+    #[inline(always)]
+    fn fused(self, factor: Self, addend: Self) -> Self {
+        T::mul_add_lanes(self, factor, addend)
+    }
+}
+
+#[allow(clippy::should_implement_trait)]
+impl<T: Lanewise, S: Simd> Varying<T, S> {
+    /// `self * factor + addend`, for any operands that `*` takes.
+    #[inline(always)]
+    pub fn times_plus<B>(self, factor: B, addend: <Self as Mul<B>>::Output) -> <Self as Mul<B>>::Output
+    where
+        Self: FusedProduct<B>,
+    {
+        self.fused(factor, addend)
+    }
+}
+
+impl<T: Equality, S: Simd> Varying<T, S> {
+    #[inline(always)]
+    pub fn eq(self, other: Self) -> Mask<S> {
+        T::equal_lanes(self, other)
+    }
+
+    #[inline(always)]
+    pub fn ne(self, other: Self) -> Mask<S> {
+        !self.eq(other)
+    }
+}
+
+impl<T: Number, S: Simd> Varying<T, S> {
+    #[inline(always)]
+    pub fn lt(self, other: Self) -> Mask<S> {
+        T::less_lanes(self, other)
+    }
+
+    #[inline(always)]
+    pub fn le(self, other: Self) -> Mask<S> {
+        T::less_or_equal_lanes(self, other)
+    }
+
+    #[inline(always)]
+    pub fn gt(self, other: Self) -> Mask<S> {
+        other.lt(self)
+    }
+
+    #[inline(always)]
+    pub fn ge(self, other: Self) -> Mask<S> {
+        other.le(self)
+    }
+
+    #[inline(always)]
+    pub fn abs(self) -> Self {
+        T::abs_lanes(self)
+    }
+
+    #[inline(always)]
+    pub fn signum(self) -> Self {
+        T::signum_lanes(self)
+    }
+
+    /// Like `f32::min`, it ignores a NaN operand.
+    #[inline(always)]
+    pub fn min(self, other: Self) -> Self {
+        other.ne(other).select(self, self.lt(other).select(self, other))
+    }
+
+    #[inline(always)]
+    pub fn max(self, other: Self) -> Self {
+        other.ne(other).select(self, self.gt(other).select(self, other))
+    }
+
+    /// Like `f32::clamp`, it keeps a NaN.
+    #[inline(always)]
+    pub fn clamp(self, low: Self, high: Self) -> Self {
+        let raised = self.lt(low).select(low, self);
+        raised.gt(high).select(high, raised)
+    }
+
+    #[inline(always)]
+    pub fn mul_add(self, factor: Self, addend: Self) -> Self {
+        T::mul_add_lanes(self, factor, addend)
+    }
+
+    /// Raises to a power by repeated squaring. A constant exponent unrolls.
+    #[inline(always)]
+    pub(super) fn uniform_power(self, mut exponent: u32) -> Self {
+        let (mut base, mut power) = (self, Self::splat(self.simd, T::UNIT));
+        loop {
+            if exponent & 1 == 1 {
+                power = power * base;
+            }
+            exponent >>= 1;
+            if exponent == 0 {
+                return power;
+            }
+            base = base * base;
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn varying_power(self, mut exponent: Varying<u32, S>) -> Self {
+        let (zero, one) = (Varying::splat(self.simd, 0), Varying::splat(self.simd, 1));
+        let (mut base, mut power) = (self, Self::splat(self.simd, T::UNIT));
+        while exponent.ne(zero).any() {
+            power.assign((exponent & one).eq(one), power * base);
+            (base, exponent) = (base * base, exponent >> 1_u32);
+        }
+        power
+    }
+
+    /// Combines all lanes into one value, in an order that depends only on the instruction set.
+    #[inline(always)]
+    pub(crate) fn fold(mut self, combine: impl Fn(Self, Self) -> Self) -> T {
+        macro_rules! halve {
+            ($($distance:literal)*) => {$(
+                if S::LANES > $distance {
+                    self = combine(self, T::exchange_lanes(self, $distance));
+                }
+            )*};
+        }
+        halve!(8 4 2 1);
+        self.lane(0)
+    }
+}
+
+/// Implements `Lanewise` for a primitive kept in a `$register` of `$lane`s.
+macro_rules! primitive_lanes {
+    ($type:ty, $register:ident of $lane:ty, $layout:ident $word:ident, $mask:expr, $from_word:expr, $to_word:expr) => {
+        impl Lanewise for $type {
+            type Lanes<S: Simd> = S::$register;
+            const LAYOUT: Layout = Layout::$layout;
+
+            #[inline(always)]
+            fn splat_lanes<S: Simd>(simd: S, value: Self) -> Varying<Self, S> {
+                Varying::new(simd, S::$register::splat(simd, value as $lane))
+            }
+
+            #[inline(always)]
+            fn select_lanes<S: Simd>(
+                mask: Mask<S>,
+                a: Varying<Self, S>,
+                b: Varying<Self, S>,
+            ) -> Varying<Self, S> {
+                Varying::new(a.simd, S::$register::select($mask(mask.lanes), a.lanes, b.lanes))
+            }
+
+            #[inline(always)]
+            fn extract_lane<S: Simd>(lanes: Varying<Self, S>, lane: usize) -> Self {
+                Register::lane(lanes.lanes, lane) as Self
+            }
+
+            #[inline(always)]
+            fn collect_lanes<S: Simd>(simd: S, value: impl Fn(usize) -> Self + Copy) -> Varying<Self, S> {
+                let mut lanes = [<$lane>::default(); crate::simd::MAX_LANES];
+                for (lane, slot) in lanes.iter_mut().enumerate().take(S::LANES) {
+                    *slot = value(lane) as $lane;
+                }
+                Varying::new(simd, S::$register::from_array(simd, &lanes))
+            }
+
+            #[inline(always)]
+            fn read_lanes<S: Simd>(words: &mut impl WordReader<S>) -> Varying<Self, S> {
+                Varying::new(words.simd(), $from_word(words.$word()))
+            }
+
+            #[inline(always)]
+            fn write_lanes<S: Simd>(lanes: Varying<Self, S>, words: &mut impl WordWriter<S>) {
+                words.$word($to_word(lanes.lanes));
+            }
+        }
+    };
+}
+pub(super) use primitive_lanes;
+
+/// Defines functions from `Varying<Self>` operands to `Varying<Self>`, or to the type after `->`.
+macro_rules! lane_functions {
+    ($(fn $name:ident($($operand:ident),* $(; $($extra:ident: $type:ty),*)?) $(-> $output:ty)? = $body:expr;)*) => {$(
+        #[inline(always)]
+        fn $name<S: Simd>($($operand: Varying<Self, S>),* $(, $($extra: $type),*)?)
+            -> Varying<lane_functions!(@or_self $($output)?), S>
+        {
+            $body
+        }
+    )*};
+    (@or_self) => { Self };
+    (@or_self $output:ty) => { $output };
+}
+pub(super) use lane_functions;
+
+/// Passes a register through unchanged, where a macro expects a conversion.
+#[inline(always)]
+pub(super) fn same<R>(register: R) -> R {
+    register
+}

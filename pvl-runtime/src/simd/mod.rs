@@ -1,0 +1,188 @@
+//! The instruction-set seam: a few register traits, and one file per instruction set behind them.
+//!
+//! A value of a [`Simd`] type proves that the CPU has that instruction set. Registers can only be made
+//! from such a value or from other registers, so holding one is the same proof. That is the contract
+//! of every `unsafe` intrinsic call in these files.
+
+#![allow(clippy::undocumented_unsafe_blocks)]
+
+/// Defines methods whose body is one expression of intrinsics.
+#[allow(unused_macros)]
+macro_rules! intrinsics {
+    ($(fn $name:ident($($parameter:tt)*) -> $output:ty = $body:expr;)*) => {$(
+        #[inline(always)]
+        #[allow(unused_unsafe)]
+        fn $name($($parameter)*) -> $output {
+            unsafe { $body }
+        }
+    )*};
+}
+
+/// Wraps machine registers, so that only an instruction set's own file can make them.
+#[allow(unused_macros)]
+macro_rules! newtypes {
+    ($($name:ident $(<const $flag:ident>)? ($raw:ty))*) => {$(
+        #[derive(Clone, Copy)]
+        #[repr(transparent)]
+        pub struct $name$(<const $flag: bool>)?($raw);
+    )*};
+}
+
+mod halves;
+mod quads;
+mod scalar;
+pub mod targets;
+
+pub use halves::Halves;
+pub use quads::{Quad, Rows};
+pub use scalar::Scalar;
+pub use targets::{Dispatch, Isa, NoKernel};
+
+/// The most lanes that any instruction set has.
+pub const MAX_LANES: usize = 16;
+
+mod sealed {
+    pub trait Sealed {}
+}
+
+/// Work that is compiled once per instruction set.
+pub trait Job<K: ?Sized> {
+    /// Must be `#[inline(always)]`, like all that it calls, to inherit the entry point's CPU features.
+    fn run<S: Simd>(self, simd: S, kernel: &K);
+}
+
+/// One truth value per lane.
+pub trait Mask: Copy {
+    fn and(a: Self, b: Self) -> Self;
+    fn or(a: Self, b: Self) -> Self;
+    fn not(a: Self) -> Self;
+}
+
+/// The lanes of one numeric type, laid out in memory like an array.
+pub trait Register: Copy {
+    type Simd: Copy;
+    type Lane: Copy + Default;
+    type Mask: Mask;
+    const LANES: usize = size_of::<Self>() / size_of::<Self::Lane>();
+
+    fn splat(simd: Self::Simd, lane: Self::Lane) -> Self;
+    fn select(mask: Self::Mask, a: Self, b: Self) -> Self;
+    /// Integers wrap.
+    fn add(a: Self, b: Self) -> Self;
+    fn sub(a: Self, b: Self) -> Self;
+    fn mul(a: Self, b: Self) -> Self;
+    fn eq(a: Self, b: Self) -> Self::Mask;
+    /// Integers compare as signed.
+    fn lt(a: Self, b: Self) -> Self::Mask;
+    /// Swaps lanes `l` and `l ^ distance`, for a power of two below `LANES`.
+    fn exchange(a: Self, distance: usize) -> Self;
+
+    #[inline(always)]
+    fn add_where(mask: Self::Mask, sum: Self, term: Self) -> Self {
+        Self::select(mask, Self::add(sum, term), sum)
+    }
+
+    /// # Safety
+    /// `LANES` values must be readable at `from`.
+    #[inline(always)]
+    unsafe fn load(_simd: Self::Simd, from: *const Self::Lane) -> Self {
+        unsafe { from.cast::<Self>().read_unaligned() }
+    }
+
+    /// # Safety
+    /// `LANES` values must be writable at `to`.
+    #[inline(always)]
+    unsafe fn store(self, to: *mut Self::Lane) {
+        unsafe { to.cast::<Self>().write_unaligned(self) }
+    }
+
+    #[inline(always)]
+    fn from_array(simd: Self::Simd, lanes: &[Self::Lane; MAX_LANES]) -> Self {
+        unsafe { Self::load(simd, lanes.as_ptr()) }
+    }
+
+    #[inline(always)]
+    fn lane(self, lane: usize) -> Self::Lane {
+        unsafe { (&raw const self).cast::<Self::Lane>().add(lane % Self::LANES).read() }
+    }
+}
+
+/// Operations that only floating-point registers have.
+pub trait FloatRegister: Register {
+    type Bits: IntegerRegister<Simd = Self::Simd, Mask = Self::Mask>;
+
+    fn div(a: Self, b: Self) -> Self;
+    fn sqrt(a: Self) -> Self;
+    /// `a * b + c`, rounded once if the instruction set can.
+    fn mul_add(a: Self, b: Self, c: Self) -> Self;
+    fn le(a: Self, b: Self) -> Self::Mask;
+    fn floor(a: Self) -> Self;
+    fn round_ties_even(a: Self) -> Self;
+
+    #[inline(always)]
+    fn to_bits(self) -> Self::Bits {
+        const { assert!(size_of::<Self>() == size_of::<Self::Bits>()) };
+        unsafe { std::mem::transmute_copy(&self) }
+    }
+
+    #[inline(always)]
+    fn from_bits(bits: Self::Bits) -> Self {
+        const { assert!(size_of::<Self>() == size_of::<Self::Bits>()) };
+        unsafe { std::mem::transmute_copy(&bits) }
+    }
+}
+
+/// Operations that only integer registers have.
+pub trait IntegerRegister: Register {
+    fn and(a: Self, b: Self) -> Self;
+    fn or(a: Self, b: Self) -> Self;
+    fn xor(a: Self, b: Self) -> Self;
+    /// `count` is below the lane's width.
+    fn shl(a: Self, count: u32) -> Self;
+    /// Shifts zeros in. `count` is below the lane's width.
+    fn shr(a: Self, count: u32) -> Self;
+}
+
+/// The register types of an instruction set. All have `LANES` lanes, so a kernel can mix types freely;
+/// 64-bit lanes take two machine registers.
+pub trait Registers: Copy + Send + Sync + 'static + sealed::Sealed {
+    const LANES: usize;
+    type Mask: Mask;
+    type WideMask: Mask;
+    type U32: IntegerRegister<Simd = Self, Lane = u32, Mask = Self::Mask>;
+    type U64: IntegerRegister<Simd = Self, Lane = u64, Mask = Self::WideMask>;
+    type F32: FloatRegister<Simd = Self, Lane = f32, Mask = Self::Mask, Bits = Self::U32>;
+    type F64: FloatRegister<Simd = Self, Lane = f64, Mask = Self::WideMask, Bits = Self::U64>;
+}
+
+/// An instruction set.
+pub trait Simd: Rows {
+    const ISA: Isa;
+    const HAS_FMA: bool;
+
+    fn detect() -> Option<Self>;
+    /// Runs `job` in a function compiled with this instruction set's CPU features.
+    fn enter<K: ?Sized, J: Job<K>>(self, kernel: &K, job: J);
+
+    /// Lane `l` is bit `l`.
+    fn mask_from_bits(self, bits: u32) -> Self::Mask;
+    fn mask_bits(mask: Self::Mask) -> u32;
+    fn widen_mask(mask: Self::Mask) -> Self::WideMask;
+    fn narrow_mask(mask: Self::WideMask) -> Self::Mask;
+
+    fn f32_to_f64(a: Self::F32) -> Self::F64;
+    fn f64_to_f32(a: Self::F64) -> Self::F32;
+    fn i32_to_f32(a: Self::U32) -> Self::F32;
+    fn i32_to_f64(a: Self::U32) -> Self::F64;
+    /// Truncates. A lane beyond the range of `i32` gets an unspecified value.
+    fn f32_to_i32(a: Self::F32) -> Self::U32;
+    fn f64_to_i32(a: Self::F64) -> Self::U32;
+    fn u32_to_u64(a: Self::U32) -> Self::U64;
+    fn u64_to_u32(a: Self::U64) -> Self::U32;
+
+    /// Stores the lanes whose bit is set side by side, followed by unspecified values.
+    ///
+    /// # Safety
+    /// `LANES` values must be writable at `to`, and `bits` must come from [`Simd::mask_bits`].
+    unsafe fn left_pack(a: Self::U32, bits: u32, to: *mut u32);
+}
