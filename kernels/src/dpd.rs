@@ -1,0 +1,89 @@
+//! Dissipative particle dynamics. With w = 1 − r/R and the unit vector e from j to i:
+//!
+//! F = (a w − γ w² (e·v) + √(2γkT/Δt) w θ) e
+//!
+//! θ is uniform noise of unit variance. It is a hash of the two beads' ids and the step, so both beads
+//! see the same value in any order, on any thread or rank, and momentum is conserved.
+
+use pvl_runtime::Error;
+use pvl_runtime::prelude::*;
+
+use crate::{finite, not_negative, positive};
+
+/// A DPD particle.
+#[derive(Clone, Copy, Debug, PartialEq, Particle)]
+pub struct Bead<T: Real, const D: usize = 3> {
+    /// Where it is.
+    #[pvl(position)]
+    pub position: [f64; D],
+    /// How it moves.
+    pub velocity: Vector<T, D>,
+    /// A number that no other bead has, for the noise.
+    pub id: u32,
+}
+
+/// The parameters of [`dpd()`].
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Dpd<T> {
+    repulsion: T,
+    friction: T,
+    noise: T,
+    cutoff: T,
+}
+
+impl<T: Real> Dpd<T> {
+    /// A fluid with the `repulsion` a and `friction` γ, held at the `temperature` kT.
+    ///
+    /// # Errors
+    /// If the time step or cut-off is not positive, friction or temperature is negative, or a value is
+    /// not finite.
+    pub fn new(
+        repulsion: f64,
+        friction: f64,
+        temperature: f64,
+        time_step: f64,
+        cutoff: f64,
+    ) -> Result<Self, Error> {
+        let variance = 2.0 * friction * not_negative::<f64>("the temperature", temperature)?
+            / positive::<f64>("the time step", time_step)?;
+        Ok(Self {
+            repulsion: finite("the repulsion", repulsion)?,
+            friction: not_negative("the friction", friction)?,
+            noise: finite("the strength of the noise", variance.sqrt())?,
+            cutoff: positive("the cut-off", cutoff)?,
+        })
+    }
+}
+
+/// Alternates shifts and odd multipliers, so that each input bit flips about half of the output bits.
+#[lanewise]
+fn scramble(mut bits: u32) -> u32 {
+    bits = (bits ^ bits >> 16).wrapping_mul(0x7feb_352d);
+    bits = (bits ^ bits >> 15).wrapping_mul(0x846c_a68b);
+    bits ^ bits >> 16
+}
+
+/// Noise of zero mean and unit variance, which is the same for `(a, b)` and `(b, a)`.
+#[lanewise]
+#[must_use]
+pub fn pair_noise<T: Real>(a: u32, b: u32, step: u32) -> T {
+    let bits = scramble(scramble(scramble(step ^ 0x9e37_79b9).wrapping_add(a.min(b))) ^ a.max(b));
+    let uniform = ((bits >> 9) as T + 0.5) / 8_388_608.0;
+    (uniform - 0.5) * T::of(12.0_f64.sqrt())
+}
+
+/// The force on each bead at `step`, and the total energy of the conservative part, a R w² / 2 per pair.
+#[pair_kernel(cutoff = fluid.cutoff, symmetric)]
+pub fn dpd<T: Real, const D: usize>(
+    pair: Pair<T, D>,
+    i: &Bead<T, D>,
+    j: &Bead<T, D>,
+    fluid: Dpd<T>,
+    step: u32,
+) -> (Opposite<Vector<T, D>>, Total<T>) {
+    let w = 1.0 - pair.r * fluid.cutoff.recip();
+    let e = pair.d * pair.inv_r;
+    let drag = fluid.friction * w * e.dot(i.velocity - j.velocity);
+    let force = w * (fluid.repulsion - drag + fluid.noise * pair_noise::<T>(i.id, j.id, step));
+    (Opposite(e * force), Total(0.5 * fluid.repulsion * fluid.cutoff * w * w))
+}

@@ -1,0 +1,108 @@
+//! The Lennard-Jones potential, truncated and not shifted:
+//!
+//! U(r) = 4ε ((σ/r)¹² − (σ/r)⁶) for r below the cut-off.
+
+use pvl_runtime::Error;
+use pvl_runtime::prelude::*;
+
+use crate::{Forces, central_force, finite, not_negative, positive};
+
+/// The parameters of one kind of pair.
+#[derive(Clone, Copy, Debug, PartialEq, Lanewise)]
+pub struct LennardJones<T: Real> {
+    sigma_squared: T,
+    four_epsilon: T,
+    /// 24ε/σ²
+    force_scale: T,
+    cutoff: T,
+}
+
+impl<T: Real> LennardJones<T> {
+    /// A well of depth `epsilon` that crosses zero at `sigma`.
+    ///
+    /// # Errors
+    /// If `sigma` is not positive, another parameter is negative, or one is not finite.
+    pub fn new(epsilon: f64, sigma: f64, cutoff: f64) -> Result<Self, Error> {
+        not_negative::<T>("epsilon", epsilon)?;
+        positive::<T>("sigma", sigma)?;
+        Ok(Self {
+            sigma_squared: positive("sigma squared", sigma * sigma)?,
+            four_epsilon: finite("4 epsilon", 4.0 * epsilon)?,
+            force_scale: finite("24 epsilon / sigma squared", 24.0 * epsilon / (sigma * sigma))?,
+            cutoff: not_negative("the cut-off", cutoff)?,
+        })
+    }
+}
+
+#[lanewise]
+fn interaction<T: Real, const D: usize>(d: Vector<T, D>, r2: T, potential: LennardJones<T>) -> Forces<T, D> {
+    let s2 = potential.sigma_squared / r2;
+    let s6 = s2 * s2 * s2;
+    let force_over_r = (2.0 * potential.force_scale * s6 - potential.force_scale) * (s6 * s2);
+    central_force(d, force_over_r, potential.four_epsilon * s6 * (s6 - 1.0))
+}
+
+/// One kind of atom, given as plain positions.
+#[pair_kernel(cutoff = potential.cutoff, symmetric)]
+pub fn lennard_jones<T: Real, const D: usize>(
+    pair: Pair<T, D>,
+    _: &[f64; D],
+    _: &[f64; D],
+    potential: LennardJones<T>,
+) -> Forces<T, D> {
+    interaction(pair.d, pair.r2, potential)
+}
+
+/// A kind of atom, from [`Mixture::kind`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Kind(u32);
+
+/// An atom of a [`Mixture`].
+#[derive(Clone, Copy, Debug, PartialEq, Particle)]
+pub struct Atom<const D: usize = 3> {
+    /// Where it is.
+    #[pvl(position)]
+    pub position: [f64; D],
+    /// What it is.
+    pub kind: Kind,
+}
+
+/// The parameters of every pair of kinds.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Mixture<T: Real> {
+    pairs: Vec<Vec<LennardJones<T>>>,
+    longest_cutoff: T,
+}
+
+impl<T: Real> Mixture<T> {
+    /// Asks `pair(a, b)` for the parameters of the kinds `a ≤ b`, both below `kinds`.
+    pub fn new(kinds: u16, pair: impl Fn(usize, usize) -> LennardJones<T>) -> Self {
+        let row = |a: usize| (0..kinds.into()).map(|b: usize| pair(a.min(b), a.max(b))).collect::<Vec<_>>();
+        let pairs: Vec<_> = (0..kinds.into()).map(row).collect();
+        let longest_cutoff = pairs.iter().flatten().fold(T::ZERO, |longest, pair| longest.max(pair.cutoff));
+        Self { pairs, longest_cutoff }
+    }
+
+    /// The kind with this number, if the mixture has it.
+    #[must_use]
+    pub fn kind(&self, number: usize) -> Option<Kind> {
+        u32::try_from(number).ok().filter(|_| number < self.pairs.len()).map(Kind)
+    }
+}
+
+/// Several kinds of atom. After the [`Forces`] comes the number of pairs within their own cut-off.
+///
+/// # Panics
+/// If an atom's kind is from a larger mixture.
+#[pair_kernel(cutoff = mixture.longest_cutoff, symmetric)]
+pub fn lennard_jones_mixture<T: Real, const D: usize>(
+    pair: Pair<T, D>,
+    i: &Atom<D>,
+    j: &Atom<D>,
+    mixture: &Mixture<T>,
+) -> Option<(Forces<T, D>, Total<u32>)> {
+    let with_i = &mixture.pairs[i.kind.0 as usize];
+    let potential = with_i[j.kind.0 as usize];
+    (pair.r2 < potential.cutoff * potential.cutoff)
+        .then_some((interaction(pair.d, pair.r2, potential), Total(1)))
+}

@@ -1,0 +1,101 @@
+//! Counts of pairs and of neighbours, for any particle type.
+
+use pvl_runtime::Error;
+use pvl_runtime::prelude::*;
+
+use crate::not_negative;
+
+/// The bins of a histogram of distances. Bin `k` is `[edges[k], edges[k + 1])`.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Bins<T> {
+    /// The squared lower edges.
+    squares: Vec<T>,
+    farthest: T,
+}
+
+/// Up to this many bins, comparing with every edge is faster than a search.
+const FEW_BINS: usize = 96;
+
+impl<T: Real> Bins<T> {
+    /// Bins of any widths.
+    ///
+    /// # Errors
+    /// Unless there are at least two edges, which rise from zero or more and are finite.
+    #[allow(clippy::cast_precision_loss, reason = "it counts to one")]
+    pub fn new(edges: &[f64]) -> Result<Self, Error> {
+        let [lower @ .., _] = edges else { return Self::new(&[0.0]) };
+        if lower.is_empty() {
+            return Err(Error::bad_parameter("the number of bins", lower.len() as f64, "one or more"));
+        }
+        let narrowed =
+            edges.iter().map(|&edge| not_negative::<T>("a bin edge", edge)).collect::<Result<Vec<_>, _>>()?;
+        if let Some(at) = narrowed.windows(2).position(|ends| ends[0] * ends[0] >= ends[1] * ends[1]) {
+            return Err(Error::bad_parameter(
+                "a bin edge",
+                edges[at + 1],
+                "above the edge before it, also when squared in this precision",
+            ));
+        }
+        Ok(Self {
+            squares: narrowed[..lower.len()].iter().map(|&edge| edge * edge).collect(),
+            farthest: narrowed[lower.len()],
+        })
+    }
+}
+
+#[lanewise]
+impl<T: Real> Bins<T> {
+    /// The bin of a squared distance that is below the last edge. Below the first edge, it is a number
+    /// beyond all bins.
+    pub fn index(&self, r2: T) -> usize {
+        let mut passed = 0_u32;
+        if self.squares.len() <= FEW_BINS {
+            for &square in &self.squares {
+                if r2 >= square {
+                    passed += 1;
+                }
+            }
+        } else {
+            for bit in (0..=self.squares.len().ilog2()).rev() {
+                let next = passed + (1 << bit);
+                if next as usize <= self.squares.len() && r2 >= self.squares[next as usize - 1] {
+                    passed = next;
+                }
+            }
+        }
+        passed.wrapping_sub(1) as usize
+    }
+}
+
+/// Counts each pair once. Between two sets, it counts every pair of a target and a source.
+#[pair_kernel(cutoff = bins.farthest, symmetric, bins = bins.squares.len())]
+pub fn pair_counts<T: Real, P: Particle>(pair: Pair<T>, _: &P, _: &P, bins: &Bins<T>) -> Bin {
+    Bin(bins.index(pair.r2))
+}
+
+/// A point with a weight.
+#[derive(Clone, Copy, Debug, PartialEq, Particle)]
+pub struct Weighted<T: Real, const D: usize = 3> {
+    /// Where it is.
+    #[pvl(position)]
+    pub position: [f64; D],
+    /// Its weight.
+    pub weight: T,
+}
+
+/// Sums the product of the two weights over the pairs in each bin.
+#[pair_kernel(cutoff = bins.farthest, symmetric, bins = bins.squares.len())]
+pub fn weighted_pair_counts<T: Real, const D: usize>(
+    pair: Pair<T, D>,
+    i: &Weighted<T, D>,
+    j: &Weighted<T, D>,
+    bins: &Bins<T>,
+) -> WeightedBin<T> {
+    WeightedBin { bin: bins.index(pair.r2), weight: i.weight * j.weight }
+}
+
+/// The number of other particles and images closer than `radius`.
+#[pair_kernel(cutoff = radius, symmetric)]
+pub fn neighbour_counts<T: Real, P: Particle>(_: Pair<T>, _: &P, _: &P, radius: T) -> Equal<u32> {
+    Equal(1)
+}
