@@ -1,1 +1,3 @@
+//! The `pvl` command.
+
 fn main() {}

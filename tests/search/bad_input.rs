@@ -1,0 +1,131 @@
+//! Bad input gets an error that names it, and leaves the outputs and the search as they were.
+
+use fastrand::Rng;
+use pvl_runtime::cells::{Cell, CellGrid};
+use pvl_runtime::prelude::*;
+use pvl_runtime::{Cutoff, Error, columns};
+
+use crate::common::pairs::{Point, Rule, Tally, fixed, grid_tallies, larger, of_target, tallies, with_reach};
+use crate::common::{isas, search, uniform};
+
+fn points() -> Vec<Point> {
+    with_reach(&uniform(&mut Rng::with_seed(1), 100, 3.0), |_| 1.0)
+}
+
+fn cube() -> Domain {
+    Domain::periodic([3.0; 3]).unwrap()
+}
+
+#[test]
+fn a_bad_position_or_cut_off_names_its_particle() {
+    let marker = Tally { count: 7, hash: 7 };
+    for isa in isas() {
+        let mut search = search(cube(), isa);
+        let good = search.run(larger::<f32>::kernel(), &points()[..]).unwrap();
+        for (position, reach) in [
+            (f64::NAN, 1.0),
+            (f64::NEG_INFINITY, 1.0),
+            (1e200, 1.0),
+            (0.0, -1.0),
+            (0.0, f64::NAN),
+            (0.0, f64::INFINITY),
+        ] {
+            let (mut bad, mut outputs) = (points(), vec![marker; 3]);
+            bad[42] = Point { position: [1.0, position, 1.0], reach };
+            bad[77] = bad[42];
+            let error = search.run_into(larger::<f32>::kernel(), &bad[..], &mut outputs).unwrap_err();
+            assert_eq!(matches!(error, Error::BadCutoff { .. }), position == 0.0, "{error}");
+            assert!(error.particle() == Some(42) && error.to_string().contains("particle 42"), "{error}");
+            assert_eq!(outputs, [marker; 3]);
+            assert_eq!(
+                grid_tallies(&mut CellGrid::new(cube()), Rule::Larger, &bad).unwrap_err().particle(),
+                Some(42)
+            );
+            assert_eq!(
+                Cell::new().update(larger::<f64>::kernel(), &bad[..]).unwrap_err().particle(),
+                Some(42)
+            );
+            assert_eq!(search.run(larger::<f32>::kernel(), &points()[..]).unwrap(), good);
+        }
+    }
+}
+
+#[test]
+fn a_bad_fixed_cut_off_is_named() {
+    for cutoff in [-1.0, f64::NAN, f64::INFINITY] {
+        assert!(matches!(
+            tallies::<f32>(&mut Search::default(), Rule::Fixed(cutoff), points()[..].into()),
+            Err(Error::BadCutoff { particle: None, .. })
+        ));
+        assert!(matches!(
+            Search::default().half_list(&points(), cutoff),
+            Err(Error::BadCutoff { particle: None, .. })
+        ));
+    }
+}
+
+#[test]
+fn singular_boxes_are_refused() {
+    for length in [0.0, -1.0, f64::NAN, f64::INFINITY] {
+        assert!(Domain::periodic([1.0, length, 1.0]).is_err());
+    }
+    assert!(matches!(
+        Domain::triclinic([[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [1.0, 1.0, 0.0]]),
+        Err(Error::BadBox { .. })
+    ));
+    assert!(matches!(
+        Domain::triclinic_along([Some([1.0, 2.0, 3.0]), Some([2.0, 4.0, 6.0]), None]),
+        Err(Error::BadBox { .. })
+    ));
+}
+
+#[test]
+fn slices_of_the_wrong_length_are_refused() {
+    let (points, mut search) = (points(), Search::default());
+    let is_mismatch =
+        |error: Option<Error>| matches!(error, Some(Error::LengthMismatch { expected: 100, found: 99, .. }));
+    assert!(is_mismatch(
+        search.run_into(of_target::<f32>::kernel(), &points[..], &mut [Tally::default(); 99][..]).err()
+    ));
+    assert!(is_mismatch(search.full_list(&points, Cutoff::Target(&[1.0; 99])).err()));
+    assert!(is_mismatch(
+        columns((&[[0.0; 3]; 100], &[1.0; 99]), |(position, reach)| Point { position, reach }).err()
+    ));
+    for input in [Input::active(&points[..], &[3, 100]), Input::with_ghosts(&points[..], 101)] {
+        assert!(matches!(
+            search.run(of_target::<f32>::kernel(), input),
+            Err(Error::IndexOutOfRange { index: 100, count: 100, .. })
+        ));
+    }
+    assert_eq!(search.half_list(&points, Cutoff::Target(&[1.0; 100])).err(), Some(Error::AsymmetricCutoff));
+}
+
+#[test]
+fn limits_are_refused_at_once_and_named() {
+    let error = Search::new(cube()).run(fixed::<f32>::kernel(3e6), &points()[..]).unwrap_err();
+    assert!(
+        error.to_string().contains("periodic images") && error.to_string().contains("limit of 1e6"),
+        "{error}"
+    );
+    assert_eq!(grid_tallies(&mut CellGrid::new(cube()), Rule::Fixed(3e6), &points()), Err(error));
+    let error = Search::default().half_list(&pvl_runtime::from_fn(1 << 40, |_| [0.0; 3]), 1.0).unwrap_err();
+    assert!(error.to_string().contains("number of particles"), "{error}");
+}
+
+#[test]
+fn an_instruction_set_that_the_cpu_lacks_is_an_error() {
+    let missing: Vec<_> = Isa::all().filter(|isa| !isa.is_available()).collect();
+    assert!(!missing.is_empty(), "no CPU has both x86 and ARM vectors");
+    for isa in missing {
+        assert!(Search::default().with_isa(isa).unwrap_err().to_string().contains(&format!("lacks {isa}")));
+    }
+    assert!(matches!("sse".parse::<Isa>(), Err(Error::UnknownIsa { .. })));
+}
+
+/// `PVL_EXPECTED_ISA` names what an emulated CPU should get.
+#[test]
+fn the_default_is_the_widest_instruction_set() {
+    let expected =
+        std::env::var("PVL_EXPECTED_ISA").map_or(*isas().last().unwrap(), |name| name.parse().unwrap());
+    assert_eq!(Search::default().isa(), expected);
+}
