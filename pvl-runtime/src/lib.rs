@@ -76,7 +76,7 @@ pub mod __private {
     pub use multiversion;
 
     pub use crate::cache::{Candidates, Columns, Slot};
-    pub use crate::cells::idealised::Idealised;
+    pub use crate::cells::filled::FilledCache;
     pub use crate::kernel::{
         Collect, Components, CutoffRule, Gate, Geometry, Pass, Sums, Target, Terms, TermsOf, WordKind,
         one_sided, reach, two_sided, without_bins,

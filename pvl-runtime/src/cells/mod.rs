@@ -27,8 +27,8 @@
 //! ```
 
 mod cell;
+pub(crate) mod filled;
 mod grid;
-pub(crate) mod idealised;
 mod loops;
 mod runner;
 
