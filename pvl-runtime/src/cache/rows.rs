@@ -268,8 +268,9 @@ impl<'a, S: Simd> Listed<'a, S> {
     fn offsets(&self, at: usize, layout: Layout) -> impl Fn(usize) -> usize + Copy {
         assert!(at < self.entries.len() && at.is_multiple_of(S::LANES));
         let (entries, scale) = (self.entries, layout.quads() * size_of::<Quad>() / ENTRY_STEP as usize);
-        // SAFETY: a whole vector starts at `at`, and `Rows` asks only for its lanes.
-        move |lane| unsafe { *entries.get_unchecked(at + lane) as usize * scale }
+        // SAFETY: a whole vector starts at `at`, and `Rows` asks only for its lanes. The read is volatile
+        // to keep it a plain load: the compiler would load a vector and extract each lane, which is slower.
+        move |lane| unsafe { entries.as_ptr().add(at + lane).read_volatile() as usize * scale }
     }
 }
 

@@ -84,6 +84,23 @@ impl<T: Lanewise, const N: usize, S: Simd> Varying<[T; N], S> {
     }
 }
 
+/// A loop with its first rounds written out. A cache's word counters fold to constants only then, and
+/// the compiler will not unroll a loop that has a whole transpose in it.
+macro_rules! unrolled {
+    ($length:ident, |$index:ident| $round:expr) => {
+        unrolled!(@rounds $length, $index, $round, 0 1 2 3 4 5 6 7 8);
+        for $index in 9..$length {
+            $round;
+        }
+    };
+    (@rounds $length:ident, $index:ident, $round:expr, $($number:literal)*) => {$(
+        if const { $number < $length } {
+            let $index = const { if $number < $length { $number } else { 0 } };
+            $round;
+        }
+    )*};
+}
+
 impl<T: Lanewise, const N: usize> Lanewise for [T; N] {
     type Lanes<S: Simd> = [Varying<T, S>; N];
     const LAYOUT: Layout = T::LAYOUT.times(N);
@@ -113,14 +130,14 @@ impl<T: Lanewise, const N: usize> Lanewise for [T; N] {
 
     #[inline(always)]
     fn read_lanes<S: Simd>(words: &mut impl WordReader<S>) -> Varying<Self, S> {
-        Varying::new(words.simd(), array_of!(Varying::blank(words.simd()), N, |k| T::read_lanes(words)))
+        let mut elements = [Varying::blank(words.simd()); N];
+        unrolled!(N, |k| elements[k] = T::read_lanes(words));
+        Varying::new(words.simd(), elements)
     }
 
     #[inline(always)]
     fn write_lanes<S: Simd>(lanes: Varying<Self, S>, words: &mut impl WordWriter<S>) {
-        for element in &lanes.lanes {
-            T::write_lanes(*element, words);
-        }
+        unrolled!(N, |k| T::write_lanes(lanes[k], words));
     }
 }
 

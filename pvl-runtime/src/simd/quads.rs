@@ -81,6 +81,13 @@ macro_rules! every {
     };
 }
 
+/// The addresses of one register's quads, each computed once for both the load and the store.
+#[inline(always)]
+fn addresses<S: Registers>(address: impl Fn(usize) -> *mut Quad) -> [*mut Quad; 4] {
+    let of = |quad: usize| if 4 * quad < S::LANES { address(quad) } else { std::ptr::null_mut() };
+    [of(0), of(1), of(2), of(3)]
+}
+
 impl<S: QuadRegisters> Rows for S {
     #[inline(always)]
     unsafe fn gather_narrow(self, address: impl Fn(usize) -> *const Quad) -> [S::U32; 4] {
@@ -119,12 +126,11 @@ impl<S: QuadRegisters> Rows for S {
         let rows = transpose::<S>(words);
         macro_rules! write {
             ($($first:literal)*) => {$(unsafe {
-                let mut quads = rows[$first];
+                let (mut quads, addresses) = (rows[$first], addresses::<S>(every!(address, 4, $first)));
                 if ADD {
-                    let stored = self.load_quads(|quad| address(4 * quad + $first).cast_const());
-                    quads = add_floats::<S::F32>(stored, quads);
+                    quads = add_floats::<S::F32>(self.load_quads(|quad| addresses[quad].cast_const()), quads);
                 }
-                S::store_quads(quads, every!(address, 4, $first));
+                S::store_quads(quads, |quad| addresses[quad]);
             })*};
         }
         write!(0 1 2 3);
@@ -137,15 +143,17 @@ impl<S: QuadRegisters> Rows for S {
         macro_rules! write {
             ($($first:literal)*) => {$(unsafe {
                 let mut quads = [low[$first], high[$first]];
+                let first = addresses::<S>(every!(address, 2, $first));
+                let second = addresses::<S>(every!(address, 2, half + $first));
                 if ADD {
                     let stored = [
-                        self.load_quads(|quad| address(2 * quad + $first).cast_const()),
-                        self.load_quads(|quad| address(2 * quad + half + $first).cast_const()),
+                        self.load_quads(|quad| first[quad].cast_const()),
+                        self.load_quads(|quad| second[quad].cast_const()),
                     ];
                     quads = split::<S>(add_floats::<S::F64>(join::<S>(stored), join::<S>(quads)));
                 }
-                S::store_quads(quads[0], every!(address, 2, $first));
-                S::store_quads(quads[1], every!(address, 2, half + $first));
+                S::store_quads(quads[0], |quad| first[quad]);
+                S::store_quads(quads[1], |quad| second[quad]);
             })*};
         }
         write!(0 1);
