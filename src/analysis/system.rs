@@ -1,0 +1,83 @@
+//! One frame in its box, and the words that name it and its particles.
+
+use std::fmt::Display;
+
+use pvl_runtime::{Domain, Error, Vec3};
+use serde_json::json;
+
+use super::boundary;
+use crate::failure::Failure;
+use crate::formats::Snapshot;
+use crate::output::Column;
+use crate::report::{Report, counted};
+
+pub struct System {
+    /// The file, and the frame if one was picked.
+    pub(super) origin: String,
+    pub snapshot: Snapshot,
+    pub domain: Domain,
+}
+
+impl System {
+    pub fn particle_count(&self) -> usize {
+        self.snapshot.positions.len()
+    }
+
+    /// The origin without its folders, for the title of a plot.
+    pub fn short_name(&self) -> &str {
+        self.origin.rsplit(std::path::is_separator).next().unwrap_or(&self.origin)
+    }
+
+    /// The distance from the particle `i` to the image of `j` that is `shift` box vectors away.
+    pub fn distance(&self, i: usize, j: usize, shift: [i32; 3]) -> f64 {
+        let [from, to] = [i, j].map(|row| Vec3::from(self.snapshot.positions[row]));
+        (to - from + Vec3::from(self.domain.displacement(shift))).norm()
+    }
+
+    /// The file's ids, or else the row numbers.
+    pub fn id_column(&self) -> Column<'_> {
+        match &self.snapshot.ids {
+            Some(ids) => Column::labels("id", ids),
+            None => Column::integers("id", |row| row as i64),
+        }
+    }
+
+    pub fn name_row(&self, row: usize) -> String {
+        match &self.snapshot.ids {
+            Some(ids) => format!("row {row} (id {:.40})", ids.get(row)),
+            None => format!("row {row} (counting from 0)"),
+        }
+    }
+
+    pub fn failure(&self, cause: impl Display) -> Failure {
+        Failure::new(format!("{}: {cause}", self.origin))
+    }
+
+    pub fn failure_at(&self, row: usize, cause: impl Display) -> Failure {
+        Failure::new(format!("{}, {}: {cause}", self.origin, self.name_row(row)))
+    }
+
+    /// Places an error of the library in the file.
+    pub fn locate(&self, error: Error) -> Failure {
+        match error.particle() {
+            Some(row) => self.failure_at(row, error),
+            None => self.failure(error),
+        }
+    }
+
+    /// Reports what was read, and what was assumed about it.
+    pub fn describe(&self, report: &mut Report) {
+        let Snapshot { format, dimensions, notes, .. } = &self.snapshot;
+        let particles = counted(self.particle_count(), "particle");
+        report.line("read", format!("{}: {particles} in {dimensions}D ({format})", self.origin));
+        report.line("box", boundary::describe(&self.domain, *dimensions));
+        for note in notes {
+            report.line("note", note);
+        }
+        report.key("particles", self.particle_count());
+        report.key("dimensions", *dimensions);
+        report.key("format", *format);
+        report.key("box", json!(self.domain.vectors()));
+        report.key("notes", notes.as_slice());
+    }
+}
