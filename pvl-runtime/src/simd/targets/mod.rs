@@ -63,7 +63,7 @@ macro_rules! __entry_points {
 macro_rules! __widest {
     ($($simd:ident [$($target:tt)?])*) => {
         #[multiversion::multiversion(targets($($($target,)?)*), dispatcher = "direct")]
-        #[allow(unused_braces)]
+        #[allow(unused_braces, dead_code)]
         fn widest() -> Isa {
             multiversion::target::match_target! {
                 $($($target => Isa::$simd.step_up(),)?)*
