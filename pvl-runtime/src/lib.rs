@@ -42,6 +42,8 @@ mod kernel;
 #[allow(missing_docs)]
 mod lanes;
 mod particles;
+#[allow(missing_docs)]
+mod remote;
 mod search;
 #[allow(missing_docs)]
 mod simd;
@@ -87,4 +89,8 @@ pub mod __private {
     };
     pub use crate::particles::{dimensions_of, point};
     pub use crate::simd::{Dispatch, Job, NoKernel, Scalar, Simd, targets};
+
+    pub mod remote {
+        pub use crate::remote::*;
+    }
 }

@@ -74,6 +74,13 @@ pub trait Particles: Sync {
     fn prefetch_particle(&self, index: usize) {
         let _ = index;
     }
+
+    /// Orders particles at one point, alike on every process that has them.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn precedence(&self, index: usize) -> usize {
+        index
+    }
 }
 
 /// Asks for the cache line at `address`, which need not be valid.

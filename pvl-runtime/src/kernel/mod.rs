@@ -8,6 +8,7 @@ mod pair;
 mod reduce;
 mod sink;
 
+pub(crate) use collect::Weight;
 pub use collect::{Collect, Histograms, Sums};
 pub(crate) use components::Label;
 pub use components::{Components, Reduction};

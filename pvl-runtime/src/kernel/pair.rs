@@ -84,6 +84,11 @@ impl<T: Real, S: Simd> Target<T, S> {
     }
 
     #[inline(always)]
+    pub(crate) fn with_index(self, index: usize) -> Self {
+        Self { index, ..self }
+    }
+
+    #[inline(always)]
     pub fn simd(&self) -> S {
         self.reach.simd
     }

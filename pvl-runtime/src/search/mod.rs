@@ -23,6 +23,7 @@ mod tree;
 use std::fmt;
 
 pub use neighbours::{Cutoff, Neighbour, NeighbourList};
+pub(crate) use prepare::MAX_PARTICLES;
 pub use supports::Profile;
 
 use crate::kernel::{Terms, TermsOf};

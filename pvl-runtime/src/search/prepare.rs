@@ -11,7 +11,7 @@ use crate::particles::{Roles, checked_position, is_sound_position};
 use crate::simd::Quad;
 use crate::{Error, Input, Particle, Particles};
 
-const MAX_PARTICLES: f64 = 5e8;
+pub const MAX_PARTICLES: f64 = 5e8;
 
 /// How far ahead a gather asks for particles, which are scattered through the caller's memory.
 const PREFETCH_DISTANCE: usize = 24;

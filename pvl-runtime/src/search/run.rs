@@ -269,13 +269,10 @@ fn find_credits(
     query: &Query<'_>,
     block: &Block<'_>,
     lanes: usize,
-    position: &dyn Fn(usize) -> [f64; 3],
+    identity: &dyn Fn(usize) -> ([f64; 3], usize),
     credits: &mut Vec<u16>,
 ) {
-    let identity = |sorted: usize| {
-        let index = query.sources.order[sorted] as usize;
-        (position(index), index)
-    };
+    let identity = |sorted: usize| identity(query.sources.order[sorted] as usize);
     for (target, list) in block.lists() {
         let target = identity(target);
         credits.extend(block.entries[list].chunks_exact(lanes).map(|entries| {
@@ -326,7 +323,7 @@ impl<K: PairKernel, T: Particles<Particle = K::Target> + ?Sized, C: Collect<Term
                 query,
                 &block,
                 S::LANES,
-                &|index| position_of(targets, index),
+                &|index| (position_of(targets, index), targets.precedence(index)),
                 &mut workspace.credits,
             );
         }

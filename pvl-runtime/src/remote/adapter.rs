@@ -1,0 +1,230 @@
+//! Lets a kernel meet ghosts: sources that exist only as the words that it would cache of them.
+
+use std::borrow::Borrow;
+use std::marker::PhantomData;
+
+use super::bytes::{self, Words};
+use crate::cache::{Candidates, Slot};
+use crate::kernel::{Collect, CutoffRule, Sums, Target, TermsOf};
+use crate::lanes::{Layout, WordReader};
+use crate::particles::{position_of, prefetch};
+use crate::simd::{Dispatch, Job, Simd};
+use crate::{Isa, PairKernel, Particle, Particles};
+
+/// The kernel's fields, after the index in the whole system if it reads that.
+#[inline(always)]
+fn fields_layout<K: PairKernel>(kernel: &K) -> Layout {
+    Layout::NARROW.times(K::READS_SOURCE_INDEX.into()).and(kernel.cache_layout())
+}
+
+#[inline(always)]
+fn write_fields<K: PairKernel>(kernel: &K, source: &K::Source, index: usize, slot: &mut impl Slot) {
+    if K::READS_SOURCE_INDEX {
+        slot.put(index as u32);
+    }
+    kernel.fill_cache(source, slot);
+}
+
+/// A ghost starts with its position, and its reach if the cut-off depends on that.
+#[inline(always)]
+fn geometry_words<K: PairKernel>() -> usize {
+    K::Source::DIMENSIONS + usize::from(K::RULE.reads_sources())
+}
+
+#[inline(always)]
+fn ghost_layout<K: PairKernel>(kernel: &K) -> Layout {
+    Layout::WIDE.times(geometry_words::<K>()).and(fields_layout(kernel))
+}
+
+/// The bytes of one ghost.
+#[inline(always)]
+pub fn ghost_size<K: PairKernel>(kernel: &K) -> usize {
+    bytes::size(ghost_layout(kernel))
+}
+
+/// Writes all that `kernel` needs of the source that has `index` in the whole system.
+#[inline(always)]
+pub fn write_ghost<K: PairKernel>(kernel: &K, source: &K::Source, index: usize, ghost: &mut [u8]) {
+    let mut slot = bytes::writer(ghost, ghost_layout(kernel));
+    source.coordinates().into_iter().take(K::Source::DIMENSIONS).for_each(|coordinate| slot.put(coordinate));
+    if K::RULE.reads_sources() {
+        slot.put(kernel.source_reach(source));
+    }
+    write_fields(kernel, source, index, &mut slot);
+}
+
+/// One process's part of a system. As a collection, it is its own particles and then its ghosts.
+pub struct Share<'a, K, P: ?Sized> {
+    pub kernel: K,
+    pub own: &'a P,
+    /// The index of the first of `own` in the whole system.
+    pub first_index: usize,
+    /// From [`write_ghost`], in the order of the whole system.
+    pub ghosts: &'a [u8],
+    /// How many of the ghosts come before `own` in that order.
+    pub ghosts_before: usize,
+}
+
+impl<K: PairKernel, P: Particles + ?Sized> Share<'_, K, P> {
+    /// The words of a ghost from its wide word `first` on, or `None` for a particle of this process.
+    #[inline(always)]
+    fn ghost(&self, index: usize, first: usize) -> Option<Words<&[u8]>> {
+        let (number, size) = (index.checked_sub(self.own.particle_count())?, ghost_size(&self.kernel));
+        let mut words = bytes::reader(&self.ghosts[number * size..][..size], ghost_layout(&self.kernel));
+        for _ in 0..first {
+            words.wide();
+        }
+        Some(words)
+    }
+}
+
+/// A particle or a ghost.
+pub(super) struct Member<'a, K, P: ?Sized> {
+    share: &'a Share<'a, K, P>,
+    index: usize,
+}
+
+impl<K: PairKernel, P: Particles + ?Sized> Particle for Member<'_, K, P> {
+    const DIMENSIONS: usize = K::Source::DIMENSIONS;
+
+    #[inline(always)]
+    fn coordinates(&self) -> [f64; 3] {
+        match self.share.ghost(self.index, 0) {
+            Some(mut words) => {
+                [words.get(), words.get(), if Self::DIMENSIONS == 3 { words.get() } else { 0.0 }]
+            }
+            None => position_of(self.share.own, self.index),
+        }
+    }
+}
+
+pub(super) struct Members<'a, K, P: ?Sized>(pub &'a Share<'a, K, P>);
+
+impl<'a, K: PairKernel, P: Particles + ?Sized> Particles for Members<'a, K, P> {
+    type Particle = Member<'a, K, P>;
+
+    #[inline(always)]
+    fn particle_count(&self) -> usize {
+        self.0.own.particle_count() + self.0.ghosts.len() / ghost_size(&self.0.kernel)
+    }
+
+    #[inline(always)]
+    fn particle(&self, index: usize) -> impl Borrow<Self::Particle> {
+        Member { share: self.0, index }
+    }
+
+    #[inline(always)]
+    fn prefetch_particle(&self, index: usize) {
+        match index.checked_sub(self.0.own.particle_count()) {
+            Some(ghost) => prefetch(self.0.ghosts.as_ptr().wrapping_add(ghost * ghost_size(&self.0.kernel))),
+            None => self.0.own.prefetch_particle(index),
+        }
+    }
+
+    #[inline(always)]
+    fn precedence(&self, index: usize) -> usize {
+        match index.checked_sub(self.0.own.particle_count()) {
+            Some(ghost) if ghost < self.0.ghosts_before => ghost,
+            Some(_) => index,
+            None => self.0.ghosts_before + index,
+        }
+    }
+}
+
+/// The kernel `K`, over [`Member`]s.
+pub(super) struct Adapter<'a, K, P: ?Sized>(pub K, pub PhantomData<&'a P>);
+
+impl<K: Copy, P: ?Sized> Clone for Adapter<'_, K, P> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<K: Copy, P: ?Sized> Copy for Adapter<'_, K, P> {}
+
+/// An adapter's job, for the entry points of the kernel inside.
+struct Forward<'a, A, J>(&'a A, J);
+
+impl<K, A, J: Job<A>> Job<K> for Forward<'_, A, J> {
+    #[inline(always)]
+    fn run<S: Simd>(self, simd: S, _: &K) {
+        self.1.run(simd, self.0);
+    }
+}
+
+impl<K: PairKernel, P: ?Sized> Dispatch for Adapter<'_, K, P> {
+    fn dispatch(&self, forced: Option<Isa>, job: impl Job<Self>) {
+        self.0.dispatch(forced, Forward(self, job));
+    }
+}
+
+impl<'a, K, P> PairKernel for Adapter<'a, K, P>
+where
+    K: PairKernel<Target = P::Particle, Source = P::Particle> + 'a,
+    P: Particles + ?Sized,
+{
+    type Real = K::Real;
+    type Target = Member<'a, K, P>;
+    type Source = Member<'a, K, P>;
+    type Output = K::Output;
+    const DIMENSIONS: usize = K::DIMENSIONS;
+    const RULE: CutoffRule = K::RULE;
+    const SYMMETRIC: bool = K::SYMMETRIC;
+    /// The search would cache a local index. `fill_cache` puts the global one in its place.
+    const READS_SOURCE_INDEX: bool = false;
+
+    #[inline(always)]
+    fn fixed_cutoff(&self) -> f64 {
+        self.0.fixed_cutoff()
+    }
+
+    #[inline(always)]
+    fn target_reach(&self, &Member { share, index }: &Self::Target) -> f64 {
+        self.0.target_reach(share.own.particle(index).borrow())
+    }
+
+    #[inline(always)]
+    fn source_reach(&self, &Member { share, index }: &Self::Source) -> f64 {
+        match share.ghost(index, K::Source::DIMENSIONS) {
+            Some(mut words) if K::RULE.reads_sources() => words.get(),
+            Some(_) => 0.0,
+            None => self.0.source_reach(share.own.particle(index).borrow()),
+        }
+    }
+
+    fn bins(&self) -> usize {
+        self.0.bins()
+    }
+
+    #[inline(always)]
+    fn cache_layout(&self) -> Layout {
+        fields_layout(&self.0)
+    }
+
+    #[inline(always)]
+    fn fill_cache(&self, &Member { share, index }: &Self::Source, slot: &mut impl Slot) {
+        if let Some(mut words) = share.ghost(index, geometry_words::<K>()) {
+            let Layout { narrow, wide } = self.cache_layout();
+            (0..wide).for_each(|_| slot.wide(words.wide()));
+            (0..narrow).for_each(|_| slot.narrow(words.narrow()));
+        } else {
+            write_fields(&self.0, share.own.particle(index).borrow(), share.first_index + index, slot);
+        }
+    }
+
+    #[inline(always)]
+    fn interact<S: Simd>(
+        &self,
+        &Member { share, index }: &Self::Target,
+        target: Target<Self::Real, S>,
+        candidates: impl Candidates<S>,
+        sums: &mut Sums<'_, S, TermsOf<Self>, impl Collect<TermsOf<Self>>>,
+    ) {
+        let target = target.with_index(share.first_index + index);
+        self.0.interact(share.own.particle(index).borrow(), target, candidates, sums);
+    }
+
+    fn call_scalar(&self, _: [f64; 3], _: [usize; 2], _: &Self::Target, _: &Self::Source) -> K::Output {
+        unreachable!("only `verify` calls the scalar function, and it never gets an adapter")
+    }
+}
