@@ -9,7 +9,8 @@ pub type Sums = DensitySums<f32>;
 pub type Sort = Vec<(f32, u32)>;
 
 pub fn sort(particles: &[Gas<f32>], axis: Vec3<f64>) -> Sort {
-    let mut sort: Sort = particles.iter().map(|particle| axis.dot(particle.position.into()) as f32).zip(0..).collect();
+    let mut sort: Sort =
+        particles.iter().map(|particle| axis.dot(particle.position.into()) as f32).zip(0..).collect();
     sort.sort_by(|a, b| a.0.total_cmp(&b.0));
     sort
 }
@@ -58,15 +59,27 @@ pub struct Sorted<'a> {
 #[inline(never)]
 pub fn pseudo_verlet_pair(a: Sorted<'_>, b: Sorted<'_>) {
     let (Some(&(front_a, _)), Some(&(front_b, _))) = (a.sort.last(), b.sort.first()) else { return };
-    for &(distance, index) in a.sort.iter().rev().take_while(|(distance, _)| distance + a.greatest_support > front_b) {
+    for &(distance, index) in
+        a.sort.iter().rev().take_while(|(distance, _)| distance + a.greatest_support > front_b)
+    {
         let i = &a.particles[index as usize];
         let limit = distance + support(i);
-        gather(&mut a.sums[index as usize], i, b.sort.iter().take_while(|j| j.0 < limit).map(|j| &b.particles[j.1 as usize]));
+        gather(
+            &mut a.sums[index as usize],
+            i,
+            b.sort.iter().take_while(|j| j.0 < limit).map(|j| &b.particles[j.1 as usize]),
+        );
     }
-    for &(distance, index) in b.sort.iter().take_while(|(distance, _)| distance - b.greatest_support < front_a) {
+    for &(distance, index) in
+        b.sort.iter().take_while(|(distance, _)| distance - b.greatest_support < front_a)
+    {
         let i = &b.particles[index as usize];
         let limit = distance - support(i);
-        gather(&mut b.sums[index as usize], i, a.sort.iter().rev().take_while(|j| j.0 > limit).map(|j| &a.particles[j.1 as usize]));
+        gather(
+            &mut b.sums[index as usize],
+            i,
+            a.sort.iter().rev().take_while(|j| j.0 > limit).map(|j| &a.particles[j.1 as usize]),
+        );
     }
 }
 
@@ -76,8 +89,16 @@ pub fn pseudo_verlet_self(cell: Sorted<'_>) {
     for (at, &(distance, index)) in cell.sort.iter().enumerate() {
         let (i, sums) = (&cell.particles[index as usize], &mut cell.sums[index as usize]);
         let (low, high) = (distance - support(i), distance + support(i));
-        gather(sums, i, cell.sort[..at].iter().rev().take_while(|j| j.0 > low).map(|j| &cell.particles[j.1 as usize]));
-        gather(sums, i, cell.sort[at + 1..].iter().take_while(|j| j.0 < high).map(|j| &cell.particles[j.1 as usize]));
+        gather(
+            sums,
+            i,
+            cell.sort[..at].iter().rev().take_while(|j| j.0 > low).map(|j| &cell.particles[j.1 as usize]),
+        );
+        gather(
+            sums,
+            i,
+            cell.sort[at + 1..].iter().take_while(|j| j.0 < high).map(|j| &cell.particles[j.1 as usize]),
+        );
     }
 }
 

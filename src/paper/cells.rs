@@ -74,8 +74,10 @@ impl Benchmark<'_> {
         let (mut random, kernel) = (Rng::with_seed(2017), Kernel::kernel(CubicSpline));
         let particles: Vec<_> = (0..27).map(|cell| fill_cell(&mut random, cell)).collect();
         let mut cells = vec![Cell::new(); 27];
-        let sorted = cells.iter_mut().zip(&particles).map(|(cell, particles)| cell.update(kernel, &particles[..]));
-        let axis = |cell: usize| if cell == CENTRE { Vec3::new(1.0, 0.0, 0.0) } else { offset(cell).normalize() };
+        let sorted =
+            cells.iter_mut().zip(&particles).map(|(cell, particles)| cell.update(kernel, &particles[..]));
+        let axis =
+            |cell: usize| if cell == CENTRE { Vec3::new(1.0, 0.0, 0.0) } else { offset(cell).normalize() };
         let ideal_sources: Vec<_> = (0..IDEAL_SOURCES)
             .map(|_| {
                 let position = [0; 3].map(|_| 0.57 * f64::from(SUPPORT) * random.f64());
@@ -84,7 +86,9 @@ impl Benchmark<'_> {
             .collect();
         work(&mut Benchmark {
             sorted: sorted.collect::<Result<_, _>>()?,
-            baseline_sorts: (0..27).map(|cell| [CENTRE, cell].map(|sorted| baseline::sort(&particles[sorted], axis(cell)))).collect(),
+            baseline_sorts: (0..27)
+                .map(|cell| [CENTRE, cell].map(|sorted| baseline::sort(&particles[sorted], axis(cell))))
+                .collect(),
             runners: Isa::available().map(|isa| CellRunner::new().with_isa(isa)).collect::<Result<_, _>>()?,
             ideal_cache: FilledCache::new(kernel, &ideal_sources),
             ideal_sources,
@@ -114,7 +118,9 @@ impl Benchmark<'_> {
     fn run_ideal(&mut self, contestant: Contestant) -> Result<(), Error> {
         let target = black_box(Gas { position: [0.0; 3], ..self.particles[0][0] });
         match contestant {
-            Contestant::Generated(isa) => self.ideal_cache.run::<true>(isa, &[target], &mut self.sums[0][..1])?,
+            Contestant::Generated(isa) => {
+                self.ideal_cache.run::<true>(isa, &[target], &mut self.sums[0][..1])?
+            }
             _ => self.sums[0][0] = baseline::ideal(&target, &self.ideal_sources),
         }
         Ok(())
@@ -127,7 +133,8 @@ impl Benchmark<'_> {
         let (centre_sums, other_sums) = if cell == CENTRE {
             (&mut self.sums[CENTRE][..], None)
         } else {
-            let [centre_sums, other_sums] = self.sums.get_disjoint_mut([CENTRE, cell]).expect("two different cells");
+            let [centre_sums, other_sums] =
+                self.sums.get_disjoint_mut([CENTRE, cell]).expect("two different cells");
             (&mut centre_sums[..], Some(&mut other_sums[..]))
         };
         match (contestant, other_sums) {
@@ -135,16 +142,27 @@ impl Benchmark<'_> {
                 baseline::naive(centre, other, centre_sums);
                 other_sums.into_iter().for_each(|sums| baseline::naive(other, centre, sums));
             }
-            (Contestant::Baseline, None) => baseline::pseudo_verlet_self(sorted(centre, centre_sort, centre_sums)),
+            (Contestant::Baseline, None) => {
+                baseline::pseudo_verlet_self(sorted(centre, centre_sort, centre_sums))
+            }
             (Contestant::Baseline, Some(sums)) => {
-                baseline::pseudo_verlet_pair(sorted(centre, centre_sort, centre_sums), sorted(other, other_sort, sums));
+                baseline::pseudo_verlet_pair(
+                    sorted(centre, centre_sort, centre_sums),
+                    sorted(other, other_sort, sums),
+                );
             }
             (Contestant::Generated(isa), other_sums) => {
                 let Some(runner) = self.runners.iter_mut().find(|runner| runner.isa() == isa) else {
                     return CellRunner::new().with_isa(isa).map(drop);
                 };
                 match other_sums {
-                    Some(sums) => runner.between(&self.sorted[CENTRE], &self.sorted[cell], [0.0; 3], centre_sums, sums)?,
+                    Some(sums) => runner.between(
+                        &self.sorted[CENTRE],
+                        &self.sorted[cell],
+                        [0.0; 3],
+                        centre_sums,
+                        sums,
+                    )?,
                     None => runner.within(&self.sorted[CENTRE], centre_sums)?,
                 }
             }

@@ -37,7 +37,8 @@ pub struct Tables {
 
 /// Runs the contestants in turn until `budget` is spent, and keeps each part's best time.
 pub fn measure(isas: &[Isa], budget: Duration) -> Result<Tables, Error> {
-    let contestants: Vec<_> = [Contestant::Baseline].into_iter().chain(isas.iter().copied().map(Contestant::Generated)).collect();
+    let contestants: Vec<_> =
+        [Contestant::Baseline].into_iter().chain(isas.iter().copied().map(Contestant::Generated)).collect();
     let parts = [Part::Ideal, Part::Corners, Part::Edges, Part::Faces, Part::Itself];
     let (mut best, mut naive_us) = (vec![[f64::INFINITY; 5]; contestants.len()], f64::INFINITY);
     Benchmark::with(|benchmark| {
@@ -59,6 +60,16 @@ pub fn measure(isas: &[Isa], budget: Duration) -> Result<Tables, Error> {
         }
         Ok(())
     })?;
-    let times = |[ideal_us, corner_us, edge_us, face_us, self_us]: [f64; 5]| Times { ideal_us, corner_us, edge_us, face_us, self_us };
-    Ok(Tables { baseline: times(best[0]), variants: isas.iter().copied().zip(best[1..].iter().copied().map(times)).collect(), naive_us })
+    let times = |[ideal_us, corner_us, edge_us, face_us, self_us]: [f64; 5]| Times {
+        ideal_us,
+        corner_us,
+        edge_us,
+        face_us,
+        self_us,
+    };
+    Ok(Tables {
+        baseline: times(best[0]),
+        variants: isas.iter().copied().zip(best[1..].iter().copied().map(times)).collect(),
+        naive_us,
+    })
 }
