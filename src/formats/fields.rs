@@ -1,4 +1,4 @@
-//! Splits a line into fields, with CSV quoting.
+//! Splits a line into fields: at delimiters with CSV quoting, or at fixed columns.
 
 use std::borrow::Cow;
 use std::ops::Range;
@@ -77,6 +77,16 @@ pub(super) fn split(line: &str, delimiter: Delimiter) -> Vec<String> {
     let mut fields = Fields::default();
     fields.split(line, delimiter);
     (0..fields.filled_len(line)).map(|index| fields.get(line, index).into_owned()).collect()
+}
+
+/// The part of a line in some fixed columns, as far as the line reaches. A column is a character, since an
+/// accent or a no-break space takes one column and several bytes.
+pub(super) fn fixed(line: &str, columns: Range<usize>) -> &str {
+    if line.is_ascii() {
+        return &line[columns.start.min(line.len())..columns.end.min(line.len())];
+    }
+    let offset = |column: usize| line.char_indices().nth(column).map_or(line.len(), |(offset, _)| offset);
+    &line[offset(columns.start)..offset(columns.end)]
 }
 
 fn is_blank(byte: u8) -> bool {

@@ -3,7 +3,7 @@
 use super::columns::{POSITION, Role, VELOCITY, advance_to_atom};
 use super::error::{Fault, excerpt};
 use super::lines::Lines;
-use super::{Cell, Snapshot, number};
+use super::{Cell, Snapshot, fields, number};
 
 /// Four fields of five characters come first: residue number and name, atom name and number.
 const COORDINATES_START: usize = 20;
@@ -20,7 +20,7 @@ pub(super) fn read_frame(lines: &mut Lines) -> Result<Option<Snapshot>, Fault> {
         let line = lines.text().trim_end();
         if index == 0 {
             width = field_width(line).unwrap_or(8);
-            snapshot.velocities = (line.len() > COORDINATES_START + 3 * width).then(Vec::new);
+            snapshot.velocities = (line.chars().count() > COORDINATES_START + 3 * width).then(Vec::new);
         }
         push_atom(&mut snapshot, line, width)
             .map_err(|cause| lines.fault(format!("atom {} of {count}: {cause}", index + 1)))?;
@@ -58,16 +58,19 @@ fn read_count(lines: &mut Lines) -> Result<Option<u64>, Fault> {
 
 /// The width of a coordinate, which is the distance between decimal points, if this is an atom line.
 pub(super) fn field_width(line: &str) -> Option<usize> {
-    line.get(15..COORDINATES_START)?.trim().parse::<u32>().ok()?;
-    let mut points = line.get(COORDINATES_START..)?.match_indices('.').map(|(column, _)| column);
+    fields::fixed(line, 15..COORDINATES_START).trim().parse::<u32>().ok()?;
+    let mut points = (COORDINATES_START..)
+        .zip(line.chars().skip(COORDINATES_START))
+        .filter_map(|(column, character)| (character == '.').then_some(column));
     let (x, y, z) = (points.next()?, points.next()?, points.next()?);
     (y - x == z - y).then_some(y - x)
 }
 
 fn push_atom(snapshot: &mut Snapshot, line: &str, width: usize) -> Result<(), String> {
+    let length = line.chars().count();
     let field = |start: usize, width: usize| {
-        line.get(start..start + width)
-            .map(str::trim)
+        (start + width <= length)
+            .then(|| fields::fixed(line, start..start + width).trim())
             .ok_or_else(|| format!("{} lacks the fixed columns of an atom", excerpt(line)))
     };
     let vector = |first: usize, roles: [Role; 3]| -> Result<[f64; 3], String> {
@@ -79,7 +82,7 @@ fn push_atom(snapshot: &mut Snapshot, line: &str, width: usize) -> Result<(), St
     snapshot.positions.push(vector(0, POSITION)?);
     if let Some(velocities) = &mut snapshot.velocities {
         // Solvent added to a running system has no velocities, and GROMACS takes them as zero.
-        let has_velocity = line.len() > COORDINATES_START + 3 * width;
+        let has_velocity = length > COORDINATES_START + 3 * width;
         velocities.push(if has_velocity { vector(3, VELOCITY)? } else { [0.0; 3] });
     }
     snapshot.types.get_or_insert_default().push(field(10, 5)?.into());

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::error::{Fault, excerpt};
 use super::lines::Lines;
-use super::{Cell, Snapshot, number};
+use super::{Cell, Snapshot, fields, number};
 
 /// Remembers the last `CRYST1` record, which holds for every model after it.
 #[derive(Default)]
@@ -88,7 +88,7 @@ impl Models {
 }
 
 fn push_atom(snapshot: &mut Snapshot, line: &str) -> Result<(), String> {
-    if line.len() < 54 {
+    if line.chars().count() < 54 {
         return Err(format!("{} ends before column 54, where z ends", excerpt(line)));
     }
     snapshot.positions.push([
@@ -107,5 +107,5 @@ fn push_atom(snapshot: &mut Snapshot, line: &str) -> Result<(), String> {
 
 /// Trimmed, and empty beyond the end of the line.
 fn columns(line: &str, range: Range<usize>) -> &str {
-    line.get(range.start..range.end.min(line.len())).unwrap_or_default().trim()
+    fields::fixed(line, range).trim()
 }

@@ -104,6 +104,17 @@ fn pdb_models_share_the_crystal_cell() {
 }
 
 #[test]
+fn a_character_of_several_bytes_takes_one_fixed_column() {
+    for (name, text) in [("a.gro", GRO), ("a.pdb", PDB)] {
+        let clean = without_notes(first(name, text));
+        let accented = text.replace("SOL", "SÖL").replace("GLY", "GLÝ");
+        for variant in [accented, text.replace(' ', "\u{a0}")] {
+            assert_eq!(without_notes(first(name, &variant)), clean, "{variant}");
+        }
+    }
+}
+
+#[test]
 fn a_pdb_unit_cube_is_no_box() {
     assert_eq!(
         first("a.pdb", PDB.replace("10.000   20.000   30.000", " 1.000    1.000    1.000")).cell,
