@@ -10,27 +10,30 @@ use crate::progress::ProgressBar;
 
 pub struct Engine {
     search: Search,
-    bar: Option<ProgressBar>,
+    bar: ProgressBar,
     spent: Duration,
 }
 
 impl Engine {
-    pub(super) fn new(isa: Option<Isa>) -> Result<Self, Failure> {
-        let bar = ProgressBar::on_terminal();
+    pub(super) fn new(isa: Option<Isa>, bar: ProgressBar) -> Result<Self, Failure> {
         let mut search = Search::default();
         if let Some(isa) = isa {
             search = search.with_isa(isa).map_err(Failure::new)?;
-        }
-        if let Some(bar) = bar.clone() {
-            search = search.with_progress(move |progress| bar.show(progress.done, progress.total));
         }
         Ok(Self { search, bar, spent: Duration::ZERO })
     }
 
     /// Runs `work` in the system's box, on the clock. `activity` labels the progress bar.
-    pub fn timed<R>(&mut self, activity: &str, system: &System, work: impl FnOnce(&mut Search) -> R) -> R {
-        if let Some(bar) = &self.bar {
-            bar.label(activity);
+    pub fn timed<R>(
+        &mut self,
+        activity: &'static str,
+        system: &System,
+        work: impl FnOnce(&mut Search) -> R,
+    ) -> R {
+        if self.bar.is_on_terminal() {
+            let report = self.bar.reporter(activity);
+            self.search = std::mem::take(&mut self.search)
+                .with_progress(move |progress| report(progress.done, progress.total));
         }
         self.search.set_domain(system.domain);
         let start = Instant::now();
@@ -43,7 +46,7 @@ impl Engine {
         self.search.isa()
     }
 
-    /// Clears the bar, and returns the time on the clock.
+    /// Lets go of the bar, and returns the time on the clock.
     pub(super) fn into_seconds(self) -> f64 {
         self.spent.as_secs_f64()
     }

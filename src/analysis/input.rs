@@ -40,8 +40,15 @@ pub struct Input<'a> {
 }
 
 impl<'a> Input<'a> {
-    pub(super) fn open(options: &'a Options) -> Result<Self, Failure> {
-        Ok(Self { options, frames: formats::open(&options.file, &options.reading)?, frames_read: 0 })
+    pub(super) fn open(
+        options: &'a Options,
+        progress: impl Fn(usize, usize) + 'static,
+    ) -> Result<Self, Failure> {
+        Ok(Self {
+            options,
+            frames: formats::open(&options.file, &options.reading, progress)?,
+            frames_read: 0,
+        })
     }
 
     pub(super) fn paths(&self) -> &[PathBuf] {
@@ -89,7 +96,11 @@ impl<'a> Input<'a> {
         if let Some(Selection::Range { .. }) = self.options.frame {
             return Err(Failure::new("only pairs takes several frames; give --frame a number, or last"));
         }
-        self.first_frame()
+        let system = self.first_frame()?;
+        if system.particle_count() == 0 {
+            return Err(system.failure("the frame holds no particles"));
+        }
+        Ok(system)
     }
 
     fn read(&mut self) -> Result<Option<Snapshot>, Failure> {

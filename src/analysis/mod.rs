@@ -15,6 +15,7 @@ pub use system::System;
 use crate::failure::Failure;
 use crate::output::{Column, Destination, TableFormat, commit, write_table};
 use crate::plot::{Figure, PlotFormat, write_plot};
+use crate::progress::ProgressBar;
 use crate::report::{Report, Style, counted, rounded};
 use input::Input;
 
@@ -41,8 +42,10 @@ impl Analysis<'_> {
             .build()
             .map_err(|error| Failure::new(format!("cannot start the threads: {error}; lower --threads")))?;
         pool.install(|| {
-            let engine = Engine::new(options.isa)?;
-            let input = Input::open(options)?;
+            let bar = ProgressBar::on_terminal();
+            let reading = bar.reporter("reading");
+            let engine = Engine::new(options.isa, bar)?;
+            let input = Input::open(options, reading)?;
             let table =
                 options.output.as_deref().map(|path| Destination::check(path, input.paths())).transpose()?;
             let plot = plot.map(|path| Destination::check(path, input.paths())).transpose()?;
@@ -72,7 +75,9 @@ impl Analysis<'_> {
         columns: &[Column<'_>],
         draw: Option<&dyn Fn() -> Figure>,
     ) -> Result<(), Failure> {
-        let Self { engine, mut report, precision, table, plot, style, .. } = self;
+        let Self { input, engine, mut report, precision, table, plot, style } = self;
+        // The bar must be gone before anything is printed, and the reader holds on to it.
+        drop(input);
         let (isa, threads) = (engine.isa(), rayon::current_num_threads());
         let seconds = engine.into_seconds();
         report.line("variant", format!("{isa}, {precision}, {}", counted(threads, "thread")));

@@ -42,10 +42,11 @@ impl System {
         }
     }
 
+    /// Counts from 0, as the library's messages and the neighbour list do.
     pub fn name_row(&self, row: usize) -> String {
         match &self.snapshot.ids {
-            Some(ids) => format!("row {row} (id {:.40})", ids.get(row)),
-            None => format!("row {row} (counting from 0)"),
+            Some(ids) => format!("particle {row} (id {:.40})", ids.get(row)),
+            None => format!("particle {row}"),
         }
     }
 

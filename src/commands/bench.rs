@@ -79,7 +79,7 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
         tables.variants.iter().map(|(isa, times)| to_json(Some(*isa), times)).collect::<Value>(),
     );
     report.key("baseline", to_json(None, &tables.baseline));
-    report.key("naive_us", tables.naive_us);
+    report.key("naive_pairs_us", tables.naive_us);
     report.key("seconds", start.elapsed().as_secs_f64());
     commit(plot.map(|plot| write_plot(&plot, &draw(&tables))).transpose()?)?;
     report.print(style)

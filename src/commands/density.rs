@@ -221,8 +221,8 @@ fn describe(report: &mut Report, snapshot: &Snapshot, name: SplineName, sizes: S
     report.key("kernel", name.to_string());
     report.key("gamma", field.gamma);
     let (source, neighbours) = match sizes {
-        Sizes::Stored(Smoothing::Length(_)) => ("the file gives h".to_owned(), None),
-        Sizes::Stored(Smoothing::Support(_)) => ("the file gives the support radius".to_owned(), None),
+        Sizes::Stored(Smoothing::Length(_)) => ("h from the file".to_owned(), None),
+        Sizes::Stored(Smoothing::Support(_)) => ("support radii from the file".to_owned(), None),
         Sizes::Solved { neighbours } => (format!("solved for {neighbours} neighbours"), Some(neighbours)),
     };
     report.line("smoothing", source);

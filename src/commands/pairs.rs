@@ -59,7 +59,12 @@ pub struct Arguments {
 
 impl Arguments {
     fn edges(&self) -> Result<Vec<f64>, Failure> {
-        let Some((last, bins)) = self.rmax.zip(self.bins) else { return Ok(self.edges.clone()) };
+        let Some((last, bins)) = self.rmax.zip(self.bins) else {
+            if self.edges.len() < 2 || !self.edges.is_sorted_by(|low, high| low < high) {
+                return Err(Failure::new("--edges needs two or more numbers, each above the one before"));
+            }
+            return Ok(self.edges.clone());
+        };
         let first = self.rmin.unwrap_or(0.0);
         if first >= last {
             return Err(Failure::new("--rmin must be below --rmax"));
@@ -152,8 +157,7 @@ fn count<T: Real>(edges: Vec<f64>, analysis: &mut Analysis<'_>) -> Result<(Histo
     let name = first.short_name().to_owned();
     let mut frame = Some(first);
     while let Some(system) = frame {
-        let activity = format!("pairs, {} done", counted(histogram.frames, "frame"));
-        let counts = analysis.engine.timed(&activity, &system, |search| {
+        let counts = analysis.engine.timed("pairs", &system, |search| {
             search.run(pair_counts::kernel(&bins), &system.snapshot.positions)
         });
         histogram.add(&system, &counts.map_err(|error| system.locate(error))?);

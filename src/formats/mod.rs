@@ -35,9 +35,14 @@ use lines::Lines;
 use options::Format;
 use source::Source;
 
-/// Opens a file, or standard input for `-`, and works out its format.
-pub fn open(path: &Path, options: &ReadOptions) -> Result<Frames, ReadError> {
-    Source::open(path)
+/// Opens a file, or standard input for `-`, and works out its format. `progress` is told the bytes read
+/// so far and in all, where the size is known.
+pub fn open(
+    path: &Path,
+    options: &ReadOptions,
+    progress: impl Fn(usize, usize) + 'static,
+) -> Result<Frames, ReadError> {
+    Source::open(path, progress)
         .and_then(|source| Frames::new(path, source, options))
         .map_err(|fault| fault.in_file(path))
 }

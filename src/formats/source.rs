@@ -21,16 +21,19 @@ pub(super) struct Source {
 }
 
 impl Source {
-    pub fn open(path: &Path) -> Result<Self, Fault> {
+    pub fn open(path: &Path, progress: impl Fn(usize, usize) + 'static) -> Result<Self, Fault> {
         if path == Path::new("-") {
             return Self::decode(Box::new(io::stdin()), false);
         }
         let file = File::open(path).map_err(|error| format!("cannot open: {error}"))?;
-        let kind = file.metadata()?.file_type();
-        if kind.is_dir() {
+        let metadata = file.metadata()?;
+        if metadata.is_dir() {
             return Err(Fault::new("this is a folder; name a file in it"));
         }
-        Self::decode(Box::new(file), kind.is_file())
+        if !metadata.is_file() {
+            return Self::decode(Box::new(file), false);
+        }
+        Self::decode(Box::new(WatchedFile { file, done: 0, total: metadata.len() as usize, progress }), true)
     }
 
     pub fn decode(stream: Box<dyn Read>, is_plain_file: bool) -> Result<Self, Fault> {
@@ -62,6 +65,23 @@ impl Source {
 impl Read for Source {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         self.stream.read(buffer)
+    }
+}
+
+/// Reports how many of its bytes have been read.
+struct WatchedFile<F> {
+    file: File,
+    done: usize,
+    total: usize,
+    progress: F,
+}
+
+impl<F: Fn(usize, usize)> Read for WatchedFile<F> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let count = self.file.read(buffer)?;
+        self.done = self.done.saturating_add(count);
+        (self.progress)(self.done, self.total);
+        Ok(count)
     }
 }
 

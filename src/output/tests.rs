@@ -35,7 +35,8 @@ fn both_formats_read_back_bit_for_bit() {
     for name in ["a.csv", "a.NPY"] {
         let path = folder.path().join(name);
         commit([write_table(&check(&path, &[]).unwrap(), 2, &columns).unwrap()]).unwrap();
-        let snapshot = formats::open(&path, &ReadOptions::default()).unwrap().next().unwrap().unwrap();
+        let snapshot =
+            formats::open(&path, &ReadOptions::default(), |_, _| ()).unwrap().next().unwrap().unwrap();
         assert_eq!(snapshot.positions, positions);
     }
     assert_eq!(fs::metadata(folder.path().join("a.NPY")).unwrap().len(), 128 + 6 * 8);

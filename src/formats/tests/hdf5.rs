@@ -170,13 +170,13 @@ fn any_file_of_a_split_snapshot_gives_all_of_it() {
     fs::write(path(""), Sample::gadget(0, &[], 3).with("Header", "Virtual", AttrValue::I32(1)).bytes())
         .unwrap();
     for (name, files) in [(".0", 3), (".1", 3), ("", 4)] {
-        let mut frames = open(&path(name), &ReadOptions::default()).unwrap();
+        let mut frames = open(&path(name), &ReadOptions::default(), |_, _| ()).unwrap();
         assert_eq!(frames.paths().len(), files);
         assert_eq!(texts(&frames.next().unwrap().unwrap().ids), ["1", "2", "3"]);
     }
 
     let error = || {
-        open(&path(".0"), &ReadOptions::default())
+        open(&path(".0"), &ReadOptions::default(), |_, _| ())
             .and_then(|mut frames| frames.next().unwrap())
             .unwrap_err()
             .to_string()
