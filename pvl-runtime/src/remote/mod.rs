@@ -12,10 +12,11 @@ pub use subtotals::{Subtotals, run};
 
 use crate::kernel::{self, CutoffRange, CutoffRule, Shape, TermsOf};
 use crate::particles::checked_position;
-use crate::{Domain, Error, PairKernel, Particles, Sink, Vec3};
+use crate::{Domain, Error, Lanewise, PairKernel, Particles, Search, Sink, Vec3};
 
 /// A particle's parts of the cut-off, as a target and as a source. A fixed cut-off is the target's.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Lanewise)]
+#[pvl(not_summed)]
 pub struct Reach {
     pub target: f64,
     pub source: f64,
@@ -68,6 +69,14 @@ pub fn check_counts<K: PairKernel>(on_one_process: usize, on_all: usize) -> Resu
     Error::check_limit(what, on_one_process as f64, crate::search::MAX_PARTICLES)?;
     let limit = if K::READS_SOURCE_INDEX { u32::MAX.into() } else { f64::INFINITY };
     Error::check_limit("the number of particles of a kernel that reads `pair.j`", on_all as f64, limit)
+}
+
+/// Tells `search` that its ghosts were chosen anew, and that particles move by up to `step` between runs.
+/// Returns the skin of its next lists, which is the same on all processes that give the same numbers.
+pub fn renumber(search: &mut Search, step: f64, smallest_cutoff: f64) -> f64 {
+    let skin = crate::search::skin_for(step, smallest_cutoff);
+    search.renumber(step, skin);
+    skin
 }
 
 /// One of the three directions of a domain's least tilted box.

@@ -24,6 +24,7 @@ use std::fmt;
 
 pub use neighbours::{Cutoff, Neighbour, NeighbourList};
 pub(crate) use prepare::MAX_PARTICLES;
+pub(crate) use reuse::skin_for;
 pub use supports::Profile;
 
 use crate::kernel::{Terms, TermsOf};

@@ -184,14 +184,15 @@ impl Search {
 
         // The lists are out of reach while the sets change, in case the caller's code panics.
         let mut kept = self.reuse.take_lists();
-        let followed = sets.iter_mut().all(|(set, copier)| set.follow(*copier));
+        let is_renumbered = std::mem::take(&mut self.reuse.is_renumbered);
+        let followed = !is_renumbered && sets.iter_mut().all(|(set, copier)| set.follow(*copier));
         let pairing = match (two_sets, request.is_symmetric) {
             (true, _) => Pairing::TwoSets,
             (false, true) => Pairing::Half,
             (false, false) => Pairing::Full,
         };
         let key = ListKey::of(request, pairing, roles, isa);
-        let mut lists = if followed {
+        let mut lists = if followed || is_renumbered {
             self.reuse.consider(&kept, key, request, ends(sets), &lattice)
         } else {
             Lists::Streamed

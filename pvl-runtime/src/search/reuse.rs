@@ -144,6 +144,23 @@ pub struct Reuse {
     step: f64,
     /// The mean length of the last run's lists.
     pub entries_per_target: f64,
+    /// Processes share one skin, or their lists would expire in different steps and each wait for the others.
+    shared_skin: Option<f64>,
+    /// Whether the next run has other particles, which move like the last run's.
+    pub is_renumbered: bool,
+}
+
+/// A wider skin means fewer builds and more wasted lanes. This balances the two for a light kernel.
+pub fn skin_for(step: f64, cutoff: f64) -> f64 {
+    (step * cutoff).sqrt().max(0.02 * cutoff)
+}
+
+impl super::Search {
+    /// Makes the next run sort, and build its lists with `skin` if they pay at this `step`.
+    pub(crate) fn renumber(&mut self, step: f64, skin: f64) {
+        self.reuse.lists.forget();
+        (self.reuse.step, self.reuse.shared_skin, self.reuse.is_renumbered) = (step, Some(skin), true);
+    }
 }
 
 impl Reuse {
@@ -181,9 +198,7 @@ impl Reuse {
                 has_expired = true;
             }
         }
-        // A wider skin means fewer builds and more wasted lanes. This balances the two for a light kernel.
-        let cutoff = smallest_cutoff(request, sets);
-        let skin = (self.step * cutoff).sqrt().max(0.02 * cutoff);
+        let skin = self.shared_skin.unwrap_or_else(|| skin_for(self.step, smallest_cutoff(request, sets)));
         let pays = self.step > 0.0
             && 5.0 * self.step <= skin
             && skin.is_finite()
