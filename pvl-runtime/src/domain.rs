@@ -166,8 +166,11 @@ impl Lattice {
                 for (of_b, of_c) in [(1.0, 0.0), (0.0, 1.0), (1.0, 1.0), (1.0, -1.0)] {
                     let step = edges[b] * of_b + edges[c] * of_c;
                     let overlap = edges[a].dot(step) / step.norm_squared();
-                    if overlap.abs() > 0.51 && (periodic[b] || of_b == 0.0) && (periodic[c] || of_c == 0.0) {
-                        edges[a] -= step * overlap.round();
+                    let reduced = edges[a] - step * overlap.round();
+                    // The overlap of a far longer edge is rounding noise, which no step removes.
+                    let gains = overlap.abs() > 0.51 && reduced.norm_squared() < edges[a].norm_squared();
+                    if gains && (periodic[b] || of_b == 0.0) && (periodic[c] || of_c == 0.0) {
+                        edges[a] = reduced;
                         in_domain_vectors[a] -=
                             (in_domain_vectors[b] * of_b + in_domain_vectors[c] * of_c) * overlap.round();
                         shortened = true;

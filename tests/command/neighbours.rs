@@ -38,3 +38,17 @@ fn each_image_is_listed_once_with_its_shift_from_the_positions_as_given() {
         }
     }
 }
+
+#[test]
+fn a_tilted_edge_of_absurd_length_acts_as_an_open_axis() {
+    let folder = Folder::with_points(&uniform::<3>(&mut Rng::with_seed(2), 200, 15.0));
+    for length in ["1e9", "1e20", "1e140"] {
+        let line = format!(
+            "neighbours points.csv --cutoff 3 --box \
+            8.43116035,0,{length},0.158219155128,14.5042431863,0,1.16980663624,4.4685149855,14.9100096405"
+        );
+        let [all, two] =
+            ["xyz", "yz"].map(|axes| folder.json_and_table(&format!("{line} --periodic {axes}")).1);
+        assert!(!two.rows.is_empty() && all == two, "{line}");
+    }
+}
