@@ -4,7 +4,7 @@ use proc_macro2::TokenStream;
 use quote::ToTokens;
 use syn::visit_mut::VisitMut;
 use syn::{
-    Block, FnArg, Ident, ImplItem, Item, ItemFn, ItemImpl, ItemTrait, ReturnType, Signature, TraitItem, Type,
+    Attribute, Block, FnArg, Ident, ImplItem, Item, ItemFn, ItemImpl, ItemTrait, ReturnType, Signature, TraitItem, Type,
 };
 
 use crate::errors::Errors;
@@ -114,6 +114,10 @@ fn attributes() -> TokenStream {
     code!(#[doc(hidden)] #[inline(always)] #no_lints)
 }
 
+fn named<'a>(attributes: &'a [Attribute], name: &'a str) -> impl Iterator<Item = &'a Attribute> {
+    attributes.iter().filter(move |attribute| attribute.path().is_ident(name))
+}
+
 fn function_or_method(mut function: ItemFn, errors: &mut Errors) -> TokenStream {
     Precision::of([&function.sig.generics]).visit_block_mut(&mut function.block);
     let ItemFn { vis, sig, block, .. } = &function;
@@ -125,9 +129,10 @@ fn function_or_method(mut function: ItemFn, errors: &mut Errors) -> TokenStream 
     let gate = Gate::new(sig, block);
     let vector = vector_function(&Ident::new("lanewise", name.span()), sig, Some(block), &gate, errors);
     let gate = gate.items;
+    let inline = named(&function.attrs, "inline").next().is_none().then(|| code!(#[inline]));
     // A braced struct takes only the name's type namespace, and `use` imports it along with the function.
     code! {
-        #[inline]
+        #inline
         #function
 
         #[doc(hidden)]
@@ -157,8 +162,8 @@ fn impl_block(mut block: ItemImpl, errors: &mut Errors) -> TokenStream {
             &Gate::absent(),
             errors,
         );
-        let (attributes, vis) = (attributes(), &method.vis);
-        vector_forms.push(ImplItem::Verbatim(code!(#attributes #vis #vector)));
+        let (conditions, attributes, vis) = (named(&method.attrs, "cfg"), attributes(), &method.vis);
+        vector_forms.push(ImplItem::Verbatim(code!(#(#conditions)* #attributes #vis #vector)));
     }
     block.items.extend(vector_forms);
     block.into_token_stream()
@@ -179,7 +184,8 @@ fn trait_definition(mut definition: ItemTrait, errors: &mut Errors) -> TokenStre
             errors,
         );
         let attributes = if method.default.is_some() { attributes() } else { code!(#[doc(hidden)]) };
-        vector_forms.push(TraitItem::Verbatim(code!(#attributes #vector)));
+        let conditions = named(&method.attrs, "cfg");
+        vector_forms.push(TraitItem::Verbatim(code!(#(#conditions)* #attributes #vector)));
     }
     definition.items.extend(vector_forms);
     definition.into_token_stream()

@@ -29,7 +29,7 @@ pub fn vector_form(method: &Ident) -> Ident {
 /// Brings in the names that lowered code uses.
 pub fn imports() -> TokenStream {
     code! {
-        use ::pvl_runtime::__private::{self as __pvl, Candidates as _, Columns as _, Slot as _, Splat as _};
+        use ::pvl_runtime::__private::{self as __pvl, Candidates as _, Columns as _, Slot as _, Splat as _, TableLength as _};
     }
 }
 

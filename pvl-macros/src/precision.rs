@@ -20,6 +20,10 @@ fn plain_name(ty: &Type) -> Option<&Ident> {
     if let Type::Path(ty) = ty { ty.path.get_ident() } else { None }
 }
 
+fn is_literal(expr: &Expr) -> bool {
+    matches!(expr, Expr::Lit(_)) || matches!(expr, Expr::Unary(unary) if is_literal(&unary.expr))
+}
+
 /// Rewrites `0.5` to `T::of(0.5)`, and casts to a function that also takes `T`.
 pub struct Precision(Option<Ident>);
 
@@ -55,13 +59,15 @@ impl VisitMut for Precision {
                 let (value, ty) = (crate::lower::unwrapped(&cast.expr), &cast.ty);
                 *expr = syn::parse_quote_spanned!(span=> ::pvl_runtime::__private::cast::<#ty>(#value));
             }
+            // The length is a constant, which cannot call a function.
+            Expr::Repeat(repeat) => self.visit_expr_mut(&mut repeat.expr),
             _ => visit_mut::visit_expr_mut(self, expr),
         }
     }
 
     fn visit_local_mut(&mut self, local: &mut Local) {
         let typed_literal = matches!(&local.pat, Pat::Type(typed) if plain_name(&typed.ty).is_some_and(is_primitive_number))
-            && local.init.as_ref().is_some_and(|init| matches!(*init.expr, Expr::Lit(_)));
+            && local.init.as_ref().is_some_and(|init| is_literal(&init.expr));
         if !typed_literal {
             visit_mut::visit_local_mut(self, local);
         }
@@ -75,6 +81,14 @@ impl VisitMut for Precision {
             call.tokens = arguments.into_token_stream();
         }
     }
+
+    fn visit_pat_mut(&mut self, pattern: &mut Pat) {
+        if !matches!(pattern, Pat::Range(_)) {
+            visit_mut::visit_pat_mut(self, pattern);
+        }
+    }
+
+    fn visit_type_mut(&mut self, _ty: &mut Type) {}
 
     /// A nested item cannot name `T`.
     fn visit_item_mut(&mut self, _item: &mut Item) {}

@@ -84,7 +84,7 @@ pub mod __private {
         one_sided, reach, two_sided, without_bins,
     };
     pub use crate::lanes::{
-        Argument, Cast, Equality, Layout, Mask, NotLanewise, Primitive, Splat, Varying, WordReader,
+        Argument, Cast, Equality, Layout, Mask, NotLanewise, Primitive, Splat, TableLength, Varying, WordReader,
         WordWriter, cast,
     };
     pub use crate::particles::{dimensions_of, point};

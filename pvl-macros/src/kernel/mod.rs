@@ -19,6 +19,8 @@ pub fn expand(arguments: TokenStream, item: TokenStream) -> TokenStream {
         return code!(#item #error);
     };
     Precision::of([&function.sig.generics]).visit_block_mut(&mut function.block);
+    // The particles must be references, however small they are.
+    function.attrs.push(syn::parse_quote!(#[allow(clippy::trivially_copy_pass_by_ref)]));
     for input in &mut function.sig.inputs {
         if let FnArg::Typed(PatType { attrs, pat, .. }) = input
             && matches!(&**pat, Pat::Ident(binding) if mentions(&arguments, &binding.ident))

@@ -110,6 +110,9 @@ impl Lowering<'_> {
         if let Some((_, otherwise)) = &init.diverge {
             return self.let_else(&local.pat, &init.expr, otherwise);
         }
+        if let Some(fields) = self.source_fields(&local.pat, &init.expr) {
+            return fields;
+        }
         let value = match &local.pat {
             Pat::Type(typed) => self.cached_conversion(&init.expr, &typed.ty),
             _ => None,

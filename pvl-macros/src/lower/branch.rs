@@ -44,7 +44,7 @@ impl Lowering<'_> {
                 .match_arms(&parse_quote!(match (#value) { #pattern => #then, _ => #otherwise }), usage);
         }
         if self.scope.is_uniform(&branch.cond) {
-            let condition = self.scalar(&branch.cond);
+            let condition = self.copied_scalar(&branch.cond);
             let then = self.conditionally(false, |this| this.statements(&branch.then_branch.stmts, usage));
             let otherwise = self.conditionally(false, lower_otherwise);
             return code!(if #condition { #then } else { #otherwise });

@@ -16,7 +16,9 @@ impl Lowering<'_> {
             return self.splat(expr);
         }
         let expr = unwrapped(expr);
-        if let Some(lowered) = self.cached(expr).or_else(|| self.table_entry(expr)) {
+        if let Some(lowered) =
+            self.after_operands(expr).or_else(|| self.cached(expr)).or_else(|| self.table_entry(expr))
+        {
             return lowered;
         }
         if let Some(lowered) = self.control_flow(expr, Use::Value) {
@@ -69,7 +71,7 @@ impl Lowering<'_> {
 
     /// Leaves a uniform expression a scalar, for a callee that takes both forms.
     pub(super) fn value_or_scalar(&mut self, expr: &Expr) -> TokenStream {
-        if self.scope.is_uniform(expr) { self.scalar(expr) } else { self.value(expr) }
+        if self.scope.is_uniform(expr) { self.copied_scalar(expr) } else { self.value(expr) }
     }
 
     fn variable(&mut self, variable: &Expr) -> TokenStream {

@@ -4,7 +4,7 @@
 
 use proc_macro2::TokenStream;
 use quote::ToTokens;
-use syn::{BinOp, Expr, ExprLit, Lit, Local, Stmt};
+use syn::{BinOp, Expr, ExprLit, Ident, Lit, Local, Stmt};
 
 use super::scope::{Binding, bindings, mentions};
 use super::{Lowering, methods, unwrapped};
@@ -28,6 +28,25 @@ impl Lowering<'_> {
         true
     }
 
+    fn is_invariant_call(&self, expr: &Expr) -> bool {
+        self.scope.dependence(expr).is_loop_invariant() && has_opaque_call(expr)
+    }
+
+    /// Hoists a call that every pair makes, and returns the variable that holds its value.
+    fn hoist_call(&mut self, expr: &Expr) -> Option<Ident> {
+        if self.hoisted.is_none() || !self.unconditional || !self.is_invariant_call(expr) {
+            return None;
+        }
+        let name = self.temporary("invariant");
+        self.hoisted.as_mut()?.push(code!(let #name = #expr;));
+        Some(name)
+    }
+
+    /// A uniform condition or argument. It is `Copy`, so one value can serve the whole loop.
+    pub(super) fn copied_scalar(&mut self, expr: &Expr) -> TokenStream {
+        self.hoist_call(expr).map_or_else(|| self.scalar(expr), ToTokens::into_token_stream)
+    }
+
     /// A uniform expression in every lane.
     pub(super) fn splat(&mut self, expr: &Expr) -> TokenStream {
         let bare = unwrapped(expr);
@@ -37,13 +56,11 @@ impl Lowering<'_> {
         if is_harmless(bare) {
             return code!(at expr => __pvl::Varying::splat(simd, #bare));
         }
-        let (name, is_invariant) =
-            (self.temporary("invariant"), self.scope.dependence(bare).is_loop_invariant());
-        let value = match self.hoisted.as_mut().filter(|_| is_invariant && has_opaque_call(bare)) {
-            Some(hoisted) if self.unconditional => {
-                hoisted.push(code!(let #name = #bare;));
-                return code!(at expr => __pvl::Varying::splat(simd, #name));
-            }
+        if let Some(name) = self.hoist_call(bare) {
+            return code!(at expr => __pvl::Varying::splat(simd, #name));
+        }
+        let (name, is_invariant) = (self.temporary("invariant"), self.is_invariant_call(bare));
+        let value = match self.hoisted.as_mut().filter(|_| is_invariant) {
             // The branch may be what makes the call valid, so it waits for the first pair that gets here.
             Some(hoisted) => {
                 hoisted.push(code!(let mut #name = ::core::option::Option::None;));

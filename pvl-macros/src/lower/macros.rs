@@ -53,7 +53,8 @@ impl Lowering<'_> {
             _ => self.conditionally(true, |this| this.message(message)),
         };
         let check = code!(at call => {
-            let active = active & #failure;
+            let failed = #failure;
+            let active = active & failed;
             if active.any() { ::core::panic!(#message); }
         });
         if name.starts_with("debug_") { code!(if ::core::cfg!(debug_assertions) #check) } else { check }

@@ -13,6 +13,7 @@ mod hoist;
 mod loops;
 mod macros;
 mod methods;
+mod operands;
 mod pattern;
 mod scope;
 mod source;
@@ -20,7 +21,8 @@ mod table;
 
 use proc_macro2::TokenStream;
 use quote::ToTokens;
-use syn::{Block, Expr, Ident, PatType, Stmt, Type};
+use syn::visit::Visit;
+use syn::{Attribute, Block, Expr, Ident, Item, PatType, Stmt, Type};
 
 pub use call::Helpers;
 pub use macros::is_panicking_macro;
@@ -134,6 +136,19 @@ pub fn unwrapped(expr: &Expr) -> &Expr {
     }
 }
 
+/// Lowering drops attributes, so code that is configured out would still run in the lanes.
+struct RefuseCfg<'a>(&'a mut Errors);
+
+impl<'ast> Visit<'ast> for RefuseCfg<'_> {
+    fn visit_attribute(&mut self, attribute: &'ast Attribute) {
+        if attribute.path().is_ident("cfg") {
+            self.0.add(attribute, "`#[cfg]` is not supported inside this function; write `if cfg!(..)`");
+        }
+    }
+
+    fn visit_item(&mut self, _item: &'ast Item) {}
+}
+
 fn blank() -> TokenStream {
     code!(__pvl::Varying::blank(simd))
 }
@@ -157,6 +172,7 @@ impl<'a> Lowering<'a> {
     }
 
     fn function(&mut self, body: &[Stmt], output: &Type) -> TokenStream {
+        body.iter().for_each(|statement| RefuseCfg(self.errors).visit_stmt(statement));
         let value = self.function_statements(body);
         if !scope::exits(body).returns {
             return code!({ #value });

@@ -3,8 +3,9 @@
 use proc_macro2::{Span, TokenStream};
 use quote::ToTokens;
 use syn::ext::IdentExt;
-use syn::{Expr, Ident, Member, Type, parse_quote};
+use syn::{Expr, Ident, Member, Pat, Type, UnOp, parse_quote};
 
+use super::pattern::take_apart;
 use super::scope::Binding;
 use super::{Lowering, methods, unwrapped};
 use crate::names::code;
@@ -81,9 +82,26 @@ impl Lowering<'_> {
         }
     }
 
+    /// `j` or `*j`.
+    fn is_whole_source(&self, expr: &Expr) -> bool {
+        match unwrapped(expr) {
+            Expr::Unary(unary) => matches!(unary.op, UnOp::Deref(_)) && self.is_whole_source(&unary.expr),
+            other => self.scope.variable(other) == Some(Binding::Source),
+        }
+    }
+
     fn passes_source(&self, argument: &Expr) -> bool {
-        matches!(unwrapped(argument), Expr::Reference(_))
-            || self.scope.variable(argument) == Some(Binding::Source)
+        matches!(unwrapped(argument), Expr::Reference(_)) || self.is_whole_source(argument)
+    }
+
+    /// Lowers `let Gas { mass, .. } = *j;` as `let mass = j.mass;`.
+    pub(super) fn source_fields(&mut self, pattern: &Pat, value: &Expr) -> Option<TokenStream> {
+        let source = self.source.variable.clone().filter(|_| self.is_whole_source(value))?;
+        if let Pat::Ident(_) | Pat::Type(_) = pattern {
+            return None;
+        }
+        let parts = take_apart(pattern, &parse_quote!(#source), self.errors).bindings;
+        Some(self.bind_parts(&parts))
     }
 
     /// Caches a field of `j`, or scalar code of `j` alone that has no vector form. Whatever has one is
@@ -92,6 +110,7 @@ impl Lowering<'_> {
         let is_column = self.scope.dependence(expr).is_source_only()
             && match expr {
                 Expr::Field(_) => self.is_source_path(expr) && !self.source.is_part_of_column(expr),
+                Expr::Index(element) => self.is_whole_source(&element.expr),
                 Expr::MethodCall(call) => {
                     let on_parameter = self.scope.is_uniform(&call.receiver)
                         && !call.args.iter().any(|argument| self.passes_source(argument));

@@ -4,6 +4,7 @@ use std::ops::{BitAnd, BitOr, BitXor, Not};
 
 use super::{Equality, Lanewise, Layout, Mask, Number, Varying, WordReader, WordWriter};
 use crate::simd::{MAX_LANES, Mask as _, Register, Simd};
+use crate::{Matrix, Vector};
 
 impl Lanewise for bool {
     type Lanes<S: Simd> = S::Mask;
@@ -73,6 +74,26 @@ impl<S: Simd> Not for Mask<S> {
     #[inline(always)]
     fn not(self) -> Self {
         Self::new(self.simd, S::Mask::not(self.lanes))
+    }
+}
+
+/// Gives vectors and matrices the `len` that generated code asks a table for.
+#[allow(clippy::len_without_is_empty)]
+pub trait TableLength {
+    fn len(&self) -> usize;
+}
+
+impl<T, const D: usize> TableLength for Vector<T, D> {
+    #[inline(always)]
+    fn len(&self) -> usize {
+        D
+    }
+}
+
+impl<T, const D: usize> TableLength for Matrix<T, D> {
+    #[inline(always)]
+    fn len(&self) -> usize {
+        D
     }
 }
 

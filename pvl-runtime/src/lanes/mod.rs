@@ -15,7 +15,7 @@ mod words;
 use std::ops::{Deref, DerefMut};
 
 pub use cast::{Cast, Convert, Primitive, cast};
-pub use control::NotLanewise;
+pub use control::{NotLanewise, TableLength};
 pub use float::Float;
 pub use integer::Integer;
 pub use number::{Equality, FusedProduct, Number};

@@ -1,0 +1,95 @@
+//! Every form of cut-off and every kind of output.
+
+use pvl_runtime::prelude::*;
+
+use crate::common;
+use crate::sample::{Sample, check, domain, samples};
+
+/// `verify` takes the cut-off from the macro, so these counts are compared with the expression itself.
+macro_rules! cutoff_tests {
+    ($($name:ident: |$i:ident, $j:ident| $cutoff:expr;)*) => {$(
+        #[test]
+        fn $name() {
+            #[pair_kernel(cutoff = $cutoff)]
+            fn count(_: Pair, $i: &Sample, $j: &Sample) -> u32 {
+                1
+            }
+            #[allow(unused_variables)]
+            assert_counts(count::kernel(), |$i, $j| $cutoff);
+        }
+    )*};
+}
+
+fn assert_counts<K>(kernel: K, cutoff: fn(&Sample, &Sample) -> f32)
+where
+    K: PairKernel<Target = Sample, Source = Sample, Output = u32>,
+{
+    let samples = samples();
+    let count = |i: &Sample| {
+        let distance = |j: &Sample| (Vec3::from(i.position) - Vec3::from(j.position)).norm();
+        samples.iter().filter(|j| distance(j) > 0.0 && distance(j) < f64::from(cutoff(i, j))).count() as u32
+    };
+    let expected: Vec<_> = samples.iter().map(count).collect();
+    for isa in common::isas() {
+        assert_eq!(common::search(Domain::open(), isa).run(kernel, &samples).unwrap(), expected, "{isa}");
+    }
+}
+
+cutoff_tests! {
+    cutoff_of_the_target: |i, j| 1.5 * i.radius;
+    cutoff_of_the_source: |i, j| j.radius.sqrt();
+    larger_cutoff: |i, j| 0.1 + 0.5 * f32::max(j.radius, i.mass);
+    summed_cutoff: |i, j| (i.radius + j.radius + 0.2) / 2.0;
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Lanewise)]
+struct Summary {
+    mass: f32,
+    count: u32,
+    nearest: Min<f32>,
+    highest_kind: Max<u8>,
+}
+
+#[pair_kernel(cutoff = 1.0, bins = bins)]
+fn one_sided(
+    pair: Pair,
+    _: &Sample,
+    j: &Sample,
+    bins: usize,
+) -> (Summary, Option<Min<i32>>, Total<Vec3>, Option<Bin>, WeightedBin) {
+    (
+        Summary { mass: j.mass, count: 1, nearest: Min(pair.r), highest_kind: Max(j.kind) },
+        j.is_fixed.then_some(Min(pair.j as i32)),
+        Total(j.velocity),
+        (!j.is_fixed).then_some(Bin(j.bits as usize)),
+        WeightedBin { bin: j.kind.into(), weight: j.mass },
+    )
+}
+
+#[test]
+fn outputs_of_one_side() {
+    check(one_sided::kernel(6));
+}
+
+#[pair_kernel(cutoff = i.radius.max(j.radius), symmetric)]
+fn two_sided(pair: Pair, i: &Sample, j: &Sample) -> (Opposite<Vec3>, Equal<Max<f32>>, Each<u64>, Total<f32>) {
+    let kinds = Each { i: j.kind.into(), j: i.kind.into() };
+    (Opposite(pair.d * (i.mass * j.mass)), Equal(Max(pair.r)), kinds, Total(pair.r2))
+}
+
+#[test]
+fn outputs_of_both_sides() {
+    check(two_sided::kernel());
+}
+
+#[test]
+fn skipping_outputs_leaves_the_others_as_they_are() {
+    let samples = samples();
+    for isa in common::isas() {
+        let (_, _, kinds, total) = common::search(domain(), isa).run(two_sided::kernel(), &samples).unwrap();
+        let mut kept = (Vec::new(), 0.0);
+        let outputs = (Skip, Skip, &mut kept.0, &mut kept.1);
+        common::search(domain(), isa).run_into(two_sided::kernel(), &samples, outputs).unwrap();
+        assert_eq!(kept, (kinds, total), "{isa}");
+    }
+}

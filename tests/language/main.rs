@@ -1,0 +1,15 @@
+//! The kernel language: each construct, on every instruction set, against the scalar function.
+
+#[path = "../common/mod.rs"]
+mod common;
+
+mod algebra;
+mod control_flow;
+mod helpers;
+mod hoisting;
+mod integers;
+mod interaction;
+mod masking;
+mod names;
+mod sample;
+mod wrong_variant;
