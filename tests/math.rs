@@ -66,7 +66,8 @@ fn apply<F: Function, T: Real>(isa: Isa, arguments: &[(T, T)]) -> Vec<T> {
 fn arguments<T: Precision>(range: f64) -> Vec<(T, T)> {
     let smallest = libm::ldexp(1.0, T::LOWEST_EXPONENT);
     let (normal, whole) = (libm::ldexp(smallest, T::MANTISSA_DIGITS - 1), T::EPSILON.to_f64().recip());
-    let sizes = [0.0, smallest, 7.0 * smallest, normal, 0.5, 1.0, 1.5, 2.0, 2.5, 3.0, whole - 0.5, whole + 1.0];
+    let sizes =
+        [0.0, smallest, 7.0 * smallest, normal, 0.5, 1.0, 1.5, 2.0, 2.5, 3.0, whole - 0.5, whole + 1.0];
     let special: Vec<f64> = (sizes.into_iter())
         .chain([T::PI.to_f64(), T::PI.to_f64() / 2.0, T::LARGEST, f64::INFINITY, f64::NAN])
         .flat_map(|size| [size, -size])
@@ -181,7 +182,7 @@ bounds! {
     sqrt: 9.0, ROUNDED, |x, _| x.sqrt(), x.sqrt();
     recip: 9.0, ROUNDED, |x, _| x.recip(), x.recip();
     powi_3: 9.0, [2.0, 2.0], |x, _| x.powi(3), libm::pow(x, 3.0);
-    powi_12: 9.0, [11.0, 11.0], |x, _| x.powi(Varying::splat(x.instruction_set(), 12)), libm::pow(x, 12.0);
+    powi_12: 9.0, [11.0, 11.0], |x, _| x.powi_varying(Varying::splat(x.instruction_set(), 12)), libm::pow(x, 12.0);
     exp: 750.0, [1.5, 1.5], |x, _| x.exp(), libm::exp(x);
     exp2: 160.0, [1.5, 1.5], |x, _| x.exp2(), libm::exp2(x);
     ln: 9.0, [1.5, 1.5], |x, _| x.ln(), libm::log(x);

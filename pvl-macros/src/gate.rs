@@ -4,51 +4,87 @@
 //! scalar body. The copy's errors are identical to the original's, so the compiler merges them; and once
 //! the constant has failed, it says nothing about values that came through the gate.
 
-use proc_macro2::TokenStream;
-use syn::{Block, GenericParam, Signature};
+use proc_macro2::{Group, TokenStream, TokenTree};
+use quote::ToTokens;
+use syn::{Block, FnArg, GenericParam, Ident, ItemImpl, ReceiverKind, Signature, parse_quote};
 
 use crate::names::code;
 use crate::precision::is_real_bound;
 
+#[derive(Default)]
 pub struct Gate {
-    /// Items to emit in a scope that encloses the masked body.
-    pub items: TokenStream,
-    is_present: bool,
+    /// Items to emit in a scope that encloses the masked body. Without them, there is no gate.
+    pub items: Option<TokenStream>,
 }
 
 impl Gate {
-    pub fn absent() -> Self {
-        Self { items: TokenStream::new(), is_present: false }
-    }
-
     /// A constant cannot be generic, so there is a gate only if every parameter has an obvious value.
-    pub fn new(signature: &Signature, body: &Block) -> Self {
+    /// `checks` are statements that must compile too, and that see the function's parameters.
+    pub fn new(signature: &Signature, body: &impl ToTokens, checks: &TokenStream) -> Self {
         let Signature { generics, inputs, output, .. } = signature;
         let arguments: Option<Vec<TokenStream>> = (generics.params.iter())
             .map(|parameter| match parameter {
                 GenericParam::Type(ty) if ty.bounds.len() == 1 && is_real_bound(&ty.bounds[0]) => {
                     Some(code!(f32))
                 }
-                GenericParam::Const(constant) if constant.ty == syn::parse_quote!(usize) => Some(code!(3)),
+                GenericParam::Const(constant) if constant.ty == parse_quote!(usize) => Some(code!(3)),
                 _ => None,
             })
             .collect();
-        let (Some(arguments), None) = (arguments, &generics.where_clause) else { return Self::absent() };
+        let (Some(arguments), None) = (arguments, &generics.where_clause) else { return Self::default() };
         let inputs = inputs.iter();
         let items = code! {
             const fn __scalar_copy #generics() -> usize {
-                let _ = |#(#inputs),*| #output #body;
+                let _ = |#(#inputs),*| #output { #checks #body };
                 0
             }
             const __SCALAR_COMPILES: usize = __scalar_copy::<#(#arguments),*>();
         };
-        Self { items, is_present: true }
+        Self { items: Some(items) }
+    }
+
+    /// The copy of a method is a free function, so a method that needs its `impl` around it has no gate.
+    pub fn of_method(block: &ItemImpl, signature: &Signature, body: &Block) -> Self {
+        let text = code!(#signature #body).to_string();
+        let needs_impl = ["Self", "self ::", "self::", "{self"].iter().any(|word| text.contains(word))
+            || block.trait_.as_ref().is_some_and(|(path, _)| path.get_ident().is_none())
+            || block.generics.where_clause.is_some();
+        if needs_impl {
+            return Self::default();
+        }
+        let (mut free, ty) = (signature.clone(), &block.self_ty);
+        free.generics.params.extend(block.generics.params.iter().cloned());
+        if let Some(input @ FnArg::Receiver(_)) = free.inputs.first_mut() {
+            let name = Ident::new(
+                "__self",
+                signature.receiver().map_or(signature.ident.span(), |receiver| receiver.self_token.span),
+            );
+            *input = match signature.receiver().map(|receiver| (&receiver.kind, receiver.mutability)) {
+                Some((ReceiverKind::Reference(_, _, None), _)) => parse_quote!(#name: &#ty),
+                Some((ReceiverKind::Value, None)) => parse_quote!(#name: #ty),
+                _ => return Self::default(),
+            };
+        }
+        Self::new(&free, &without_self(body.to_token_stream()), &TokenStream::new())
     }
 
     /// Shadows `variable` with itself.
     pub fn pass(&self, variable: &TokenStream) -> Option<TokenStream> {
-        self.is_present.then(
-            || code!(let #variable = <__pvl::Gate<__SCALAR_COMPILES> as __pvl::Pass<_>>::pass(#variable);),
+        self.items.as_ref().map(
+            |_| code!(let #variable = <__pvl::Gate<__SCALAR_COMPILES> as __pvl::Pass<_>>::pass(#variable);),
         )
     }
+}
+
+fn without_self(tokens: TokenStream) -> TokenStream {
+    let renamed = tokens.into_iter().map(|token| match token {
+        TokenTree::Ident(name) if name == "self" => Ident::new("__self", name.span()).into(),
+        TokenTree::Group(group) => {
+            let mut renamed = Group::new(group.delimiter(), without_self(group.stream()));
+            renamed.set_span(group.span());
+            renamed.into()
+        }
+        other => other,
+    });
+    renamed.collect()
 }

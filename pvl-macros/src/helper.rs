@@ -4,7 +4,8 @@ use proc_macro2::TokenStream;
 use quote::ToTokens;
 use syn::visit_mut::VisitMut;
 use syn::{
-    Attribute, Block, FnArg, Ident, ImplItem, Item, ItemFn, ItemImpl, ItemTrait, ReturnType, Signature, TraitItem, Type,
+    Attribute, Block, FnArg, Ident, ImplItem, Item, ItemFn, ItemImpl, ItemTrait, ReturnType, Signature,
+    TraitItem, Type,
 };
 
 use crate::errors::Errors;
@@ -97,13 +98,14 @@ fn vector_function(
     let no_lints = names::no_lints();
     let Some(body) = body else { return code!(#no_lints #head;) };
 
-    let (imports, gated) = (names::imports(), gate.pass(&code!(active)));
+    let (imports, gated, gate) = (names::imports(), gate.pass(&code!(active)), &gate.items);
     let lowered = lower::helper_body(&inputs, &arguments, body, &output, errors);
     code! {
         #head {
             #imports
             #gated
             let (simd, mut active, (#(#arguments,)*)) = (active.instruction_set(), active, arguments);
+            #gate
             #lowered
         }
     }
@@ -123,12 +125,11 @@ fn function_or_method(mut function: ItemFn, errors: &mut Errors) -> TokenStream 
     let ItemFn { vis, sig, block, .. } = &function;
     let (name, attributes, no_lints) = (&sig.ident, attributes(), names::no_lints());
     if sig.receiver().is_some() {
-        let method = vector_function(&vector_form(name), sig, Some(block), &Gate::absent(), errors);
+        let method = vector_function(&vector_form(name), sig, Some(block), &Gate::default(), errors);
         return code!(#function #attributes #vis #method);
     }
-    let gate = Gate::new(sig, block);
+    let gate = Gate::new(sig, block, &TokenStream::new());
     let vector = vector_function(&Ident::new("lanewise", name.span()), sig, Some(block), &gate, errors);
-    let gate = gate.items;
     let inline = named(&function.attrs, "inline").next().is_none().then(|| code!(#[inline]));
     // A braced struct takes only the name's type namespace, and `use` imports it along with the function.
     code! {
@@ -145,13 +146,12 @@ fn function_or_method(mut function: ItemFn, errors: &mut Errors) -> TokenStream 
                 #attributes
                 #vis #vector
             }
-            #gate
         };
     }
 }
 
 fn impl_block(mut block: ItemImpl, errors: &mut Errors) -> TokenStream {
-    let mut vector_forms = Vec::new();
+    let (mut vector_forms, header) = (Vec::new(), ItemImpl { items: Vec::new(), ..block.clone() });
     for item in &mut block.items {
         let ImplItem::Fn(method) = item else { continue };
         Precision::of([&method.sig.generics, &block.generics]).visit_block_mut(&mut method.block);
@@ -159,7 +159,7 @@ fn impl_block(mut block: ItemImpl, errors: &mut Errors) -> TokenStream {
             &vector_form(&method.sig.ident),
             &method.sig,
             Some(&method.block),
-            &Gate::absent(),
+            &Gate::of_method(&header, &method.sig, &method.block),
             errors,
         );
         let (conditions, attributes, vis) = (named(&method.attrs, "cfg"), attributes(), &method.vis);
@@ -180,7 +180,7 @@ fn trait_definition(mut definition: ItemTrait, errors: &mut Errors) -> TokenStre
             &vector_form(&method.sig.ident),
             &method.sig,
             method.default.as_ref(),
-            &Gate::absent(),
+            &Gate::default(),
             errors,
         );
         let attributes = if method.default.is_some() { attributes() } else { code!(#[doc(hidden)]) };

@@ -21,22 +21,22 @@ pub fn temporary(purpose: &str, number: usize) -> Ident {
     Ident::new(&format!("__{purpose}_{number}"), Span::mixed_site())
 }
 
-/// The name of a method's vector form.
+/// The name of a method's vector form. When the compiler says that there is none, it reads as advice.
 pub fn vector_form(method: &Ident) -> Ident {
-    format_ident!("{}_lanewise", method)
+    format_ident!("{}_marked_lanewise", method)
 }
 
 /// Brings in the names that lowered code uses.
 pub fn imports() -> TokenStream {
     code! {
-        use ::pvl_runtime::__private::{self as __pvl, Candidates as _, Columns as _, Slot as _, Splat as _, TableLength as _};
+        use ::pvl_runtime::__private::{self as __pvl, Candidates as _, Columns as _, MakeLanes as _, Slot as _, Splat as _, TableLength as _};
     }
 }
 
 /// The scalar function already gets the lints; its copies would only repeat or invent them.
 pub fn no_lints() -> TokenStream {
     code! {
-        #[allow(warnings, unused, unreachable_code, non_snake_case, non_camel_case_types, private_interfaces)]
+        #[allow(warnings, unused, nonstandard_style, private_interfaces)]
         #[allow(clippy::all, clippy::pedantic, clippy::nursery, clippy::restriction)]
     }
 }

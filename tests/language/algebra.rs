@@ -30,7 +30,7 @@ fn indexing(_: Pair, i: &Sample, j: &Sample, by_pair: &[Vec<f32>], materials: &[
         PRIMES[other],
         by_pair[own][other],
         by_pair[other][(own + other) % 8],
-        materials[other % 2].stiffness[own % 2] + materials[own % 2].name.len() as f32,
+        materials[other % 2].stiffness[own % 2] + materials[(own + other) % 2].name.len() as f32,
         i.velocity[other % 3],
         j.velocity[other % 3],
         Mat3::IDENTITY[other % 3][own % 3],

@@ -2,7 +2,7 @@
 
 use pvl_runtime::prelude::*;
 
-use crate::sample::{Phase, Sample, check};
+use crate::sample::{Phase, Sample, check, check_exactly};
 
 const OFFSET: f32 = 0.25;
 const HEAVIEST: u8 = 7;
@@ -113,7 +113,14 @@ fn patterns(_: Pair, i: &Sample, j: &Sample) -> [i32; 9] {
         Some(half) => half,
         None => -100,
     };
-    let charged = if let Some(charge) = j.charge { (100.0 * charge) as i32 } else { -1 };
+    let charged = if let Some(own) = i.charge
+        && own > 0.2
+        && let Some(other) = j.charge
+    {
+        (100.0 * other) as i32
+    } else {
+        -1
+    };
     let tests = i32::from(matches!(j.phase, Phase::Solid | Phase::Vapour))
         + 2 * i32::from((2..5).contains(&j.kind))
         + 4 * i32::from(j.charge.is_some())
@@ -124,7 +131,7 @@ fn patterns(_: Pair, i: &Sample, j: &Sample) -> [i32; 9] {
 
 #[test]
 fn patterns_and_options() {
-    check(patterns::kernel());
+    check_exactly(patterns::kernel());
 }
 
 #[pair_kernel(cutoff = 1.0)]
@@ -198,5 +205,5 @@ fn loops(_: Pair, i: &Sample, j: &Sample, weights: &[u32]) -> [u32; 9] {
 
 #[test]
 fn loops_with_every_way_out() {
-    check(loops::kernel(&[3, 1, 4]));
+    check_exactly(loops::kernel(&[3, 1, 4]));
 }

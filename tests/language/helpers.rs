@@ -74,8 +74,21 @@ fn factorial(n: u32) -> u32 {
     if n == 0 { 1 } else { n * factorial(n - 1) }
 }
 
+struct Weight;
+
+/// Its name and types are those of a conversion.
+#[lanewise]
+impl Weight {
+    fn of(mass: f32) -> f32 {
+        9.81 * mass
+    }
+}
+
 #[pair_kernel(cutoff = 1.0)]
-fn calls<S: Spring>(pair: Pair, i: &Sample, j: &Sample, spring: S) -> ([f32; 9], u32) {
+#[allow(non_snake_case)]
+fn calls<S: Spring>(pair: Pair, i: &Sample, j: &Sample, spring: S) -> ([f32; 10], u32) {
+    let P = j.mass;
+    let (P, T) = (P + pair.r, 2.0 * P);
     let (force, ..) = pvl_kernels::central_force(pair.d, j.mass, pair.r);
     let results = [
         linear::shape(pair.r) + renamed(j.mass),
@@ -87,6 +100,7 @@ fn calls<S: Spring>(pair: Pair, i: &Sample, j: &Sample, spring: S) -> ([f32; 9],
         force.0.x,
         WendlandC2::value_and_slope(0.5 * pair.r).0,
         erfc(pair.r) + f32::sqrt(j.mass),
+        Weight::of(P) + f32::of(f64::from(T)) + Vec2::of([P, T]).y + ordered((P, T), i.kind.into()).0,
     ];
     (results, factorial(j.kind.into()))
 }
@@ -94,4 +108,18 @@ fn calls<S: Spring>(pair: Pair, i: &Sample, j: &Sample, spring: S) -> ([f32; 9],
 #[test]
 fn functions_methods_and_traits() {
     check(calls::kernel(Hooke(3.0)));
+}
+
+/// It is enough that this compiles: `tests/math.rs` measures the functions themselves.
+#[lanewise]
+#[allow(dead_code)]
+#[rustfmt::skip]
+fn every_float_method<T: Real>(x: T, n: i32) -> ([T; 30], [bool; 5]) {
+    let values = [
+        x.abs(), x.acos(), x.asin(), x.atan(), x.atan2(x), x.ceil(), x.clamp(0.0, 1.0), x.copysign(x), x.cos(),
+        x.exp(), x.exp2(), x.floor(), x.fract(), x.ln(), x.log10(), x.log2(), x.max(x).min(x), x.mul_add(x, x),
+        x.powf(x), x.powi(n), x.recip(), x.round(), x.round_ties_even(), x.signum(), x.sin(), x.sin_cos().0,
+        T::sqrt(x), x.tan(), x.tanh(), x.trunc() % x,
+    ];
+    (values, [x.is_nan(), x.is_finite(), x.is_infinite(), x.is_sign_negative(), x.is_sign_positive()])
 }

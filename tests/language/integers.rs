@@ -2,7 +2,7 @@
 
 use pvl_runtime::prelude::*;
 
-use crate::sample::{Sample, check};
+use crate::sample::{Sample, check_exactly};
 
 /// A number that depends on every bit, and is small enough to be summed exactly.
 #[lanewise]
@@ -46,7 +46,7 @@ macro_rules! integer_test {
 
             #[test]
             fn operators_and_casts() {
-                check(operations::kernel());
+                check_exactly(operations::kernel());
             }
         }
     };
@@ -82,5 +82,5 @@ fn methods(pair: Pair, i: &Sample, j: &Sample) -> [i64; 8] {
 
 #[test]
 fn methods_compound_assignment_and_both_indices() {
-    check(methods::kernel());
+    check_exactly(methods::kernel());
 }

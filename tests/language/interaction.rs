@@ -2,37 +2,22 @@
 
 use pvl_runtime::prelude::*;
 
-use crate::common;
 use crate::sample::{Sample, check, domain, samples};
+use crate::{bare_loop, common};
 
 /// `verify` takes the cut-off from the macro, so these counts are compared with the expression itself.
 macro_rules! cutoff_tests {
     ($($name:ident: |$i:ident, $j:ident| $cutoff:expr;)*) => {$(
         #[test]
+        #[allow(unused_variables)]
         fn $name() {
             #[pair_kernel(cutoff = $cutoff)]
             fn count(_: Pair, $i: &Sample, $j: &Sample) -> u32 {
                 1
             }
-            #[allow(unused_variables)]
-            assert_counts(count::kernel(), |$i, $j| $cutoff);
+            assert_eq!(bare_loop::compare(count::kernel(), &samples(), |$i, $j| $cutoff), Ok(()));
         }
     )*};
-}
-
-fn assert_counts<K>(kernel: K, cutoff: fn(&Sample, &Sample) -> f32)
-where
-    K: PairKernel<Target = Sample, Source = Sample, Output = u32>,
-{
-    let samples = samples();
-    let count = |i: &Sample| {
-        let distance = |j: &Sample| (Vec3::from(i.position) - Vec3::from(j.position)).norm();
-        samples.iter().filter(|j| distance(j) > 0.0 && distance(j) < f64::from(cutoff(i, j))).count() as u32
-    };
-    let expected: Vec<_> = samples.iter().map(count).collect();
-    for isa in common::isas() {
-        assert_eq!(common::search(Domain::open(), isa).run(kernel, &samples).unwrap(), expected, "{isa}");
-    }
 }
 
 cutoff_tests! {
@@ -56,11 +41,11 @@ fn one_sided(
     _: &Sample,
     j: &Sample,
     bins: usize,
-) -> (Summary, Option<Min<i32>>, Total<Vec3>, Option<Bin>, WeightedBin) {
+) -> (Summary, Option<Min<i32>>, Total<Mat3>, Option<Bin>, WeightedBin) {
     (
         Summary { mass: j.mass, count: 1, nearest: Min(pair.r), highest_kind: Max(j.kind) },
         j.is_fixed.then_some(Min(pair.j as i32)),
-        Total(j.velocity),
+        Total(pair.d.outer(j.velocity)),
         (!j.is_fixed).then_some(Bin(j.bits as usize)),
         WeightedBin { bin: j.kind.into(), weight: j.mass },
     )

@@ -4,6 +4,7 @@
 mod common;
 
 mod algebra;
+mod bare_loop;
 mod control_flow;
 mod helpers;
 mod hoisting;

@@ -28,7 +28,7 @@ fn after_leaving(number: u32, table: &[u32]) -> Option<u32> {
 }
 
 #[pair_kernel(cutoff = 1.0)]
-fn guarded(pair: Pair, i: &Sample, j: &Sample, table: &[u32], empty: &[u32]) -> ([f32; 3], [u32; 7]) {
+fn guarded(pair: Pair, i: &Sample, j: &Sample, table: &[u32], empty: &[u32]) -> ([f32; 3], [u32; 8]) {
     assert!(pair.r < 1.001, "padding or a pair out of range is active");
     let excess = j.mass - 1.0;
     let floats = [
@@ -52,9 +52,10 @@ fn guarded(pair: Pair, i: &Sample, j: &Sample, table: &[u32], empty: &[u32]) -> 
         },
         after_leaving(pair.j as u32, table).unwrap_or(5),
         u32::from(kind == 0 || 12 / kind > 3),
+        if j.kind < 2 { ["one", "three"][usize::from(j.kind)].len() as u32 } else { 0 },
     ];
     if i.history.is_empty() {
-        return (floats, [0; 7]);
+        return (floats, [0; 8]);
     }
     let first = i.history[0];
     ([floats[0] + first, floats[1], floats[2]], integers)
@@ -83,7 +84,8 @@ fn active_lanes_panic_as_the_scalar_function_does() {
         for (kernel, expected) in cases {
             let run = AssertUnwindSafe(|| common::search(domain(), isa).run(kernel, &samples()));
             let panic = catch_unwind(run).unwrap_err();
-            let message = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref().copied());
+            let message =
+                panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref().copied());
             assert_eq!(message, Some(expected), "{isa}");
         }
     }

@@ -1,8 +1,11 @@
 //! Particles with a field of every kind.
 
+use std::fmt::Debug;
+
+use pvl_runtime::Reduce;
 use pvl_runtime::prelude::*;
 
-use crate::common;
+use crate::{bare_loop, common};
 
 const WIDTH: f64 = 3.0;
 
@@ -41,7 +44,8 @@ pub fn domain() -> Domain {
 /// Each has about 25 others within a distance of one.
 pub fn samples() -> Vec<Sample> {
     let mut random = fastrand::Rng::with_seed(1);
-    let edges = [f64::NAN, f64::INFINITY, -0.0, 127.5, 255.9, 2_147_483_647.5, 2_147_483_648.0, 4_294_967_296.0];
+    let edges =
+        [f64::NAN, f64::INFINITY, -0.0, 127.5, 255.9, 2_147_483_647.5, 2_147_483_648.0, 4_294_967_296.0];
     let positions = common::uniform(&mut random, 160, WIDTH);
     let sample = |(index, position): (usize, _)| {
         let sign = if index / edges.len() == 1 || index > 16 && random.bool() { -1.0 } else { 1.0 };
@@ -68,4 +72,12 @@ pub fn samples() -> Vec<Sample> {
 #[track_caller]
 pub fn check(kernel: impl PairKernel<Target = Sample, Source = Sample>) {
     common::assert_verified(kernel, domain(), &samples());
+}
+
+/// For a kernel with integer results and a cut-off of one.
+#[track_caller]
+pub fn check_exactly<V: Reduce + PartialEq + Debug>(
+    kernel: impl PairKernel<Target = Sample, Source = Sample, Output = V>,
+) {
+    assert_eq!(bare_loop::compare(kernel, &samples(), |_, _| 1.0), Ok(()));
 }

@@ -52,6 +52,9 @@ fn the_report_names_the_variant_the_particle_and_the_output() {
         let text = report.to_string();
         let wrong: Vec<_> = text.lines().filter(|line| line.contains("WRONG")).collect();
         assert_eq!(wrong.len(), 1, "{text}");
-        assert!(wrong[0].starts_with(isa.name()) && wrong[0].contains("result.spoilt of particle 37"), "{text}");
+        assert!(
+            wrong[0].starts_with(isa.name()) && wrong[0].contains("result.spoilt of particle 37"),
+            "{text}"
+        );
     }
 }

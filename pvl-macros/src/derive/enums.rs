@@ -34,12 +34,12 @@ pub fn lanewise(input: &DeriveInput, data: &DataEnum) -> syn::Result<TokenStream
 
             #[inline(always)]
             fn select_lanes<__S: __pvl::Simd>(mask: __pvl::Mask<__S>, a: __pvl::Varying<Self, __S>, b: __pvl::Varying<Self, __S>) -> __pvl::Varying<Self, __S> {
-                __pvl::Varying::new(mask.instruction_set(), mask.select(*a, *b))
+                __pvl::Varying::new(mask.instruction_set(), mask.select(a.into_parts(), b.into_parts()))
             }
 
             #[inline(always)]
             fn extract_lane<__S: __pvl::Simd>(lanes: __pvl::Varying<Self, __S>, lane: usize) -> Self {
-                match (*lanes).lane(lane) {
+                match lanes.into_parts().lane(lane) {
                     #(discriminant if discriminant == Self::#variants as i32 => Self::#variants,)*
                     _ => Self::#first,
                 }
@@ -57,14 +57,14 @@ pub fn lanewise(input: &DeriveInput, data: &DataEnum) -> syn::Result<TokenStream
 
             #[inline(always)]
             fn write_lanes<__S: __pvl::Simd>(lanes: __pvl::Varying<Self, __S>, words: &mut impl __pvl::WordWriter<__S>) {
-                ::pvl_runtime::Lanewise::write_lanes(*lanes, words);
+                ::pvl_runtime::Lanewise::write_lanes(lanes.into_parts(), words);
             }
         }
 
         impl __pvl::Equality for #name {
             #[inline(always)]
             fn equal_lanes<__S: __pvl::Simd>(a: __pvl::Varying<Self, __S>, b: __pvl::Varying<Self, __S>) -> __pvl::Mask<__S> {
-                (*a).eq(*b)
+                a.into_parts().eq(b.into_parts())
             }
         }
 
@@ -76,7 +76,7 @@ pub fn lanewise(input: &DeriveInput, data: &DataEnum) -> syn::Result<TokenStream
 
             #[inline(always)]
             fn convert_lanes_to<__U: __pvl::Primitive, __S: __pvl::Simd>(value: __pvl::Varying<Self, __S>, active: __pvl::Mask<__S>) -> __pvl::Varying<__U, __S> {
-                (*value).cast(active)
+                value.into_parts().cast(active)
             }
         }
     })

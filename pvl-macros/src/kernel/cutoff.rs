@@ -4,7 +4,7 @@ use proc_macro2::{Delimiter, TokenStream, TokenTree};
 use quote::ToTokens;
 use syn::{BinOp, Expr, Ident, parse_quote};
 
-use crate::lower::{mentions, unwrapped};
+use crate::lower::{is_named, mentions, unwrapped};
 
 pub enum Cutoff {
     Fixed(Expr),
@@ -101,7 +101,7 @@ impl Particles<'_> {
             Expr::MethodCall(call) if call.method == "max" && call.args.len() == 1 => {
                 self.combine(&call.receiver, &call.args[0], Cutoff::Larger)
             }
-            Expr::Call(call) if call.args.len() == 2 && is_max(&call.func) => {
+            Expr::Call(call) if call.args.len() == 2 && is_named(&call.func, "max") => {
                 self.combine(&call.args[0], &call.args[1], Cutoff::Larger)
             }
             Expr::Binary(binary) => {
@@ -132,8 +132,4 @@ impl Particles<'_> {
             _ => None,
         }
     }
-}
-
-fn is_max(function: &Expr) -> bool {
-    matches!(function, Expr::Path(path) if path.path.segments.last().is_some_and(|name| name.ident == "max"))
 }

@@ -22,10 +22,12 @@ pub fn kernel(kernel: &Kernel) -> TokenStream {
 
     let name = &function.sig.ident;
     let (impl_generics, type_generics, where_clause) = kernel.generics.split_for_impl();
-    let (imports, no_lints, gate) =
-        (names::imports(), names::no_lints(), Gate::new(&function.sig, &function.block));
+    let (imports, no_lints) = (names::imports(), names::no_lints());
+    let reads =
+        body.cached.iter().map(|lower::CachedField { read, .. }| code!(at read => __pvl::cacheable(#read);));
+    let gate = Gate::new(&function.sig, &function.block, &reads.collect());
     let (definition, description) = (definition(kernel), description(kernel));
-    let (cache, fill) = cache(kernel, &body);
+    let (cache, fill) = cache(kernel, &body, &gate);
     let interact = interact(kernel, &body, &gate);
     let (checks, gate) = (output_checks(kernel), gate.items);
     code! {
@@ -154,13 +156,14 @@ fn description(kernel: &Kernel) -> TokenStream {
 }
 
 /// The struct of the fields that the kernel reads from `j`, and the methods that size and fill them.
-fn cache(kernel: &Kernel, body: &KernelBody) -> (TokenStream, TokenStream) {
+fn cache(kernel: &Kernel, body: &KernelBody, gate: &Gate) -> (TokenStream, TokenStream) {
     let (Variable { name: j, ty: source }, parameters) = (&kernel.source, bind_parameters(kernel));
     let (fields, reads): (Vec<_>, Vec<_>) =
         body.cached.iter().map(|field| (&field.name, &field.read)).unzip();
     let types: Vec<_> = (0..fields.len()).map(|number| format_ident!("Column{number}")).collect();
     let puts = reads.iter().map(|read| code!(at read => slot.put(#read);));
-    let reads_source_index = body.reads_source_index;
+    let (reads_source_index, gated_slot, gated_layout) =
+        (body.reads_source_index, gate.pass(&code!(slot)), gate.pass(&code!(layout)));
     let cache = code! {
         /// The cache's columns, beside the position: one for each thing that the kernel reads from a source.
         struct __Cache<#(#types),*> {
@@ -172,14 +175,17 @@ fn cache(kernel: &Kernel, body: &KernelBody) -> (TokenStream, TokenStream) {
 
         #[inline(always)]
         fn fill_cache(&self, #j: &#source, slot: &mut impl __pvl::Slot) {
+            #gated_slot
             #parameters
             #(#puts)*
         }
 
         #[inline(always)]
         fn cache_layout(&self) -> __pvl::Layout {
+            let layout = __pvl::Layout::EMPTY;
+            #gated_layout
             #parameters
-            __pvl::Layout::EMPTY #(.field(|#j: &#source| #reads))*
+            layout #(.field(|#j: &#source| #reads))*
         }
     };
     (cache, fill)
@@ -200,11 +206,12 @@ fn interact(kernel: &Kernel, body: &KernelBody, gate: &Gate) -> TokenStream {
         let ::core::ops::Range { start: mut at, end } = candidates.bounds();
         while at < end {
             let mut columns = candidates.load(at);
-            let (#pair, in_range): (__pvl::Varying<#pair_type, __S>, _) = target.pair_with(self, &mut columns);
+            let (#pair, in_range) = target.pair_with(self, &mut columns);
+            let #pair = simd.typed::<#pair_type>(#pair);
             if in_range.any() {
                 let #j = __Cache { #(#loads),* };
                 let mut active = in_range;
-                let contribution: __pvl::Varying<#output, __S> = #contribution;
+                let contribution = simd.typed::<#output>(#contribution);
                 sums.add(self, &candidates, at, in_range, contribution);
             }
             at += __S::LANES;

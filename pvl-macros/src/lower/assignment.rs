@@ -1,11 +1,10 @@
 //! Assignment, which leaves inactive lanes as they were.
 
 use proc_macro2::TokenStream;
-use syn::visit::{self, Visit};
 use syn::{BinOp, Expr, ExprBinary, parse_quote_spanned, spanned::Spanned};
 
-use super::scope::{Binding, exits_of};
-use super::{Lowering, unwrapped};
+use super::scope::{Binding, contains, exits_of};
+use super::{Lowering, Use, unwrapped};
 use crate::names::code;
 
 /// The operator that `op=` applies.
@@ -28,23 +27,21 @@ fn plain_operator(compound: BinOp) -> Option<BinOp> {
 
 /// Whether the order in which an expression is evaluated can matter.
 pub fn has_effects(expr: &Expr) -> bool {
-    struct Finder(bool);
-    impl<'ast> Visit<'ast> for Finder {
-        fn visit_expr(&mut self, expr: &'ast Expr) {
-            self.0 |= matches!(expr, Expr::Assign(_))
-                || matches!(expr, Expr::Binary(binary) if plain_operator(binary.op).is_some());
-            visit::visit_expr(self, expr);
-        }
-    }
-    let mut finder = Finder(false);
-    finder.visit_expr(expr);
-    finder.0 || exits_of(expr).any()
+    let assigns = contains(expr, |part| match part {
+        Expr::Binary(binary) => plain_operator(binary.op).is_some(),
+        _ => matches!(part, Expr::Assign(_)),
+    });
+    assigns || exits_of(expr).any()
 }
 
 impl Lowering<'_> {
     pub(super) fn assignment(&mut self, place: &Expr, value: &Expr) -> TokenStream {
         let value = self.value(value);
-        let store = self.store(place, &code!(value));
+        let store = if self.may_have_left {
+            self.skippable(Use::Effect, |this| this.store(place, &code!(value)))
+        } else {
+            self.store(place, &code!(value))
+        };
         code!(let value = #value; #store)
     }
 
@@ -79,7 +76,7 @@ impl Lowering<'_> {
                 code!(at place => let index = #index; active.set_element(&mut *#array, index, #value);)
             }
             _ => match self.place(place) {
-                (place, true) => code!(#place.assign(active, #value);),
+                (place, true) => code!(__pvl::Varying::assign(&mut #place, active, #value);),
                 (place, false) => code!(#place = #value;),
             },
         }

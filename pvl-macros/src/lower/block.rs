@@ -2,12 +2,21 @@
 
 use proc_macro2::TokenStream;
 use quote::ToTokens;
-use syn::{Expr, ExprMacro, Item, Local, Pat, Stmt};
+use syn::visit_mut::VisitMut;
+use syn::{Expr, ExprMacro, Item, Local, Pat, PatIdent, Stmt};
 
 use super::hoist::is_harmless;
 use super::scope::{Binding, bindings, exits};
 use super::{Lowering, MUST_SKIP, Use, blank};
 use crate::names::code;
+
+struct MakeMutable;
+
+impl VisitMut for MakeMutable {
+    fn visit_pat_ident_mut(&mut self, binding: &mut PatIdent) {
+        binding.mutability.get_or_insert_default();
+    }
+}
 
 impl Lowering<'_> {
     /// A function's body, without its braces.
@@ -60,7 +69,7 @@ impl Lowering<'_> {
     ) -> TokenStream {
         let mut lowered = TokenStream::new();
         for (number, &statement) in statements.iter().enumerate() {
-            let rest = &statements[number + 1..];
+            let (rest, had_left) = (&statements[number + 1..], self.may_have_left);
             match statement {
                 Stmt::Expr(value, None) if rest.is_empty() && usage == Use::Value => {
                     lowered.extend(self.value(value));
@@ -83,7 +92,10 @@ impl Lowering<'_> {
                 Stmt::Item(_) => {}
             }
             kept.iter_mut().for_each(|kept| kept.push(statement));
-            if !rest.is_empty() && exits(std::slice::from_ref(statement)).any() {
+            if !exits(std::slice::from_ref(statement)).any() {
+                // The lanes that left a loop within the statement are back.
+                self.may_have_left = had_left;
+            } else if !rest.is_empty() {
                 lowered.extend(self.skippable(usage, |this| this.remainder(rest, usage, kept)));
                 return lowered;
             }
@@ -106,7 +118,12 @@ impl Lowering<'_> {
             self.scope.bind_pattern(&local.pat, Binding::Uniform);
             return local.to_token_stream();
         }
-        let Some(init) = &local.init else { return self.bind_varying(&local.pat, &blank()) };
+        let Some(init) = &local.init else {
+            // `let x;` is assigned once in the scalar code, but here once per branch.
+            let mut pattern = local.pat.clone();
+            MakeMutable.visit_pat_mut(&mut pattern);
+            return self.bind_varying(&pattern, &blank());
+        };
         if let Some((_, otherwise)) = &init.diverge {
             return self.let_else(&local.pat, &init.expr, otherwise);
         }

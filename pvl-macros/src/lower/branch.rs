@@ -1,7 +1,7 @@
 //! `if`, `match`, `&&`, `||` and `return`. Where lanes disagree, both sides run, each under its mask.
 
 use proc_macro2::TokenStream;
-use syn::{Arm, BinOp, Expr, ExprBinary, ExprIf, ExprMatch, ExprReturn, ExprTry, Pat, parse_quote};
+use syn::{Arm, BinOp, Expr, ExprBinary, ExprIf, ExprLet, ExprMatch, ExprReturn, ExprTry, Pat, parse_quote};
 
 use super::pattern::{self, split_guard};
 use super::scope::{Binding, exits, exits_of, mentions};
@@ -11,6 +11,14 @@ use crate::names::code;
 /// Whether lowered code needs the mask of its own branch.
 fn reads_mask(lowered: &TokenStream) -> bool {
     mentions(lowered, &syn::Ident::new("active", proc_macro2::Span::mixed_site()))
+}
+
+/// Whether a condition is a `let`, or a chain with one in it.
+pub fn binds(condition: &Expr) -> bool {
+    match unwrapped(condition) {
+        Expr::Binary(ExprBinary { left, op: BinOp::And(_), right, .. }) => binds(left) || binds(right),
+        other => matches!(other, Expr::Let(_)),
+    }
 }
 
 fn under_mask(mask: &TokenStream, branch: &TokenStream) -> TokenStream {
@@ -37,11 +45,20 @@ impl Lowering<'_> {
             Some(otherwise) => this.arm(otherwise, usage),
             None => (usage == Use::Value).then(blank).unwrap_or_default(),
         };
-        if let Expr::Let(test) = unwrapped(&branch.cond) {
-            let (pattern, value, then) = (&test.pat, &test.expr, &branch.then_branch);
-            let otherwise = otherwise.map_or_else(|| code!({}), |otherwise| code!(#otherwise));
-            return self
-                .match_arms(&parse_quote!(match (#value) { #pattern => #then, _ => #otherwise }), usage);
+        if binds(&branch.cond) {
+            let (then, otherwise) =
+                (&branch.then_branch, otherwise.map_or_else(|| code!({}), |otherwise| code!(#otherwise)));
+            let plain = match unwrapped(&branch.cond) {
+                Expr::Binary(ExprBinary { left, right, .. }) => {
+                    parse_quote!(if #left { if #right #then else #otherwise } else #otherwise)
+                }
+                Expr::Let(ExprLet { pat, expr, .. }) => {
+                    parse_quote!(match (#expr) { #pat => #then, _ => #otherwise })
+                }
+                other => other.clone(),
+            };
+            let lowered = self.arm(&plain, usage);
+            return code!({ #lowered });
         }
         if self.scope.is_uniform(&branch.cond) {
             let condition = self.copied_scalar(&branch.cond);
@@ -83,9 +100,9 @@ impl Lowering<'_> {
         let is_and = matches!(op, BinOp::And(_));
         if self.scope.is_uniform(left) || exits_of(right).any() {
             let branch = if is_and {
-                parse_quote!(if (#left) { #right } else { false })
+                parse_quote!(if (#left) { (#right) } else { false })
             } else {
-                parse_quote!(if (#left) { true } else { #right })
+                parse_quote!(if (#left) { true } else { (#right) })
             };
             let lowered = self.if_else(&branch, Use::Value);
             return code!((#lowered));
@@ -104,8 +121,10 @@ impl Lowering<'_> {
         ExprMatch { expr: scrutinee, arms, .. }: &ExprMatch,
         usage: Use,
     ) -> TokenStream {
-        let guards_are_uniform =
-            arms.iter().filter_map(|arm| split_guard(&arm.pat).1).all(|guard| self.scope.is_uniform(guard));
+        let guards_are_uniform = arms
+            .iter()
+            .filter_map(|arm| split_guard(&arm.pat).1)
+            .all(|guard| self.scope.is_uniform(guard) && !binds(guard));
         if !(self.scope.is_uniform(scrutinee) && guards_are_uniform) {
             return self.varying_match(scrutinee, arms, usage);
         }
@@ -133,7 +152,12 @@ impl Lowering<'_> {
             let (pat, guard) = split_guard(pat);
             let pattern::Taken { test, bindings } =
                 pattern::take_apart(pat, &parse_quote!(#name), self.errors);
-            let guard = guard.map(|guard| code!(&& ({ #(#bindings)* #guard })));
+            if let Some(guard) = guard.filter(|guard| binds(guard)) {
+                self.scope.leave(scope);
+                return self
+                    .refuse(guard, "a guard cannot bind variables here; put the `if let` inside the arm");
+            }
+            let guard = guard.map(|guard| code!(&& ({ #(#bindings)* (#guard) })));
             chain = Some(match chain {
                 Some(rest) => parse_quote!(if (#test) #guard { #(#bindings)* #body } else { #rest }),
                 None => parse_quote!({ #(#bindings)* #body }),

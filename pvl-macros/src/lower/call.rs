@@ -1,10 +1,11 @@
 //! Calls of helpers, constructors and methods.
 
 use proc_macro2::TokenStream;
-use quote::format_ident;
+use quote::{ToTokens, format_ident};
+use syn::punctuated::Punctuated;
 use syn::{
-    Expr, ExprCall, ExprMethodCall, ExprPath, GenericArgument, Ident, Member, Path, PathArguments,
-    RangeLimits, parse_quote,
+    Expr, ExprCall, ExprLit, ExprMethodCall, ExprPath, GenericArgument, Ident, Lit, Member, Path,
+    PathArguments, RangeLimits, Token, parse_quote,
 };
 
 use super::expression::assemble;
@@ -63,11 +64,48 @@ fn generic_arguments(arguments: &PathArguments) -> impl Iterator<Item = &Generic
     arguments.into_iter().flatten()
 }
 
+/// Whether `function` is a path that ends in `name`.
+pub fn is_named(function: &Expr, name: &str) -> bool {
+    matches!(function, Expr::Path(path) if path.path.segments.last().is_some_and(|last| last.ident == name))
+}
+
+/// The name before the last in a path.
+fn owner(function: &Expr) -> Option<&Ident> {
+    let Expr::Path(ExprPath { path, .. }) = function else { return None };
+    path.segments.iter().rev().nth(1).map(|owner| &owner.ident)
+}
+
+/// Whether `function` belongs to a type, and not to a module.
+fn is_associated(function: &Expr) -> bool {
+    matches!(function, Expr::Path(ExprPath { qself: Some(_), .. }))
+        || owner(function).is_some_and(|owner| is_capitalised(owner) || is_primitive_number(owner))
+}
+
 /// `Type::from` or `Type::of`.
 pub fn is_conversion(function: &Expr) -> bool {
-    let Expr::Path(ExprPath { qself, path, .. }) = function else { return false };
-    (qself.is_some() || path.segments.len() > 1)
-        && path.segments.last().is_some_and(|last| last.ident == "from" || last.ident == "of")
+    is_associated(function) && (is_named(function, "from") || is_named(function, "of"))
+}
+
+/// A primitive number, or by its one letter a generic one.
+fn is_number(ty: &Ident) -> bool {
+    is_primitive_number(ty) || is_capitalised(ty) && ty.to_string().len() == 1
+}
+
+/// `T::of(..)`, as opposed to the `of` of a user's type.
+pub fn is_real_conversion(call: &ExprCall) -> bool {
+    is_named(&call.func, "of")
+        && (owner(&call.func).is_some_and(is_number)
+            || matches!(call.args.first(), Some(Expr::Lit(ExprLit { lit: Lit::Float(_), .. }))))
+}
+
+/// `x.into()` or `Default::default()`. A vector form takes both scalars and lanes, which would leave
+/// its type open.
+fn takes_type_from_callee(argument: &Expr) -> bool {
+    match unwrapped(argument) {
+        Expr::MethodCall(call) => call.method == "into",
+        Expr::Call(call) => is_named(&call.func, "default"),
+        _ => false,
+    }
 }
 
 /// The turbofish of a vector form, whose first parameter is the instruction set.
@@ -83,16 +121,14 @@ impl Lowering<'_> {
             other => return self.refuse(other, "a closure or function pointer cannot take values that differ from pair to pair; call a `#[lanewise]` function by name"),
         };
         let path = &function.path;
-        let mut segments = path.segments.iter().rev();
-        let (Some(last), owner) = (segments.next(), segments.next().map(|owner| &owner.ident)) else {
-            unreachable!("a path has a segment")
-        };
-        let (name, first) = (&last.ident, call.args.first());
+        let Some(last) = path.segments.last() else { return call.to_token_stream() };
+        let (name, first, is_associated) =
+            (&last.ident, call.args.first(), is_associated(unwrapped(&call.func)));
 
         if let (Some(ty), Some(value)) = (cast_target(path), first) {
             return self.cast(value, ty);
         }
-        if let (true, Some(value)) = (is_conversion(&call.func), first) {
+        if let (true, Some(value)) = (is_associated && name == "from", first) {
             let value = self.value(value);
             return code!(at function => #value.convert(#function));
         }
@@ -110,22 +146,22 @@ impl Lowering<'_> {
             return assemble(path, &fields, None);
         }
         // `f32::sqrt(x)` and `T::sqrt(x)` are `x.sqrt()`.
-        let on_number = owner.is_some_and(|owner| {
-            is_primitive_number(owner) || owner.to_string().len() == 1 && methods::cost(name).is_some()
-        });
-        if let (true, Some(receiver)) = (on_number, first) {
+        if let (Some(number), Some(receiver)) = (owner(&call.func).filter(|owner| is_number(owner)), first) {
             if name == "from_bits" {
                 let bits = self.value(receiver);
-                return code!(at function => __pvl::Varying::<#owner, __S>::from_bits(#bits));
+                return code!(at function => __pvl::Varying::<#number, __S>::from_bits(#bits));
             }
-            let arguments = call.args.iter().skip(1);
-            return self.method_call(&parse_quote!((#receiver).#name(#(#arguments),*)));
+            if methods::cost(name).is_some() || methods::alternative(name).is_some() {
+                let (typed, arguments) = (self.temporary("receiver"), call.args.iter().skip(1));
+                return self.value(
+                    &parse_quote!({ let #typed: #number = #receiver; #typed.#name(#(#arguments),*) }),
+                );
+            }
         }
 
         let (turbofish, arguments) =
             (turbofish(generic_arguments(&last.arguments)), self.arguments(&call.args));
         let mut callee = function.clone();
-        let is_associated = function.qself.is_some() || owner.is_some_and(is_capitalised);
         if let Some(last) = callee.path.segments.last_mut() {
             last.arguments = PathArguments::None;
             if is_associated {
@@ -136,15 +172,20 @@ impl Lowering<'_> {
             code!(at call => #callee #turbofish(active, #arguments))
         } else {
             let alias = self.helpers.alias(&callee.path, name);
-            code!(at name => #alias::lanewise #turbofish(active, (#arguments)))
+            code!(at name => #alias::lanewise #turbofish(active, #arguments))
         };
         self.only_if_active(lowered)
     }
 
-    fn arguments<'e>(&mut self, arguments: impl IntoIterator<Item = &'e Expr>) -> TokenStream {
-        let arguments: Vec<_> =
-            arguments.into_iter().map(|argument| self.value_or_scalar(argument)).collect();
-        code!((#(#arguments,)*))
+    fn arguments(&mut self, arguments: &Punctuated<Expr, Token![,]>) -> TokenStream {
+        let lowered = arguments.iter().map(|argument| {
+            if takes_type_from_callee(argument) {
+                self.value(argument)
+            } else {
+                self.value_or_scalar(argument)
+            }
+        });
+        code!(at arguments => (#(#lowered,)*))
     }
 
     pub(super) fn method_call(&mut self, call: &ExprMethodCall) -> TokenStream {
@@ -152,10 +193,12 @@ impl Lowering<'_> {
         if let Some(cost) = methods::cost(method) {
             self.cost += cost;
             let receiver = self.value(receiver);
-            let arguments: Vec<_> = if methods::takes_scalar(method) {
-                args.iter().map(|argument| self.value_or_scalar(argument)).collect()
-            } else {
-                self.values(args)
+            let (method, arguments) = match args.first().filter(|_| methods::is_integer_power(method)) {
+                Some(exponent) if self.scope.is_uniform(exponent) => {
+                    (method.clone(), vec![self.copied_scalar(exponent)])
+                }
+                Some(_) => (format_ident!("{method}_varying", span = method.span()), self.values(args)),
+                None => (method.clone(), self.values(args)),
             };
             return code!(#receiver.#method #generics(#(#arguments),*));
         }

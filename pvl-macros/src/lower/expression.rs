@@ -12,6 +12,10 @@ use crate::names::code;
 impl Lowering<'_> {
     /// Lowers any expression to a `Varying`, in a form that a method can be called on.
     pub(super) fn value(&mut self, expr: &Expr) -> TokenStream {
+        if self.may_have_left {
+            let lowered = self.skippable(Use::Value, |this| this.value(expr));
+            return code!((#lowered));
+        }
         if self.scope.is_uniform(expr) {
             return self.splat(expr);
         }
@@ -60,7 +64,6 @@ impl Lowering<'_> {
             Expr::Closure(_) => self.refuse(expr, "a closure cannot capture what differs from pair to pair; write a `#[lanewise]` function"),
             Expr::Range(_) => self.refuse(expr, "a range that differs from pair to pair works only directly in `for k in a..b` and `(a..b).contains(&x)`"),
             Expr::Unsafe(block) => self.refuse(block.unsafe_token, "`unsafe` code cannot be vectorised; use the safe form, such as `table[k]`"),
-            Expr::Let(_) => self.refuse(expr, "`let` works only as a whole condition; nest the `if let`"),
             _ => self.refuse(expr, "this cannot be vectorised; use arithmetic, `if`, `match`, loops and `#[lanewise]` functions"),
         }
     }

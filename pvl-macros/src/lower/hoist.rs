@@ -4,9 +4,10 @@
 
 use proc_macro2::TokenStream;
 use quote::ToTokens;
-use syn::{BinOp, Expr, ExprLit, Ident, Lit, Local, Stmt};
+use syn::{BinOp, Expr, ExprCall, ExprLit, Ident, Lit, Local, Stmt};
 
-use super::scope::{Binding, bindings, mentions};
+use super::call::{cast_target, is_real_conversion};
+use super::scope::{Binding, bindings, contains, mentions};
 use super::{Lowering, methods, unwrapped};
 use crate::names::{code, is_capitalised};
 
@@ -54,10 +55,10 @@ impl Lowering<'_> {
             return code!(at expr => #bare.in_every_lane(simd));
         }
         if is_harmless(bare) {
-            return code!(at expr => __pvl::Varying::splat(simd, #bare));
+            return code!(at expr => simd.splat(#bare));
         }
         if let Some(name) = self.hoist_call(bare) {
-            return code!(at expr => __pvl::Varying::splat(simd, #name));
+            return code!(at expr => simd.splat(#name));
         }
         let (name, is_invariant) = (self.temporary("invariant"), self.is_invariant_call(bare));
         let value = match self.hoisted.as_mut().filter(|_| is_invariant) {
@@ -68,7 +69,7 @@ impl Lowering<'_> {
             }
             None => bare.to_token_stream(),
         };
-        self.only_if_active(code!(at expr => __pvl::Varying::splat(simd, #value)))
+        self.only_if_active(code!(at expr => simd.splat(#value)))
     }
 
     /// A uniform expression that stays a scalar.
@@ -79,27 +80,19 @@ impl Lowering<'_> {
 }
 
 /// `T::of(..)`, a generic cast, or a constructor such as `Total(..)`.
-fn is_conversion(function: &Expr) -> bool {
-    let Expr::Path(path) = function else { return false };
-    super::call::cast_target(&path.path).is_some()
-        || path.path.segments.last().is_some_and(|last| last.ident == "of" || is_capitalised(&last.ident))
+fn only_repackages(call: &ExprCall) -> bool {
+    let Expr::Path(path) = &*call.func else { return false };
+    is_real_conversion(call)
+        || cast_target(&path.path).is_some()
+        || path.path.segments.last().is_some_and(|last| is_capitalised(&last.ident))
 }
 
 fn has_opaque_call(expr: &Expr) -> bool {
-    struct Finder(bool);
-    impl<'ast> syn::visit::Visit<'ast> for Finder {
-        fn visit_expr(&mut self, expr: &'ast Expr) {
-            self.0 |= match expr {
-                Expr::Call(call) => !is_conversion(&call.func),
-                Expr::MethodCall(call) => methods::cost(&call.method).is_none() && call.method != "len",
-                _ => false,
-            };
-            syn::visit::visit_expr(self, expr);
-        }
-    }
-    let mut finder = Finder(false);
-    syn::visit::Visit::visit_expr(&mut finder, expr);
-    finder.0
+    contains(expr, |part| match part {
+        Expr::Call(call) => !only_repackages(call),
+        Expr::MethodCall(call) => methods::cost(&call.method).is_none() && call.method != "len",
+        _ => false,
+    })
 }
 
 /// Whether the syntax alone shows that the value is a float, whose arithmetic cannot panic.
@@ -111,9 +104,7 @@ pub fn is_float(expr: &Expr) -> bool {
             is_arithmetic(binary.op) && (is_float(&binary.left) || is_float(&binary.right))
         }
         Expr::MethodCall(call) => methods::is_float_only(&call.method),
-        Expr::Call(call) => {
-            matches!(&*call.func, Expr::Path(path) if path.path.segments.last().is_some_and(|last| last.ident == "of"))
-        }
+        Expr::Call(call) => is_real_conversion(call),
         _ => false,
     }
 }
@@ -134,7 +125,7 @@ fn is_arithmetic(operator: BinOp) -> bool {
 /// Whether a uniform expression can be evaluated though no pair needs it: it cannot panic.
 pub fn is_harmless(expr: &Expr) -> bool {
     match unwrapped(expr) {
-        Expr::Lit(_) | Expr::Path(_) => true,
+        Expr::Lit(_) | Expr::Path(_) | Expr::Const(_) => true,
         Expr::Field(field) => is_harmless(&field.base),
         Expr::Reference(reference) => is_harmless(&reference.expr),
         Expr::Cast(cast) => is_harmless(&cast.expr),
@@ -152,7 +143,7 @@ pub fn is_harmless(expr: &Expr) -> bool {
         Expr::MethodCall(call) => {
             is_float(expr) && is_harmless(&call.receiver) && call.args.iter().all(is_harmless)
         }
-        Expr::Call(call) => is_conversion(&call.func) && call.args.iter().all(is_harmless),
+        Expr::Call(call) => only_repackages(call) && call.args.iter().all(is_harmless),
         Expr::Tuple(syn::ExprTuple { elems, .. }) | Expr::Array(syn::ExprArray { elems, .. }) => {
             elems.iter().all(is_harmless)
         }

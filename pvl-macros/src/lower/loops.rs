@@ -44,7 +44,7 @@ impl Lowering<'_> {
         self.loops.pop();
         self.cost += MUST_SKIP;
         let (finished, value) = (&exits.finished, &exits.value);
-        let declared = value.as_ref().map(|value| code!(let mut #value = __pvl::Varying::blank(simd);));
+        let declared = value.as_ref().map(|value| code!(let mut #value = simd.blank();));
         code!({
             let mut #finished = __pvl::Mask::none(simd);
             #declared
@@ -84,11 +84,9 @@ impl Lowering<'_> {
     }
 
     pub(super) fn while_loop(&mut self, ExprWhile { label, cond, body, .. }: &ExprWhile) -> TokenStream {
-        if let Expr::Let(syn::ExprLet { pat, expr, .. }) = unwrapped(cond) {
-            return self.endless_loop(
-                &parse_quote!(#label loop { match (#expr) { #pat => #body, _ => break } }),
-                Use::Effect,
-            );
+        if super::branch::binds(cond) {
+            return self
+                .endless_loop(&parse_quote!(#label loop { if #cond #body else { break } }), Use::Effect);
         }
         self.with_exits(label.as_ref(), false, Use::Effect, |this, exits| {
             let condition = this.skippable(Use::Value, |this| this.value(cond));
@@ -148,7 +146,7 @@ impl Lowering<'_> {
             code!(loop {
                 #test
                 let item = next;
-                next = next + __pvl::Varying::splat(simd, 1);
+                next = next + simd.splat(1);
                 more = #next_round;
                 #item
                 #round
@@ -161,7 +159,9 @@ impl Lowering<'_> {
         self.with_exits(block.label.as_ref(), true, usage, |this, exits| {
             let body = this.statements(&block.block.stmts, usage);
             match &exits.value {
-                Some(values) => code!(let value = { #body }; #values.assign(active, value);),
+                Some(values) => {
+                    code!(let value = { #body }; __pvl::Varying::assign(&mut #values, active, value);)
+                }
                 None => code!({ #body }),
             }
         })
@@ -183,7 +183,7 @@ impl Lowering<'_> {
         let value = match (&exit.expr, values) {
             (Some(value), Some(values)) => {
                 let value = self.value(value);
-                code!(let value = #value; #values.assign(active, value);)
+                code!(let value = #value; __pvl::Varying::assign(&mut #values, active, value);)
             }
             (Some(value), None) => self.effect(value),
             (None, _) => TokenStream::new(),

@@ -23,8 +23,8 @@ pub fn captured_names(literal: &Literal) -> Vec<Ident> {
     let Lit::Str(text) = Lit::new(literal.clone()) else { return Vec::new() };
     let mut names: Vec<Ident> = (text.value().replace("{{", "").split('{').skip(1))
         .filter_map(|rest| syn::parse_str::<Ident>(rest.split(['}', ':']).next()?).ok())
-        .map(|name| Ident::new(&name.to_string(), literal.span()))
         .collect();
+    names.iter_mut().for_each(|name| name.set_span(literal.span()));
     names.sort();
     names.dedup();
     names

@@ -39,8 +39,8 @@ pub fn is_float_only(method: &Ident) -> bool {
     find(FLOAT_METHODS, method).is_some()
 }
 
-/// Whether its argument is cheaper as a scalar, when it is the same in every lane.
-pub fn takes_scalar(method: &Ident) -> bool {
+/// Whether it takes its exponent as a scalar, and has a dearer form for one that differs between lanes.
+pub fn is_integer_power(method: &Ident) -> bool {
     method == "powi" || method == "pow"
 }
 

@@ -8,6 +8,7 @@ mod assignment;
 mod block;
 mod branch;
 mod call;
+mod desugar;
 mod expression;
 mod hoist;
 mod loops;
@@ -22,9 +23,9 @@ mod table;
 use proc_macro2::TokenStream;
 use quote::ToTokens;
 use syn::visit::Visit;
-use syn::{Attribute, Block, Expr, Ident, Item, PatType, Stmt, Type};
+use syn::{Attribute, Block, Expr, Ident, Item, PatType, Type};
 
-pub use call::Helpers;
+pub use call::{Helpers, is_named};
 pub use macros::is_panicking_macro;
 pub use scope::mentions;
 pub use source::CachedField;
@@ -91,7 +92,7 @@ pub fn kernel_body(
         for parameter in parameters {
             lowering.scope.bind(parameter, Binding::Parameter);
         }
-        let contribution = lowering.function(&body.stmts, output);
+        let contribution = lowering.function(body, output);
         let Lowering { hoisted, helpers, source, reads_source_index, .. } = lowering;
         KernelBody {
             hoisted: hoisted.unwrap_or_default(),
@@ -120,10 +121,10 @@ pub fn helper_body(
             lowering.scope.bind_pattern(pat, Binding::Uniform);
             code!(let #pat = #argument;)
         } else {
-            lowering.bind_varying(pat, &code!(__pvl::Argument::<#ty, __S>::into_lanes(#argument, simd)))
+            lowering.bind_varying(pat, &code!(simd.argument::<#ty>(#argument)))
         });
     }
-    let value = lowering.function(&body.stmts, output);
+    let value = lowering.function(body, output);
     lowering.helpers.around(&code!(#(#bindings)* #value))
 }
 
@@ -150,7 +151,7 @@ impl<'ast> Visit<'ast> for RefuseCfg<'_> {
 }
 
 fn blank() -> TokenStream {
-    code!(__pvl::Varying::blank(simd))
+    code!(simd.blank())
 }
 
 impl<'a> Lowering<'a> {
@@ -171,14 +172,15 @@ impl<'a> Lowering<'a> {
         }
     }
 
-    fn function(&mut self, body: &[Stmt], output: &Type) -> TokenStream {
-        body.iter().for_each(|statement| RefuseCfg(self.errors).visit_stmt(statement));
+    fn function(&mut self, body: &Block, output: &Type) -> TokenStream {
+        RefuseCfg(self.errors).visit_block(body);
+        let body = &desugar::desugared(body).stmts;
         let value = self.function_statements(body);
         if !scope::exits(body).returns {
             return code!({ #value });
         }
         code!({
-            let mut returned = __pvl::Varying::<#output, __S>::blank(simd);
+            let mut returned = simd.blank::<#output>();
             let value = { #value };
             active.select(value, returned)
         })
@@ -218,8 +220,7 @@ impl<'a> Lowering<'a> {
     /// Marks a value whose computation must not run when no lane is active.
     fn only_if_active(&mut self, value: TokenStream) -> TokenStream {
         self.cost += MUST_SKIP;
-        let blank = blank();
-        if self.may_have_left { code!((if active.any() { #value } else { #blank })) } else { value }
+        value
     }
 
     /// Lowers code that not every pair reaches, in a scope of its own.

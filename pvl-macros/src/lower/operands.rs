@@ -8,10 +8,12 @@ use syn::{BinOp, Expr, Stmt, parse_quote};
 use super::Lowering;
 use super::scope::{Binding, exits_of};
 
-/// The operands of an operation that reads the mask, in the order of their evaluation.
+/// The operands of an operation that reads the mask or takes scalars, in the order of their evaluation.
 fn operands(expr: &mut Expr) -> Vec<&mut Expr> {
     match expr {
-        Expr::Binary(binary) if matches!(binary.op, BinOp::Div(_) | BinOp::Rem(_)) => {
+        Expr::Binary(binary)
+            if matches!(binary.op, BinOp::Div(_) | BinOp::Rem(_) | BinOp::Shl(_) | BinOp::Shr(_)) =>
+        {
             vec![&mut binary.left, &mut binary.right]
         }
         Expr::Call(call) => call.args.iter_mut().collect(),

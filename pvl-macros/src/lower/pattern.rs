@@ -23,15 +23,23 @@ pub fn split_guard(pattern: &Pat) -> (&Pat, Option<&Expr>) {
 
 /// Matches `value`, which must be cheap to repeat, against `pattern`.
 pub fn take_apart(pattern: &Pat, value: &Expr, errors: &mut Errors) -> Taken {
-    let mut parts = Parts { tests: Vec::new(), bindings: Vec::new(), errors };
+    let mut parts = Parts { tests: Vec::new(), bindings: Vec::new(), is_refutable: true, errors };
     parts.add(pattern, value);
     let test = parts.tests.into_iter().reduce(|all, test| parse_quote!((#all) && (#test)));
     Taken { test: test.unwrap_or_else(|| parse_quote!(true)), bindings: parts.bindings }
 }
 
+/// The `let`s of a pattern that always matches. Every name in it is a variable, whatever its case.
+pub fn destructure(pattern: &Pat, value: &Expr, errors: &mut Errors) -> Vec<Stmt> {
+    let mut parts = Parts { tests: Vec::new(), bindings: Vec::new(), is_refutable: false, errors };
+    parts.add(pattern, value);
+    parts.bindings
+}
+
 struct Parts<'a> {
     tests: Vec<Expr>,
     bindings: Vec<Stmt>,
+    is_refutable: bool,
     errors: &'a mut Errors,
 }
 
@@ -44,8 +52,11 @@ impl Parts<'_> {
             // What the scalar code borrows from a table is a copy here.
             Pat::Reference(reference) => self.add(&reference.pat, value),
             Pat::Ident(name) if name.ident == "None" => self.tests.push(parse_quote!(#value.is_none())),
-            Pat::Ident(constant) if is_capitalised(&constant.ident) => {
-                self.tests.push(parse_quote!(#value == #constant))
+            // `const` makes a capitalised variable an error, where it could be compared with another.
+            Pat::Ident(syn::PatIdent { ident, mutability: None, subpat: None, .. })
+                if self.is_refutable && is_capitalised(ident) =>
+            {
+                self.tests.push(parse_quote!(#value == const { #ident }));
             }
             Pat::Ident(binding) if binding.by_ref.is_none() => {
                 let (mutability, name) = (binding.mutability, &binding.ident);
@@ -99,24 +110,22 @@ impl Parts<'_> {
 impl Lowering<'_> {
     /// Statements that bind the variables of an irrefutable pattern to the parts of a lowered value.
     pub(super) fn bind_varying(&mut self, pattern: &Pat, value: &TokenStream) -> TokenStream {
-        let (pattern, ty) = match pattern {
+        let (pattern, value) = match pattern {
             Pat::Type(syn::PatType { pat, ty, .. }) => {
                 let ty = if let syn::Type::Reference(reference) = &**ty { &reference.elem } else { ty };
-                (&**pat, Some(code!(at ty => : __pvl::Varying<#ty, __S>)))
+                (&**pat, code!(at ty => simd.typed::<#ty>(#value)))
             }
-            _ => (pattern, None),
+            _ => (pattern, value.clone()),
         };
         if let Pat::Ident(binding @ syn::PatIdent { by_ref: None, subpat: None, ident, .. }) = pattern {
             self.scope.bind(ident, Binding::Varying { divergence: self.divergence });
-            // `let x;` is assigned once in the scalar code, but here once per branch.
-            let mutability = binding.mutability.is_none().then(|| code!(mut));
-            return code!(let #mutability #binding #ty = #value;);
+            return code!(let #binding = #value;);
         }
         let whole = self.temporary("whole");
         self.scope.bind(&whole, Binding::Varying { divergence: self.divergence });
-        let parts = take_apart(pattern, &parse_quote!(#whole), self.errors).bindings;
+        let parts = destructure(pattern, &parse_quote!(#whole), self.errors);
         let parts = self.bind_parts(&parts);
-        code!(let #whole #ty = #value; #parts)
+        code!(let #whole = #value; #parts)
     }
 
     pub(super) fn bind_parts(&mut self, bindings: &[Stmt]) -> TokenStream {

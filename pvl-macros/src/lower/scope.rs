@@ -162,6 +162,23 @@ pub fn mentions(code: impl ToTokens, name: &Ident) -> bool {
     variables_in(code.into_token_stream()).contains(name)
 }
 
+/// Whether `expr`, or any expression within it, passes `test`.
+pub fn contains(expr: &Expr, test: fn(&Expr) -> bool) -> bool {
+    struct Search {
+        test: fn(&Expr) -> bool,
+        found: bool,
+    }
+    impl<'ast> Visit<'ast> for Search {
+        fn visit_expr(&mut self, expr: &'ast Expr) {
+            self.found |= (self.test)(expr);
+            visit::visit_expr(self, expr);
+        }
+    }
+    let mut search = Search { test, found: false };
+    search.visit_expr(expr);
+    search.found
+}
+
 /// The variables that a pattern binds.
 pub fn bindings(pattern: &Pat) -> Vec<&PatIdent> {
     struct Bindings<'ast>(Vec<&'ast PatIdent>);

@@ -1,14 +1,15 @@
 //! Finds what the kernel reads from the source `j`, which becomes the columns of its cache.
 
-use proc_macro2::{Span, TokenStream};
+use proc_macro2::TokenStream;
 use quote::ToTokens;
 use syn::ext::IdentExt;
-use syn::{Expr, Ident, Member, Pat, Type, UnOp, parse_quote};
+use syn::{BinOp, Expr, Ident, Member, Pat, Type, UnOp, parse_quote};
 
-use super::pattern::take_apart;
-use super::scope::Binding;
+use super::hoist::is_float;
+use super::pattern::destructure;
+use super::scope::{Binding, contains};
 use super::{Lowering, methods, unwrapped};
-use crate::names::code;
+use crate::names::{code, temporary};
 
 #[derive(Clone)]
 pub struct CachedField {
@@ -37,14 +38,10 @@ impl SourceFields {
 
     fn column(&mut self, read: &Expr) -> TokenStream {
         let number = self.fields.iter().position(|field| field.read == *read).unwrap_or_else(|| {
-            let mut name = format!("{}", column_name(read).join("_"));
-            if name.is_empty()
-                || self.fields.iter().any(|field| field.name == name)
-                || syn::parse_str::<Ident>(&name).is_err()
-            {
-                name = format!("column_{}", self.fields.len());
-            }
-            self.fields.push(CachedField { name: Ident::new(&name, Span::call_site()), read: read.clone() });
+            let name = (syn::parse_str::<Ident>(&column_name(read).join("_")).ok())
+                .filter(|name| self.fields.iter().all(|field| field.name != *name))
+                .unwrap_or_else(|| temporary("column", self.fields.len()));
+            self.fields.push(CachedField { name, read: read.clone() });
             self.fields.len() - 1
         });
         let (variable, name) = (&self.variable, &self.fields[number].name);
@@ -74,6 +71,16 @@ fn column_name(read: &Expr) -> Vec<String> {
     }
 }
 
+/// Whether it indexes, divides integers or unwraps.
+fn visibly_panics(expr: &Expr) -> bool {
+    contains(expr, |part| match part {
+        Expr::Index(_) => true,
+        Expr::Binary(binary) => matches!(binary.op, BinOp::Div(_) | BinOp::Rem(_)) && !is_float(part),
+        Expr::MethodCall(call) => call.method == "unwrap" || call.method == "expect",
+        _ => false,
+    })
+}
+
 impl Lowering<'_> {
     fn is_source_path(&self, expr: &Expr) -> bool {
         match unwrapped(expr) {
@@ -100,7 +107,7 @@ impl Lowering<'_> {
         if let Pat::Ident(_) | Pat::Type(_) = pattern {
             return None;
         }
-        let parts = take_apart(pattern, &parse_quote!(#source), self.errors).bindings;
+        let parts = destructure(pattern, &parse_quote!(#source), self.errors);
         Some(self.bind_parts(&parts))
     }
 
@@ -111,6 +118,8 @@ impl Lowering<'_> {
             && match expr {
                 Expr::Field(_) => self.is_source_path(expr) && !self.source.is_part_of_column(expr),
                 Expr::Index(element) => self.is_whole_source(&element.expr),
+                // The cache is filled for every source, whatever branch guards the call.
+                _ if !self.unconditional && visibly_panics(expr) => false,
                 Expr::MethodCall(call) => {
                     let on_parameter = self.scope.is_uniform(&call.receiver)
                         && !call.args.iter().any(|argument| self.passes_source(argument));

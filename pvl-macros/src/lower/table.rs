@@ -19,6 +19,9 @@ impl Lowering<'_> {
         match unwrapped(expr) {
             Expr::Index(index) => self.scope.is_uniform(&index.expr) || self.is_table_access(&index.expr),
             Expr::Field(field) => self.is_table_access(&field.base),
+            Expr::MethodCall(call) => {
+                call.method == "len" && call.args.is_empty() && self.is_table_access(&call.receiver)
+            }
             _ => false,
         }
     }
@@ -40,6 +43,10 @@ impl Lowering<'_> {
             Expr::Field(field) if !self.scope.is_uniform(expr) => {
                 let (base, member) = (self.scalar_access(&field.base, access), &field.member);
                 code!(#base.#member)
+            }
+            Expr::MethodCall(length) if !self.scope.is_uniform(expr) => {
+                let list = self.scalar_access(&length.receiver, access);
+                code!(at expr => #list.len())
             }
             _ => code!(#expr),
         }

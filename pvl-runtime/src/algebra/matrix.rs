@@ -49,7 +49,7 @@ impl<T: Real, const D: usize> Matrix<T, D> {
 
     #[doc(hidden)]
     #[inline(always)]
-    pub fn from_rows_lanewise<S: Simd>(
+    pub fn from_rows_marked_lanewise<S: Simd>(
         _active: Mask<S>,
         (rows,): (Varying<[Vector<T, D>; D], S>,),
     ) -> Varying<Self, S> {

@@ -104,6 +104,8 @@ use vector_space;
 /// Implements `Lanewise` for a wrapper of one array.
 macro_rules! lanewise_wrapper {
     ($space:ident, $array:ty, as $storage:ty, |$lanes:ident| $wrap:expr, $unwrap:expr) => {
+        impl<T: Real, const D: usize> crate::lanes::Compound for $space<T, D> {}
+
         impl<T: Real, const D: usize> Lanewise for $space<T, D> {
             type Lanes<S: Simd> = $storage;
             const LAYOUT: Layout = <$array>::LAYOUT;

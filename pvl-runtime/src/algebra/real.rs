@@ -66,6 +66,11 @@ macro_rules! real {
 
             /// The nearest value to an `f64`.
             fn of(value: f64) -> Self;
+            #[doc(hidden)]
+            #[inline(always)]
+            fn of_marked_lanewise<S: Simd>(active: Mask<S>, (value,): (Varying<f64, S>,)) -> Varying<Self, S> {
+                value.cast(active)
+            }
             /// Widens to `f64`, exactly.
             fn to_f64(self) -> f64;
 

@@ -39,6 +39,15 @@ impl<T: Real, const D: usize> Vector<T, D> {
         Self(vector.into())
     }
 
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn of_marked_lanewise<S: Simd>(
+        _active: Mask<S>,
+        (vector,): (Varying<impl Convert<Self>, S>,),
+    ) -> Varying<Self, S> {
+        Convert::convert_lanes(vector)
+    }
+
     /// The components.
     #[inline(always)]
     pub fn to_array(self) -> [T; D] {
@@ -203,7 +212,7 @@ macro_rules! named_components {
         #[doc(hidden)]
         impl<T: Real> Vector<T, $dimensions> {
             #[inline(always)]
-            pub fn new_lanewise<S: Simd>(active: Mask<S>, ($($name,)*): ($(named_components!(@lanes $name),)*)) -> Varying<Self, S> {
+            pub fn new_marked_lanewise<S: Simd>(active: Mask<S>, ($($name,)*): ($(named_components!(@lanes $name),)*)) -> Varying<Self, S> {
                 Varying::new(active.simd, Vector([$($name.into_lanes(active.simd)),*]))
             }
         }

@@ -193,16 +193,24 @@ casts_to!(u64 i64 usize isize, value, active, {
 /// The vector form of `From<Self> for U`.
 #[diagnostic::on_unimplemented(
     message = "the conversion from `{Self}` to `{U}` has no vector form",
-    note = "convert between numbers, or between arrays and vectors; otherwise build the value from its fields"
+    note = "convert between numbers, or between arrays and vectors; otherwise write a `#[lanewise]` function"
 )]
 pub trait Convert<U: Lanewise>: Lanewise {
     fn convert_lanes<S: Simd>(value: Varying<Self, S>) -> Varying<U, S>;
 }
 
-impl<T: Cast, U: Primitive> Convert<U> for T {
+// Enums are left out, since a user's `From` need not give the discriminant.
+impl<T: Primitive, U: Primitive> Convert<U> for T {
     #[inline(always)]
     fn convert_lanes<S: Simd>(value: Varying<T, S>) -> Varying<U, S> {
         value.cast(Mask::splat(value.simd, true))
+    }
+}
+
+impl<U: Primitive> Convert<U> for bool {
+    #[inline(always)]
+    fn convert_lanes<S: Simd>(value: Mask<S>) -> Varying<U, S> {
+        value.cast(value)
     }
 }
 

@@ -1,6 +1,6 @@
 //! Tuples, arrays and options in lanes: a container of `Varying` parts.
 
-use super::{Lanewise, Layout, Mask, Varying, WordReader, WordWriter, array_of};
+use super::{Compound, Lanewise, Layout, Mask, Varying, WordReader, WordWriter, array_of};
 use crate::simd::Simd;
 
 macro_rules! tuples {
@@ -40,6 +40,8 @@ macro_rules! tuples {
                 $($part::write_lanes(lanes.lanes.$index, words);)*
             }
         }
+
+        impl<$($part: Lanewise),*> Compound for ($($part,)*) {}
 
         impl<$($part: Lanewise,)* S: Simd> Tuple<S> for ($(Varying<$part, S>,)*) {
             type Scalar = ($($part,)*);
@@ -100,6 +102,8 @@ macro_rules! unrolled {
         }
     )*};
 }
+
+impl<T: Lanewise, const N: usize> Compound for [T; N] {}
 
 impl<T: Lanewise, const N: usize> Lanewise for [T; N] {
     type Lanes<S: Simd> = [Varying<T, S>; N];

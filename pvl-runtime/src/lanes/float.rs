@@ -84,27 +84,6 @@ macro_rules! float {
 float!(f32 in F32, u32, NARROW narrow, same, same);
 float!(f64 in F64, u64, WIDE wide, S::widen_mask, S::narrow_mask);
 
-/// The exponent of `powi`, which costs less when it is the same in every lane.
-pub trait Exponent<S: Simd> {
-    fn raise<T: Float>(self, base: Varying<T, S>) -> Varying<T, S>;
-}
-
-impl<S: Simd> Exponent<S> for i32 {
-    #[inline(always)]
-    fn raise<T: Float>(self, base: Varying<T, S>) -> Varying<T, S> {
-        let power = base.uniform_power(self.unsigned_abs());
-        if self < 0 { power.recip() } else { power }
-    }
-}
-
-impl<S: Simd> Exponent<S> for Varying<i32, S> {
-    #[inline(always)]
-    fn raise<T: Float>(self, base: Varying<T, S>) -> Varying<T, S> {
-        let power = base.varying_power(Varying::new(self.simd, self.abs().lanes));
-        self.lt(Varying::splat(self.simd, 0)).select(power.recip(), power)
-    }
-}
-
 impl<T: Float, S: Simd> Varying<T, S> {
     /// `value` in every lane, in the precision of `self`.
     #[inline(always)]
@@ -123,8 +102,15 @@ impl<T: Float, S: Simd> Varying<T, S> {
     }
 
     #[inline(always)]
-    pub fn powi(self, exponent: impl Exponent<S>) -> Self {
-        exponent.raise(self)
+    pub fn powi(self, exponent: i32) -> Self {
+        let power = self.uniform_power(exponent.unsigned_abs());
+        if exponent < 0 { power.recip() } else { power }
+    }
+
+    #[inline(always)]
+    pub fn powi_varying(self, exponent: Varying<i32, S>) -> Self {
+        let power = self.varying_power(Varying::new(self.simd, exponent.abs().lanes));
+        exponent.lt(Varying::splat(self.simd, 0)).select(power.recip(), power)
     }
 
     #[inline(always)]

@@ -95,7 +95,12 @@ macro_rules! integers {
                 });
                 fn wrap_lanes(a) = match $lane::BITS - Self::BITS {
                     0 => a,
-                    spare => Self::shr_lanes(Varying::new(a.simd, S::$register::shl(a.lanes, spare)), spare),
+                    spare => {
+                        let kept = S::$register::and(a.lanes, S::$register::splat(a.simd, $lane::MAX >> spare));
+                        // Zero for an unsigned type. Flipping and subtracting it copies it into the spare bits.
+                        let sign_bit = S::$register::splat(a.simd, Self::MIN as $lane & $lane::MAX >> spare);
+                        Varying::new(a.simd, S::$register::sub(S::$register::xor(kept, sign_bit), sign_bit))
+                    }
                 };
             }
         }
@@ -133,7 +138,7 @@ impl<T: Integer, S: Simd> Not for Varying<T, S> {
     }
 }
 
-/// A shift count or integer exponent, which costs less when it is the same in every lane.
+/// A shift count, which costs less when it is the same in every lane.
 pub trait Count<S: Simd>: Copy {
     /// Shifts by the count modulo the width, given how to shift by a uniform count.
     fn shift<T: Integer>(
@@ -141,7 +146,6 @@ pub trait Count<S: Simd>: Copy {
         value: Varying<T, S>,
         by: impl Fn(Varying<T, S>, u32) -> Varying<T, S>,
     ) -> Varying<T, S>;
-    fn raise<T: Integer>(self, base: Varying<T, S>) -> Varying<T, S>;
 }
 
 impl<C: Integer, S: Simd> Count<S> for C {
@@ -152,11 +156,6 @@ impl<C: Integer, S: Simd> Count<S> for C {
         by: impl Fn(Varying<T, S>, u32) -> Varying<T, S>,
     ) -> Varying<T, S> {
         by(value, C::convert_to::<u32>(self) % T::WIDTH)
-    }
-
-    #[inline(always)]
-    fn raise<T: Integer>(self, base: Varying<T, S>) -> Varying<T, S> {
-        base.uniform_power(C::convert_to(self))
     }
 }
 
@@ -172,11 +171,6 @@ impl<C: Integer, S: Simd> Count<S> for Varying<C, S> {
             value.assign((self & step).eq(step), by(value, 1 << bit));
         }
         value
-    }
-
-    #[inline(always)]
-    fn raise<T: Integer>(self, base: Varying<T, S>) -> Varying<T, S> {
-        base.varying_power(self.cast(Mask::splat(self.simd, true)))
     }
 }
 
@@ -228,15 +222,14 @@ impl<T: Integer, S: Simd> Varying<T, S> {
     }
 
     #[inline(always)]
-    pub fn pow(self, exponent: impl Count<S>) -> Self {
-        exponent.raise(self)
+    pub fn pow(self, exponent: u32) -> Self {
+        self.uniform_power(exponent)
     }
-}
 
-macro_rules! unsigned_methods {
-    ($($type:ident)*) => {$(
-        impl Unsigned for $type {}
-    )*};
+    #[inline(always)]
+    pub fn pow_varying(self, exponent: Varying<u32, S>) -> Self {
+        self.varying_power(exponent)
+    }
 }
 
 /// An integer without a sign.
@@ -245,7 +238,12 @@ macro_rules! unsigned_methods {
     note = "cast `{Self}` to an unsigned type first"
 )]
 pub trait Unsigned: Integer {}
-unsigned_methods!(u8 u16 u32 u64 usize);
+
+impl Unsigned for u8 {}
+impl Unsigned for u16 {}
+impl Unsigned for u32 {}
+impl Unsigned for u64 {}
+impl Unsigned for usize {}
 
 impl<T: Integer, S: Simd> Varying<T, S> {
     #[inline(always)]

@@ -70,7 +70,11 @@ impl<T: Lanewise, S: Simd> Clone for Varying<T, S> {
 
 impl<T: Lanewise, S: Simd> Copy for Varying<T, S> {}
 
-impl<T: Lanewise, S: Simd> Deref for Varying<T, S> {
+/// A type with parts. A number has none: if its lanes dereferenced too, no method could be called on
+/// them while the type of a literal is still open.
+pub trait Compound: Lanewise {}
+
+impl<T: Compound, S: Simd> Deref for Varying<T, S> {
     type Target = T::Lanes<S>;
 
     #[inline(always)]
@@ -79,7 +83,7 @@ impl<T: Lanewise, S: Simd> Deref for Varying<T, S> {
     }
 }
 
-impl<T: Lanewise, S: Simd> DerefMut for Varying<T, S> {
+impl<T: Compound, S: Simd> DerefMut for Varying<T, S> {
     #[inline(always)]
     fn deref_mut(&mut self) -> &mut T::Lanes<S> {
         &mut self.lanes
@@ -141,6 +145,36 @@ impl<T: Lanewise, S: Simd> Varying<T, S> {
         *self = T::select_lanes(mask, value, *self);
     }
 }
+
+/// Compiles only for a value that lanes can hold.
+pub fn cacheable(_value: impl Lanewise) {}
+
+/// The ways in which generated code makes lanes. They are methods of the instruction set, because that
+/// has passed the [`Gate`](crate::kernel::Gate), and so keeps the compiler from repeating a type error.
+pub trait MakeLanes: Simd {
+    #[inline(always)]
+    fn splat<T: Lanewise>(self, value: T) -> Varying<T, Self> {
+        Varying::splat(self, value)
+    }
+
+    #[inline(always)]
+    fn blank<T: Lanewise>(self) -> Varying<T, Self> {
+        Varying::blank(self)
+    }
+
+    /// Stands for a type annotation.
+    #[inline(always)]
+    fn typed<T: Lanewise>(self, value: Varying<T, Self>) -> Varying<T, Self> {
+        value
+    }
+
+    #[inline(always)]
+    fn argument<T: Lanewise>(self, argument: impl Argument<T, Self>) -> Varying<T, Self> {
+        argument.into_lanes(self)
+    }
+}
+
+impl<S: Simd> MakeLanes for S {}
 
 /// `splat` as a method, so that a variable that holds a reference is dereferenced first.
 pub trait Splat: Lanewise {

@@ -16,8 +16,8 @@ pub trait Equality: Lanewise {
 
 /// A primitive float or integer. Integer arithmetic wraps.
 #[diagnostic::on_unimplemented(
-    message = "`{Self}` has no lane-by-lane arithmetic",
-    note = "use numbers, `Vec2`, `Vec3` or `Mat3`, or work on the fields of a struct"
+    message = "`{Self}` has no lane-by-lane arithmetic or order",
+    note = "work on the fields of a struct, and cast an enum or a `bool` to an integer"
 )]
 pub trait Number: Equality + PartialOrd + Default {
     /// The value that no other is below.
@@ -100,39 +100,32 @@ impl<T: Lanewise, S: Simd> Varying<T, S> {
     }
 }
 
-impl<T: Equality, S: Simd> Varying<T, S> {
-    #[inline(always)]
-    pub fn eq(self, other: Self) -> Mask<S> {
-        T::equal_lanes(self, other)
-    }
+/// The bounds are on the methods, since only there does the compiler print a trait's own advice.
+macro_rules! comparisons {
+    ($($method:ident($a:ident, $b:ident) where $bound:ident = $body:expr;)*) => {
+        impl<T: Lanewise, S: Simd> Varying<T, S> {$(
+            #[inline(always)]
+            pub fn $method(self, $b: Self) -> Mask<S>
+            where
+                T: $bound,
+            {
+                let $a = self;
+                $body
+            }
+        )*}
+    };
+}
 
-    #[inline(always)]
-    pub fn ne(self, other: Self) -> Mask<S> {
-        !self.eq(other)
-    }
+comparisons! {
+    eq(a, b) where Equality = T::equal_lanes(a, b);
+    ne(a, b) where Equality = !T::equal_lanes(a, b);
+    lt(a, b) where Number = T::less_lanes(a, b);
+    le(a, b) where Number = T::less_or_equal_lanes(a, b);
+    gt(a, b) where Number = T::less_lanes(b, a);
+    ge(a, b) where Number = T::less_or_equal_lanes(b, a);
 }
 
 impl<T: Number, S: Simd> Varying<T, S> {
-    #[inline(always)]
-    pub fn lt(self, other: Self) -> Mask<S> {
-        T::less_lanes(self, other)
-    }
-
-    #[inline(always)]
-    pub fn le(self, other: Self) -> Mask<S> {
-        T::less_or_equal_lanes(self, other)
-    }
-
-    #[inline(always)]
-    pub fn gt(self, other: Self) -> Mask<S> {
-        other.lt(self)
-    }
-
-    #[inline(always)]
-    pub fn ge(self, other: Self) -> Mask<S> {
-        other.le(self)
-    }
-
     #[inline(always)]
     pub fn abs(self) -> Self {
         T::abs_lanes(self)

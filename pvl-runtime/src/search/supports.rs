@@ -202,7 +202,7 @@ fn weigh<P: Profile, S: Simd>(simd: S, distances: &[f32], factor: f32) -> [f32; 
             * Varying::splat(simd, factor);
         let inside = q.lt(q.constant(1.0));
         if inside.any() {
-            let (value, slope) = P::value_and_slope_lanewise(inside, (q,)).into_parts();
+            let (value, slope) = P::value_and_slope_marked_lanewise(inside, (q,)).into_parts();
             sums[0] = f32::add_where(inside, sums[0], value);
             sums[1] = f32::add_where(inside, sums[1], q * slope);
         }

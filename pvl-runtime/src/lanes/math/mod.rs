@@ -1,6 +1,6 @@
 //! Elementary functions in vector registers, each written once for both precisions.
 //!
-//! The errors are measured in `tests/math.rs` and listed in `docs/writing-kernels.md`.
+//! The errors are measured in `tests/math.rs` and listed in `docs/math.md`.
 
 mod erfc;
 mod exponential;
