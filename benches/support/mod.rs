@@ -11,7 +11,8 @@ use pvl_runtime::prelude::*;
 
 #[path = "../../tests/common/points.rs"]
 mod points;
-pub use points::{plummer, uniform};
+#[allow(unused_imports, reason = "each benchmark uses a part")]
+pub use points::{jittered, plummer, uniform};
 
 pub const NEIGHBOURS: f64 = 48.0;
 
