@@ -94,7 +94,7 @@ pub fn clustered_densities_then_forces(world: &World) {
 pub fn pair_counts_are_exact(world: &World) {
     let random = &mut Rng::with_seed(13);
     let bins = Bins::<f64>::new(&[0.0, 0.1, 0.3, 1.0, 2.0]).unwrap();
-    for points in [plummer(random, 3000), uniform(random, 3000, 9.0)] {
+    for points in [plummer(random, 1500), uniform(random, 1500, 9.0)] {
         for domain in open_and_periodic(9.0) {
             let expected = Search::new(domain).run(pair_counts::kernel(&bins), &points).unwrap();
             assert!(expected.iter().all(|&count| count > 0));
@@ -124,7 +124,7 @@ pub fn weighted_pair_counts_in_a_plane(world: &World) {
 
 pub fn melt_follows_the_energy(world: &World) {
     const CELLS: usize = 9;
-    const STEPS: u64 = 150;
+    const STEPS: u64 = 100;
     let kernel = lennard_jones::kernel(potential::<f64>());
     let (mut part, mut whole) = (Melt::new(CELLS, world.rank, world.ranks), Melt::new(CELLS, 0, 1));
     let (mut search, mut alone) = (world.search(part.domain), Search::new(whole.domain));

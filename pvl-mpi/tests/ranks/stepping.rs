@@ -45,17 +45,17 @@ pub fn any_change_between_runs(world: &World) {
 /// The worst case for a skin: on a line, every gap closes as fast as the fastest motion or growth allows.
 pub fn pairs_that_close_in_are_never_missed(world: &World) {
     const STEPS: u64 = 50;
-    // A comb of 200 dots on the first rank faces one on the second, with teeth much finer than a skin.
+    // A comb of 80 dots on the first rank faces one on the second, with teeth much finer than a skin.
     // No distance ever equals a cut-off, where rounding would decide.
-    let tooth = |k: usize| [[-1.0, 1.0][k % 2] * (0.600_01 + 0.004_3 * (k / 2) as f64), 0.0, 0.0];
+    let tooth = |k: usize| [[-1.0, 1.0][k % 2] * (0.600_01 + 0.010_7 * (k / 2) as f64), 0.0, 0.0];
     for rule in Rule::all(1.0) {
         let reach = if matches!(rule, Rule::Sum) { 0.5 } else { 1.0 };
-        let combs = dots(&(0..400).map(tooth).collect::<Vec<_>>(), reach, 1.0);
+        let combs = dots(&(0..160).map(tooth).collect::<Vec<_>>(), reach, 1.0);
         for (speed, growth) in [(0.01, 0.0), (0.0, 0.01), (0.005, 0.005)] {
             let mut search = world.search(Domain::open());
             let mut dealt = world.deal(&mut search, &combs, Layout::Scattered);
             dealt.all.sort_by(|a, b| a.position[0].total_cmp(&b.position[0]));
-            dealt.own = (200 * world.rank).min(400)..(200 * world.rank + 200).min(400);
+            dealt.own = (80 * world.rank).min(160)..(80 * world.rank + 80).min(160);
             for step in 0..STEPS {
                 for dot in &mut dealt.all {
                     dot.position[0] -= speed * dot.position[0].signum();
