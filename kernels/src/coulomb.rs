@@ -9,7 +9,7 @@ use pvl_runtime::prelude::*;
 use crate::{Forces, central_force, finite, not_negative, positive};
 
 /// A point charge.
-#[derive(Clone, Copy, Debug, PartialEq, Particle)]
+#[derive(Clone, Copy, Debug, PartialEq, Particle, Lanewise)]
 pub struct Charge<T: Real, const D: usize = 3> {
     /// Where it is.
     #[pvl(position)]

@@ -11,7 +11,7 @@ use pvl_runtime::prelude::*;
 use crate::{finite, not_negative, positive};
 
 /// A DPD particle.
-#[derive(Clone, Copy, Debug, PartialEq, Particle)]
+#[derive(Clone, Copy, Debug, PartialEq, Particle, Lanewise)]
 pub struct Bead<T: Real, const D: usize = 3> {
     /// Where it is.
     #[pvl(position)]

@@ -7,7 +7,7 @@ use pvl_runtime::prelude::*;
 use crate::{Forces, central_force};
 
 /// An elastic sphere.
-#[derive(Clone, Copy, Debug, PartialEq, Particle)]
+#[derive(Clone, Copy, Debug, PartialEq, Particle, Lanewise)]
 pub struct Sphere<T: Real, const D: usize = 3> {
     /// Its centre.
     #[pvl(position)]

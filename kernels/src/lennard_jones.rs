@@ -54,11 +54,11 @@ pub fn lennard_jones<T: Real, const D: usize>(
 }
 
 /// A kind of atom, from [`Mixture::kind`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Lanewise)]
 pub struct Kind(u32);
 
 /// An atom of a [`Mixture`].
-#[derive(Clone, Copy, Debug, PartialEq, Particle)]
+#[derive(Clone, Copy, Debug, PartialEq, Particle, Lanewise)]
 pub struct Atom<const D: usize = 3> {
     /// Where it is.
     #[pvl(position)]

@@ -74,7 +74,7 @@ pub fn pair_counts<T: Real, P: Particle>(pair: Pair<T>, _: &P, _: &P, bins: &Bin
 }
 
 /// A point with a weight.
-#[derive(Clone, Copy, Debug, PartialEq, Particle)]
+#[derive(Clone, Copy, Debug, PartialEq, Particle, Lanewise)]
 pub struct Weighted<T: Real, const D: usize = 3> {
     /// Where it is.
     #[pvl(position)]

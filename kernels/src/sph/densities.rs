@@ -6,7 +6,7 @@ use super::Spline;
 use super::splines::weight_and_slope;
 
 /// What the density loop reads.
-#[derive(Clone, Copy, Debug, PartialEq, Particle)]
+#[derive(Clone, Copy, Debug, PartialEq, Particle, Lanewise)]
 pub struct Gas<T: Real, const D: usize = 3> {
     /// Where it is.
     #[pvl(position)]

@@ -6,7 +6,7 @@ use super::splines::weight_and_slope;
 use super::{Density, Gas, Spline};
 
 /// What the force loop reads.
-#[derive(Clone, Copy, Debug, PartialEq, Particle)]
+#[derive(Clone, Copy, Debug, PartialEq, Particle, Lanewise)]
 pub struct Fluid<T: Real, const D: usize = 3> {
     /// Where it is.
     #[pvl(position)]
