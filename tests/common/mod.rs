@@ -4,6 +4,7 @@
 
 pub mod pairs;
 mod points;
+mod rule;
 
 use std::io::Write;
 use std::path::PathBuf;

@@ -7,6 +7,8 @@ use pvl_runtime::cells::CellGrid;
 use pvl_runtime::prelude::*;
 use pvl_runtime::{Cutoff, Error};
 
+pub use super::rule::Rule;
+
 #[derive(Clone, Copy, Debug, Particle)]
 pub struct Point {
     #[pvl(position)]
@@ -18,20 +20,7 @@ pub fn with_reach(positions: &[[f64; 3]], reach: impl FnMut(usize) -> f64) -> Ve
     positions.iter().zip((0..).map(reach)).map(|(&position, reach)| Point { position, reach }).collect()
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Rule {
-    Fixed(f64),
-    Target,
-    Source,
-    Larger,
-    Sum,
-}
-
 impl Rule {
-    pub fn all(fixed: f64) -> [Self; 5] {
-        [Self::Fixed(fixed), Self::Target, Self::Source, Self::Larger, Self::Sum]
-    }
-
     fn cutoff(self, i: &Point, j: &Point) -> f64 {
         match self {
             Self::Fixed(cutoff) => cutoff,

@@ -5,6 +5,7 @@ use pvl_mpi::DistributedSearch;
 use pvl_runtime::Results;
 use pvl_runtime::prelude::*;
 
+pub use crate::rule::Rule;
 use crate::world::Dealt;
 
 #[derive(Clone, Debug, PartialEq, Particle)]
@@ -56,20 +57,7 @@ pub fn by_sum(_: Pair<f64>, i: &Dot, j: &Dot) -> (Each<u64>, Total<u32>) {
     (Each { i: j.tag as u64, j: i.tag as u64 }, Total(1))
 }
 
-#[derive(Clone, Copy, Debug)]
-pub enum Rule {
-    Fixed(f64),
-    Target,
-    Source,
-    Larger,
-    Sum,
-}
-
 impl Rule {
-    pub fn all(radius: f64) -> [Self; 5] {
-        [Self::Fixed(radius), Self::Target, Self::Source, Self::Larger, Self::Sum]
-    }
-
     /// Checks a distributed run against a single process, and returns the number of pairs.
     pub fn check(self, search: &mut DistributedSearch, dealt: &Dealt<Dot>, case: &str) -> u64 {
         let case = format!("{self:?}, {case}");

@@ -10,6 +10,8 @@ mod melt;
 mod physics;
 #[path = "../../../tests/common/points.rs"]
 mod points;
+#[path = "../../../tests/common/rule.rs"]
+mod rule;
 mod stepping;
 mod world;
 
