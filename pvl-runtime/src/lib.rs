@@ -41,6 +41,7 @@ mod extent;
 mod kernel;
 #[allow(missing_docs)]
 mod lanes;
+mod memory;
 mod particles;
 #[allow(missing_docs)]
 mod remote;

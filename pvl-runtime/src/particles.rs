@@ -3,6 +3,7 @@
 use std::borrow::Borrow;
 use std::ops::Index;
 
+use crate::memory::prefetch;
 use crate::{Error, Real, Vector};
 
 /// Something with a position. Derive it, and mark the position with `#[pvl(position)]`.
@@ -81,18 +82,6 @@ pub trait Particles: Sync {
     fn precedence(&self, index: usize) -> usize {
         index
     }
-}
-
-/// Asks for the cache line at `address`, which need not be valid.
-#[inline(always)]
-pub(crate) fn prefetch<T>(address: *const T) {
-    #[cfg(target_arch = "x86_64")]
-    // SAFETY: SSE is part of x86-64, and a prefetch never faults.
-    unsafe {
-        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
-        _mm_prefetch::<_MM_HINT_T0>(address.cast());
-    }
-    let _ = address;
 }
 
 macro_rules! contiguous {

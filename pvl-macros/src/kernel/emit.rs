@@ -1,7 +1,7 @@
 //! Writes a kernel: its type, cache, fill, masked loop and dispatcher.
 
-use proc_macro2::TokenStream;
-use quote::format_ident;
+use proc_macro2::{Ident, TokenStream, TokenTree};
+use quote::{ToTokens, format_ident};
 use syn::Expr;
 
 use super::cutoff::Cutoff;
@@ -136,6 +136,7 @@ fn description(kernel: &Kernel) -> TokenStream {
         syn::GenericParam::Lifetime(_) => None,
     });
     let arguments = kernel.parameters.iter().map(|parameter| &parameter.name);
+    let reads_target = mentions(function.block.to_token_stream(), &target.name);
     let geometry = code!(at pair_type => <#pair_type as __pvl::Geometry>);
     code! {
         type Real = #geometry::Real;
@@ -144,6 +145,7 @@ fn description(kernel: &Kernel) -> TokenStream {
         type Output = #output;
         const DIMENSIONS: usize = #geometry::DIMENSIONS;
         const SYMMETRIC: bool = #symmetric;
+        const READS_TARGET: bool = #reads_target;
         const RULE: __pvl::CutoffRule = __pvl::CutoffRule::#rule;
 
         #(#reaches)*
@@ -153,6 +155,14 @@ fn description(kernel: &Kernel) -> TokenStream {
             #name::<#(#generic_arguments),*>(::pvl_runtime::Pair::narrowed(d, indices), i, j, #(self.#arguments),*)
         }
     }
+}
+
+fn mentions(tokens: TokenStream, name: &Ident) -> bool {
+    tokens.into_iter().any(|token| match token {
+        TokenTree::Group(group) => mentions(group.stream(), name),
+        TokenTree::Ident(ident) => ident == *name,
+        _ => false,
+    })
 }
 
 /// The struct of the fields that the kernel reads from `j`, and the methods that size and fill them.
@@ -213,6 +223,8 @@ fn interact(kernel: &Kernel, body: &KernelBody, gate: &Gate) -> TokenStream {
                 let mut active = in_range;
                 let contribution = simd.typed::<#output>(#contribution);
                 sums.add(self, &candidates, at, in_range, contribution);
+            } else {
+                sums.pass_over(self, &candidates, at);
             }
             at += __S::LANES;
         }

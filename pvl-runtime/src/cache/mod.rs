@@ -1,13 +1,20 @@
-//! The two forms in which a traversal hands candidates to a kernel's loop: a window of contiguous
-//! columns, as in the paper, and a packed list of rows.
+//! How candidates reach a kernel's loop, and how its contributions to them get back.
+//!
+//! A traversal caches one *row* per source, and lists the rows near each target. A batch of list entries
+//! at a time is transposed into *columns*, the paper's structure-of-arrays cache, which the loop reads.
+//! Keeping these steps apart keeps each one's chain of dependent instructions short enough to overlap.
 
+mod batches;
 mod columns;
 mod rows;
+mod transpose;
 
 use std::ops::Range;
 
-pub(crate) use columns::{ColumnCache, ColumnView, Window};
-pub(crate) use rows::{ENTRY_STEP, Listed, RowSlot, fold, read_row, write_row};
+pub(crate) use batches::{BATCH, BatchCache, Batches, Credits, List, Lists, Part, Window};
+pub(crate) use columns::{ColumnCache, ColumnView};
+pub(crate) use rows::{RowSlot, add_rows, add_to_row, clear_rows, fold, read_row, write_row};
+pub(crate) use transpose::{ENTRY_STEP, gather, slot_of};
 
 use crate::lanes::{Mask, Varying, WordReader, WordWriter};
 use crate::simd::{Scalar, Simd};
@@ -32,10 +39,7 @@ pub trait Columns<S: Simd>: WordReader<S> + Sized {
     }
 
     /// The lanes that interact, given those within the cut-off.
-    #[inline(always)]
-    fn in_range(&self, within_cutoff: Mask<S>) -> Mask<S> {
-        within_cutoff
-    }
+    fn in_range(&self, within_cutoff: Mask<S>) -> Mask<S>;
 }
 
 /// The sources that may be in range of one target.
@@ -43,13 +47,13 @@ pub trait Columns<S: Simd>: WordReader<S> + Sized {
 /// Every method is safe for any `at`: one that is outside the bounds panics. A loop over the bounds
 /// lets the compiler remove that check.
 pub trait Candidates<S: Simd> {
-    /// Where the loop starts and ends. It steps by the number of lanes; the last vector is padded.
+    /// Where the loop starts and ends. It steps by the number of lanes; those beyond the end are masked.
     fn bounds(&self) -> Range<usize>;
 
     fn load(&self, at: usize) -> impl Columns<S>;
 
-    /// Adds a symmetric kernel's contributions to the candidates' own sums.
-    fn add_to_sources<V: Reduce>(&self, at: usize, shares: Varying<V, S>);
+    /// Stores a symmetric kernel's contributions to the candidates. Every vector must get some.
+    fn store_shares<V: Reduce>(&self, at: usize, shares: Varying<V, S>);
 
     /// The lanes whose pair adds to this run's totals and histograms.
     fn credited(&self, at: usize) -> Mask<S>;

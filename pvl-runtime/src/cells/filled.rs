@@ -1,29 +1,35 @@
-//! A kernel's bare loop over a cache that is already full, for benchmarks.
+//! A kernel's bare loop over caches that are already full, for benchmarks.
 
-use crate::cache::{ColumnCache, Window};
+use std::ops::Range;
+
+use crate::cache::{BATCH, Candidates, ColumnCache, Columns, Window};
 use crate::kernel::{Collect, Histograms, Shape, Sums, Target, TermsOf, cache_source, source_layout};
-use crate::simd::{Job, MAX_LANES, Simd};
-use crate::{Error, Isa, Lanewise, PairKernel, Particle, Sink};
+use crate::lanes::{Mask, Varying, WordReader};
+use crate::simd::{Job, Scalar, Simd};
+use crate::{Error, Isa, Lanewise, PairKernel, Particle, Reduce, Sink};
 
 /// Sources in columns, with their coordinates as given.
 #[derive(Debug)]
 pub struct FilledCache<K> {
     kernel: K,
-    columns: ColumnCache,
-    source_sums: ColumnCache,
-    len: usize,
+    batches: Vec<ColumnCache>,
+    shares: ColumnCache,
+    histograms: Histograms,
 }
 
 impl<K: PairKernel> FilledCache<K> {
-    /// Takes the sources that make whole vectors on every instruction set.
+    /// Takes the sources that make whole batches.
     pub fn new(kernel: K, sources: &[K::Source]) -> Self {
-        let (layout, len) = (source_layout(&kernel), sources.len() - sources.len() % MAX_LANES);
-        let mut columns = ColumnCache::default();
-        columns.prepare(layout, len);
-        for (at, source) in sources[..len].iter().enumerate() {
-            cache_source(&kernel, source, source.coordinates(), at, &mut columns.view(layout, len).slot(at));
-        }
-        Self { kernel, columns, source_sums: ColumnCache::default(), len }
+        let fill = |sources: &[K::Source]| {
+            let mut cache = ColumnCache::default();
+            let columns = cache.view(source_layout(&kernel), BATCH);
+            for (at, source) in sources.iter().enumerate() {
+                cache_source(&kernel, source, source.coordinates(), at, &mut columns.at(Scalar, at));
+            }
+            cache
+        };
+        let batches = sources.chunks_exact(BATCH).map(fill).collect();
+        Self { kernel, batches, shares: ColumnCache::default(), histograms: Histograms::default() }
     }
 
     /// Runs each target against all sources, and writes its per-particle sums. `ALL_IN_RANGE` leaves out
@@ -34,7 +40,7 @@ impl<K: PairKernel> FilledCache<K> {
         targets: &[K::Target],
         mut outputs: impl Sink<TermsOf<K>>,
     ) -> Result<(), Error> {
-        let (kernel, shape) = (self.kernel, Shape { particles: targets.len(), bins: 0 });
+        let (kernel, shape) = (self.kernel, Shape { particles: targets.len(), bins: self.kernel.bins() });
         outputs.check(shape)?;
         kernel.dispatch(
             Some(isa.require()?),
@@ -51,23 +57,71 @@ impl<K: PairKernel, C: Collect<TermsOf<K>>, const ALL_IN_RANGE: bool> Job<K>
 {
     #[inline(always)]
     fn run<S: Simd>(self, simd: S, kernel: &K) {
-        let Self(FilledCache { columns, source_sums, len, .. }, targets, outputs) = self;
-        source_sums.prepare(C::Particle::LAYOUT, *len);
-        let (sources, source_sums) =
-            (columns.view(source_layout(kernel), *len), source_sums.view(C::Particle::LAYOUT, *len));
-        let mut histograms = Histograms::default();
-        let mut sums = Sums::<S, TermsOf<K>, C>::new(simd, &mut histograms);
+        let Self(FilledCache { batches, shares, histograms, .. }, targets, outputs) = self;
+        let shares = shares.view(C::Particle::LAYOUT, BATCH);
+        histograms.reset(C::HISTOGRAM_KINDS, kernel.bins());
+        let mut sums = Sums::<S, TermsOf<K>, C>::new(simd, histograms);
         for (index, i) in targets.iter().enumerate() {
-            let window =
-                Window { simd, bounds: 0..*len, sources, sums: source_sums, all_in_range: ALL_IN_RANGE };
-            kernel.interact(
-                i,
-                Target::new(simd, i.coordinates(), kernel.target_reach(i), index),
-                window,
-                &mut sums,
-            );
+            let target = Target::new(simd, i.coordinates(), kernel.target_reach(i), index);
+            for batch in &mut *batches {
+                let window = Window::new(simd, 0..BATCH, batch.view(source_layout(kernel), BATCH), shares);
+                if ALL_IN_RANGE {
+                    kernel.interact(i, target, Untested(window), &mut sums);
+                } else {
+                    kernel.interact(i, target, window, &mut sums);
+                }
+            }
             // SAFETY: the outputs are borrowed for the whole call, by this thread alone.
             unsafe { outputs.write::<false>(index, sums.finish_target()) };
         }
+    }
+}
+
+/// Candidates, or a vector of them, that all count as in range.
+struct Untested<T>(T);
+
+impl<S: Simd, T: Candidates<S>> Candidates<S> for Untested<T> {
+    #[inline(always)]
+    fn bounds(&self) -> Range<usize> {
+        self.0.bounds()
+    }
+
+    #[inline(always)]
+    fn load(&self, at: usize) -> impl Columns<S> {
+        Untested(self.0.load(at))
+    }
+
+    #[inline(always)]
+    fn store_shares<V: Reduce>(&self, at: usize, shares: Varying<V, S>) {
+        self.0.store_shares(at, shares);
+    }
+
+    #[inline(always)]
+    fn credited(&self, at: usize) -> Mask<S> {
+        self.0.credited(at)
+    }
+}
+
+impl<S: Simd, T: Columns<S>> WordReader<S> for Untested<T> {
+    #[inline(always)]
+    fn simd(&self) -> S {
+        self.0.simd()
+    }
+
+    #[inline(always)]
+    fn narrow(&mut self) -> S::U32 {
+        self.0.narrow()
+    }
+
+    #[inline(always)]
+    fn wide(&mut self) -> S::U64 {
+        self.0.wide()
+    }
+}
+
+impl<S: Simd, T: Columns<S>> Columns<S> for Untested<T> {
+    #[inline(always)]
+    fn in_range(&self, _within_cutoff: Mask<S>) -> Mask<S> {
+        Mask::splat(self.simd(), true)
     }
 }

@@ -1,7 +1,8 @@
 //! The paper's traversal of a whole system: one grid of cells, each with its neighbours.
 
 use super::cell::{CellState, check_particles};
-use super::loops::{Accumulators, PairJob, SelfJob, Side};
+use super::loops::{PairJob, SelfJob};
+use super::sweep::{Accumulators, Side};
 use super::{Cell, CellRunner, SortedCell};
 use crate::domain::{Lattice, images};
 use crate::kernel::{Collect, Delivery, Shape, Terms, TermsOf, check_kernel};
@@ -97,8 +98,8 @@ impl CellGrid {
         let collect = outputs.open(shape);
         // SAFETY: `outputs` is not used again until it is closed, and there is only this thread.
         (0..shape.particles).for_each(|index| unsafe { collect.write::<false>(index, Reduce::EMPTY) });
-        let CellRunner { forced_isa, caches, histograms } = &mut self.runner;
-        histograms.reset::<_, O::Collect>(shape.bins);
+        let CellRunner { forced_isa, cache, histograms } = &mut self.runner;
+        histograms.reset(O::Collect::HISTOGRAM_KINDS, shape.bins);
         let (mut totals, lattice) = (Reduce::EMPTY, &self.domain.lattice);
         let sorted = |number: usize| SortedCell {
             cell: &self.cells[number].1,
@@ -111,10 +112,7 @@ impl CellGrid {
             let a = sorted(number);
             let side = |cell, shift| Side { cell, shift, outputs: collect };
             let accumulators = Accumulators { totals: &mut totals, histograms };
-            kernel.dispatch(
-                *forced_isa,
-                SelfJob { side: side(&a, Vec3::ZERO), cache: &mut caches[0], accumulators },
-            );
+            kernel.dispatch(*forced_isa, SelfJob { side: side(&a, Vec3::ZERO), cache, accumulators });
             for step in images(self.stencil.map(|cells| -cells), self.stencil).filter(|&step| step > [0; 3]) {
                 let (coordinates, shift) = neighbour(lattice, self.resolution, *home, step);
                 if let Ok(other) = self.cells.binary_search_by_key(&coordinates, |cell| cell.0) {
@@ -123,7 +121,7 @@ impl CellGrid {
                         Side { cell: &a, shift: Vec3::ZERO, outputs: collect },
                         Side { cell: &b, shift, outputs: collect },
                     ];
-                    kernel.dispatch(*forced_isa, PairJob { sides, caches, accumulators });
+                    kernel.dispatch(*forced_isa, PairJob { sides, cache, accumulators });
                 }
             }
         }

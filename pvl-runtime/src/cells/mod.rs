@@ -31,6 +31,7 @@ pub(crate) mod filled;
 mod grid;
 mod loops;
 mod runner;
+mod sweep;
 
 pub use cell::{Cell, SortedCell};
 pub use grid::CellGrid;

@@ -1,8 +1,9 @@
 //! The two calls of the paper: a pair of cells, and a cell with itself.
 
 use super::SortedCell;
-use super::loops::{Accumulators, CellCache, PairJob, SelfJob, Side};
-use crate::kernel::{Delivery, Histograms, Shape, TermsOf};
+use super::loops::{PairJob, SelfJob};
+use super::sweep::{Accumulators, CellCache, Side};
+use crate::kernel::{Collect, Delivery, Histograms, Shape, TermsOf};
 use crate::particles::is_sound_position;
 use crate::{Error, Isa, PairKernel, Particles, Reduce, Sink, Vec3};
 
@@ -13,7 +14,7 @@ use crate::{Error, Isa, PairKernel, Particles, Reduce, Sink, Vec3};
 #[derive(Debug, Default)]
 pub struct CellRunner {
     pub(super) forced_isa: Option<Isa>,
-    pub(super) caches: [CellCache; 2],
+    pub(super) cache: CellCache,
     pub(super) histograms: Histograms,
 }
 
@@ -53,11 +54,11 @@ impl CellRunner {
         O: Sink<TermsOf<K>>,
     {
         outputs.check(shape(cell))?;
-        self.histograms.reset::<_, O::Collect>(cell.kernel.bins());
+        self.histograms.reset(O::Collect::HISTOGRAM_KINDS, cell.kernel.bins());
         let (mut totals, side) =
             (Reduce::EMPTY, Side { cell, shift: Vec3::ZERO, outputs: outputs.open(shape(cell)) });
         let accumulators = Accumulators { totals: &mut totals, histograms: &mut self.histograms };
-        cell.kernel.dispatch(self.forced_isa, SelfJob { side, cache: &mut self.caches[0], accumulators });
+        cell.kernel.dispatch(self.forced_isa, SelfJob { side, cache: &mut self.cache, accumulators });
         outputs.close(Delivery::Add, totals, &mut self.histograms, 0);
         Ok(())
     }
@@ -101,14 +102,14 @@ impl CellRunner {
         }
         outputs_a.check(shape(a))?;
         outputs_b.check(shape(b))?;
-        self.histograms.reset::<_, O::Collect>(a.kernel.bins());
+        self.histograms.reset(O::Collect::HISTOGRAM_KINDS, a.kernel.bins());
         let sides = [
             Side { cell: a, shift: Vec3::ZERO, outputs: outputs_a.open(shape(a)) },
             Side { cell: b, shift: shift.into(), outputs: outputs_b.open(shape(b)) },
         ];
         let mut totals = Reduce::EMPTY;
         let accumulators = Accumulators { totals: &mut totals, histograms: &mut self.histograms };
-        a.kernel.dispatch(self.forced_isa, PairJob { sides, caches: &mut self.caches, accumulators });
+        a.kernel.dispatch(self.forced_isa, PairJob { sides, cache: &mut self.cache, accumulators });
         outputs_a.close(Delivery::Add, totals, &mut self.histograms, 0);
         Ok(())
     }

@@ -2,13 +2,14 @@
 
 use std::marker::PhantomData;
 
+use super::histograms::{Histograms, Weight};
 use super::output::{Binned, PerParticle, PerSystem, for_each_tuple};
 use super::{Output, PairKernel, Reduce, Skip, Terms};
 use crate::Lanewise;
 use crate::cache::Candidates;
-use crate::lanes::{Cast, Mask, Varying};
-use crate::particles::prefetch;
-use crate::simd::{MAX_LANES, Register, Simd};
+use crate::lanes::{Mask, Varying};
+use crate::memory::prefetch;
+use crate::simd::Simd;
 
 /// Which particle of a pair.
 #[derive(Clone, Copy)]
@@ -26,6 +27,8 @@ pub trait Collect<F: Terms>: Copy + Send + Sync {
     type Totals: Reduce;
     const HISTOGRAMS: usize = 0;
     const HAS_WEIGHTS: bool = false;
+    /// What [`Histograms::reset`] needs.
+    const HISTOGRAM_KINDS: (usize, bool) = (Self::HISTOGRAMS, Self::HAS_WEIGHTS);
 
     #[inline(always)]
     fn add_share<S: Simd>(
@@ -142,75 +145,11 @@ impl<V: Reduce> Collect<PerSystem<V>> for Deferred {
     }
 }
 
-/// Neighbouring lanes often hit the same bin. Separate copies keep their additions independent.
-const COPIES: usize = 4;
-
-/// A run's histograms. Each has one more bin than asked for, which takes the lanes that count nowhere.
-#[derive(Debug, Default)]
-pub struct Histograms {
-    bins: usize,
-    counts: Vec<u64>,
-    weights: Vec<f64>,
-}
-
-/// What a histogram adds up.
-pub trait Weight: Reduce + Cast + std::ops::AddAssign + std::iter::Sum {
-    const IS_COUNT: bool;
-
-    fn cells(histograms: &mut Histograms) -> &mut [Self];
-}
-
-impl Weight for u64 {
-    const IS_COUNT: bool = true;
-
-    #[inline(always)]
-    fn cells(histograms: &mut Histograms) -> &mut [u64] {
-        &mut histograms.counts
-    }
-}
-
-impl Weight for f64 {
-    const IS_COUNT: bool = false;
-
-    #[inline(always)]
-    fn cells(histograms: &mut Histograms) -> &mut [f64] {
-        &mut histograms.weights
-    }
-}
-
-impl Histograms {
-    pub(crate) fn reset<F: Terms, C: Collect<F>>(&mut self, bins: usize) {
-        let cells = C::HISTOGRAMS * (bins + 1) * COPIES;
-        self.bins = bins;
-        self.counts.clear();
-        self.counts.resize(cells, 0);
-        self.weights.clear();
-        self.weights.resize(if C::HAS_WEIGHTS { cells } else { 0 }, 0.0);
-    }
-
-    /// Moves the counts or the weights of `other` into these histograms.
-    pub(crate) fn absorb<W: Weight>(&mut self, other: &mut Self) {
-        for (sum, term) in W::cells(self).iter_mut().zip(W::cells(other)) {
-            *sum += std::mem::replace(term, W::EMPTY);
-        }
-    }
-
-    #[inline(always)]
-    fn histogram<W: Weight>(&mut self, number: usize) -> &mut [W] {
-        let cells = (self.bins + 1) * COPIES;
-        &mut W::cells(self)[number * cells..][..cells]
-    }
-
-    pub(super) fn bins<W: Weight>(&mut self, number: usize) -> impl Iterator<Item = W> {
-        self.histogram::<W>(number).chunks(COPIES).map(|copies| copies.iter().copied().sum())
-    }
-}
-
 impl<W: Weight> Collect<Binned<W>> for Deferred {
     type Particle = Nothing;
     type Totals = Nothing;
     const HISTOGRAMS: usize = 1;
-    const HAS_WEIGHTS: bool = !W::IS_COUNT;
+    const HAS_WEIGHTS: bool = W::FIXED.is_none();
 
     #[inline(always)]
     fn add_to_bins<S: Simd>(
@@ -219,21 +158,7 @@ impl<W: Weight> Collect<Binned<W>> for Deferred {
         terms: Varying<Binned<W>, S>,
         credited: Mask<S>,
     ) {
-        let (simd, bins) = (terms.simd, histograms.bins);
-        let counted = terms.present & credited & terms.bin.lt(Varying::splat(simd, bins));
-        let bin = counted.select(terms.bin.cast::<u32>(counted), Varying::splat(simd, bins as u32));
-        let mut offsets = [0; MAX_LANES];
-        // SAFETY: no instruction set has more lanes than the array.
-        unsafe { (bin << COPIES.ilog2()).lanes.store(offsets.as_mut_ptr()) };
-        // Reading the lanes back from memory is much faster than extracting them one by one.
-        let offsets = std::hint::black_box(&offsets);
-        let cells = histograms.histogram::<W>(first);
-        for lane in 0..S::LANES {
-            // SAFETY: `bin` is at most `bins`, and the histogram has `COPIES` cells for each such index.
-            unsafe {
-                *cells.get_unchecked_mut(offsets[lane] as usize + lane % COPIES) += terms.weight.lane(lane)
-            };
-        }
+        histograms.add(first, (terms.bin, terms.weight), terms.present & credited);
     }
 }
 
@@ -329,11 +254,19 @@ impl<'a, S: Simd, F: Terms, C: Collect<F>> Sums<'a, S, F, C> {
         self.target = C::add_share(self.target, terms, Side::Target);
         if K::SYMMETRIC {
             candidates
-                .add_to_sources(at, C::add_share(Varying::splat(simd, Reduce::EMPTY), terms, Side::Source));
+                .store_shares(at, C::add_share(Varying::splat(simd, Reduce::EMPTY), terms, Side::Source));
         }
         let credited = if K::SYMMETRIC { candidates.credited(at) } else { Mask::splat(simd, true) };
         self.totals = C::add_totals(self.totals, terms, credited);
         C::add_to_bins(self.histograms, 0, terms, credited);
+    }
+
+    /// Adds nothing for the candidates from `at` on, none of which is in range.
+    #[inline(always)]
+    pub fn pass_over<K: PairKernel>(&mut self, _kernel: &K, candidates: &impl Candidates<S>, at: usize) {
+        if K::SYMMETRIC {
+            candidates.store_shares(at, Varying::splat(self.target.simd, C::Particle::EMPTY));
+        }
     }
 
     /// Reduces the target's sums across the lanes, and clears them for the next target.

@@ -3,16 +3,17 @@
 mod collect;
 mod components;
 mod cutoff;
+mod histograms;
 mod output;
 mod pair;
 mod reduce;
 mod sink;
 
-pub(crate) use collect::Weight;
-pub use collect::{Collect, Histograms, Sums};
+pub use collect::{Collect, Sums};
 pub(crate) use components::Label;
 pub use components::{Components, Reduction};
 pub use cutoff::{CutoffRange, CutoffRule, reach};
+pub use histograms::Histograms;
 pub use output::{
     Bin, Each, Equal, Opposite, Output, Total, WeightedBin, one_sided, two_sided, without_bins,
 };
@@ -50,6 +51,9 @@ pub trait PairKernel: Dispatch + Sync + Copy {
     const SYMMETRIC: bool;
     #[doc(hidden)]
     const READS_SOURCE_INDEX: bool;
+    /// Whether `interact` looks at `i`, which is then worth prefetching.
+    #[doc(hidden)]
+    const READS_TARGET: bool = true;
 
     #[doc(hidden)]
     fn fixed_cutoff(&self) -> f64 {

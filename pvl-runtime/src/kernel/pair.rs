@@ -1,9 +1,9 @@
 //! The geometry of a pair.
 
 use super::{CutoffRule, PairKernel};
-use crate::cache::Columns;
-use crate::lanes::{Mask, Varying, array_of};
-use crate::simd::Simd;
+use crate::cache::{Columns, RowSlot};
+use crate::lanes::{Layout, Mask, Varying, array_of};
+use crate::simd::{Quad, Simd};
 use crate::{Lanewise, Real, Vector};
 
 /// The first argument of a kernel. Its type sets the kernel's precision and dimension: `Pair`,
@@ -93,8 +93,48 @@ impl<T: Real, S: Simd> Target<T, S> {
         self.reach.simd
     }
 
-    /// Reads a vector of candidates, and returns their pairs and which are in range. Padding is at
-    /// infinity, so it never is.
+    /// The target whose position is that of a cached row.
+    #[inline(always)]
+    pub(crate) fn of_row<K: PairKernel>(
+        simd: S,
+        (rows, layout): (&[Quad], Layout),
+        slot: usize,
+        reach: f64,
+        index: usize,
+    ) -> Self {
+        let mut row = RowSlot::new(&rows[slot * layout.quads()..][..layout.quads()], layout);
+        let position = array_of!(Varying::blank(simd), 3, |axis| {
+            Varying::splat(simd, if axis < K::DIMENSIONS { T::read_lanes(&mut row).lane(0) } else { T::ZERO })
+        });
+        Self { position, reach: Varying::splat(simd, T::of(reach)), index }
+    }
+
+    /// Reads the geometry of a vector of candidates. Returns their separations in the first
+    /// `K::DIMENSIONS` components, their squared distances, and which are in range.
+    #[inline(always)]
+    pub(crate) fn separation<K: PairKernel, const D: usize>(
+        &self,
+        columns: &mut impl Columns<S>,
+    ) -> (Varying<Vector<T, D>, S>, Varying<T, S>, Mask<S>) {
+        let mut d = Varying::<Vector<T, D>, S>::blank(self.simd());
+        for axis in 0..K::DIMENSIONS {
+            d[axis] = self.position[axis] - T::read_lanes(columns);
+        }
+        let mut r2 = d[1].mul_add(d[1], d[0] * d[0]);
+        if K::DIMENSIONS == 3 {
+            r2 = d[D - 1].mul_add(d[D - 1], r2);
+        }
+        let source_reach = if K::RULE.reads_sources() { T::read_lanes(columns) } else { self.reach };
+        let cutoff = match K::RULE {
+            CutoffRule::Fixed | CutoffRule::Target => self.reach,
+            CutoffRule::Source => source_reach,
+            CutoffRule::Larger => self.reach.gt(source_reach).select(self.reach, source_reach),
+            CutoffRule::Sum => self.reach + source_reach,
+        };
+        (d, r2, columns.in_range(r2.lt(cutoff * cutoff)))
+    }
+
+    /// Reads a vector of candidates, and returns their pairs and which are in range.
     #[inline(always)]
     pub fn pair_with<K: PairKernel, const D: usize>(
         &self,
@@ -104,22 +144,10 @@ impl<T: Real, S: Simd> Target<T, S> {
         const { assert!(D == 2 || D == 3, "a pair has two or three dimensions") };
         let (simd, zero) = (self.simd(), self.reach.constant(0.0));
         let mut pair = Varying::<Pair<T, D>, S>::blank(simd);
-        for axis in 0..D {
-            pair.d[axis] = self.position[axis] - T::read_lanes(columns);
-        }
-        pair.r2 = pair.d.dot(pair.d);
+        let in_range;
+        (pair.d, pair.r2, in_range) = self.separation::<K, D>(columns);
         pair.r = pair.r2.sqrt();
         pair.inv_r = pair.r2.gt(zero).select(pair.r.recip(), zero);
-
-        let source_reach = if K::RULE.reads_sources() { T::read_lanes(columns) } else { zero };
-        let cutoff = match K::RULE {
-            CutoffRule::Fixed | CutoffRule::Target => self.reach,
-            CutoffRule::Source => source_reach,
-            CutoffRule::Larger => self.reach.gt(source_reach).select(self.reach, source_reach),
-            CutoffRule::Sum => self.reach + source_reach,
-        };
-        let in_range = columns.in_range(pair.r2.lt(cutoff * cutoff));
-
         pair.i = Varying::splat(simd, self.index);
         if K::READS_SOURCE_INDEX {
             pair.j = u32::read_lanes(columns).cast(in_range);

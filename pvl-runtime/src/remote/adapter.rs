@@ -7,7 +7,8 @@ use super::bytes::{self, Words};
 use crate::cache::{Candidates, Slot};
 use crate::kernel::{Collect, CutoffRule, Sums, Target, TermsOf};
 use crate::lanes::{Layout, WordReader};
-use crate::particles::{position_of, prefetch};
+use crate::memory::prefetch;
+use crate::particles::position_of;
 use crate::simd::{Dispatch, Job, Simd};
 use crate::{Isa, PairKernel, Particle, Particles};
 
@@ -170,6 +171,7 @@ where
     const DIMENSIONS: usize = K::DIMENSIONS;
     const RULE: CutoffRule = K::RULE;
     const SYMMETRIC: bool = K::SYMMETRIC;
+    const READS_TARGET: bool = K::READS_TARGET;
     /// The search would cache a local index. `fill_cache` puts the global one in its place.
     const READS_SOURCE_INDEX: bool = false;
 

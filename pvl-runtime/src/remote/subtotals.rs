@@ -4,7 +4,7 @@ use std::marker::PhantomData;
 
 use super::adapter::{Adapter, Members, Share};
 use super::{decode, encode, encoded_size};
-use crate::kernel::{Collect, Delivery, Histograms, Shape, Terms, TermsOf, Weight};
+use crate::kernel::{Collect, Delivery, Histograms, Shape, Terms, TermsOf};
 use crate::{Error, Input, PairKernel, Particles, Reduce, Search, Sink};
 
 type Totals<F, O> = <<O as Sink<F>>::Collect as Collect<F>>::Totals;
@@ -61,12 +61,12 @@ where
 impl<F: Terms, O: Sink<F>> Subtotals<F, O> {
     /// The cells of all count histograms, to be replaced by their sums.
     pub fn counts(&mut self) -> &mut [u64] {
-        u64::cells(&mut self.histograms)
+        self.histograms.cells()
     }
 
     /// The cells of all weighted histograms, to be replaced by their sums.
     pub fn weights(&mut self) -> &mut [f64] {
-        f64::cells(&mut self.histograms)
+        self.histograms.cells()
     }
 
     /// Empty if no total is wanted.

@@ -3,21 +3,13 @@
 use std::ops::Range;
 
 use crate::Vec3;
-use crate::cache::ENTRY_STEP;
+use crate::cache::List;
 
 /// Consecutive slots that hold the same periodic image, in rising sorted order.
 #[derive(Clone, Copy, Debug)]
 pub struct Run {
     pub end: u32,
     pub image: [i32; 3],
-}
-
-#[derive(Clone, Copy, Debug)]
-pub struct TargetList {
-    /// The target's place in sorted order.
-    pub target: u32,
-    /// How many entries it has, padding included.
-    pub len: u32,
 }
 
 /// Nearby targets and the sources around them.
@@ -31,14 +23,10 @@ pub struct Block<'a> {
     /// The sorted index of each slot's source.
     pub slots: &'a [u32],
     pub runs: &'a [Run],
-    pub targets: &'a [TargetList],
-    /// The targets' lists one after another: slots times [`ENTRY_STEP`], padded to whole vectors.
+    /// The targets by their place in sorted order.
+    pub targets: &'a [List],
+    /// The targets' lists one after another: slots times `ENTRY_STEP`, with padding at the very end.
     pub entries: &'a [u32],
-}
-
-#[inline(always)]
-pub fn slot_of(entry: u32) -> usize {
-    (entry / ENTRY_STEP) as usize
 }
 
 impl<'a> Block<'a> {
@@ -54,10 +42,9 @@ impl<'a> Block<'a> {
     /// Each target's sorted index, and where its list is in `entries`.
     #[inline(always)]
     pub fn lists(&self) -> impl Iterator<Item = (usize, Range<usize>)> + use<'a> {
-        let mut end = 0;
-        self.targets.iter().map(move |list| {
-            end += list.len as usize;
-            (list.target as usize, end - list.len as usize..end)
+        let mut start = 0;
+        self.targets.iter().map(move |&List { target, end }| {
+            (target as usize, std::mem::replace(&mut start, end as usize)..end as usize)
         })
     }
 
@@ -83,7 +70,7 @@ pub struct Blocks {
     headers: Vec<Header>,
     slots: Vec<u32>,
     runs: Vec<Run>,
-    targets: Vec<TargetList>,
+    targets: Vec<List>,
     entries: Vec<u32>,
 }
 

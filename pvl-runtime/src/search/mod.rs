@@ -3,12 +3,13 @@
 //! 1. `sorted` copies its position and fields into spatial order, which `tree` finds and keeps bounds for.
 //! 2. `plan` cuts each tile of the tree into compact blocks of targets, and finds the sources near each.
 //! 3. `pack` filters those sources down to a list per target, stored as in `blocks`.
-//! 4. `run` fills a block's cache relative to its own origin, and calls the kernel's loop on each list.
+//! 4. `interact` fills a block's cache relative to its own origin, and calls the kernel's loop on each list.
 //! 5. `schedule` spreads tiles over threads, and adds up their results in a fixed order.
 //!
-//! `reuse` keeps the lists of step 3 while particles drift.
+//! `run` drives these steps for a kernel, and `reuse` keeps the lists of step 3 while particles drift.
 
 mod blocks;
+mod interact;
 mod neighbours;
 mod pack;
 mod plan;

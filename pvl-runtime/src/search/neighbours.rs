@@ -1,12 +1,13 @@
 //! Neighbour lists, for work that is not a kernel.
 
 use super::Search;
-use super::blocks::{Block, slot_of};
+use super::blocks::Block;
 use super::plan::Query;
 use super::prepare::{Reader, Request};
 use super::schedule::{Meter, share};
 use super::sorted::SortedSet;
 use super::tree::point_at;
+use crate::cache::slot_of;
 use crate::domain::Lattice;
 use crate::kernel::{CutoffRange, CutoffRule};
 use crate::particles::position_of;
@@ -207,7 +208,7 @@ impl Lister {
             let position = Vec3::from(point_at(&query.targets.positions, target)) - block.origin;
             let (reach, wrap, found, mut kept) =
                 (query.target_reach(target), target_wraps[target], &mut self.found[self.len..], 0);
-            for &entry in block.entries[list].iter().take_while(|&&entry| entry != 0) {
+            for &entry in &block.entries[list] {
                 let Candidate { position: other, reach: source_reach, neighbour } =
                     self.candidates[slot_of(entry)];
                 found[kept] = Neighbour {

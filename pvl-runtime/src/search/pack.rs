@@ -6,14 +6,14 @@
 
 use std::ops::Range;
 
-use super::blocks::{Block, Run, TargetList};
+use super::blocks::{Block, Run};
 use super::plan::{Member, Nearby, Pairing, Query, Step};
 use super::tree::point_at;
-use crate::cache::ENTRY_STEP;
+use crate::cache::{ENTRY_STEP, List};
 use crate::extent::power_of_two_below;
 use crate::kernel::CutoffRule;
 use crate::lanes::{Mask, Varying, array_of};
-use crate::simd::{Dispatch, Job, MAX_LANES, NoKernel, Register, Simd};
+use crate::simd::{Dispatch, FloatRegister, Job, MAX_LANES, NoKernel, Register, Simd};
 use crate::{Lanewise, Vec3};
 
 /// Sixteen times the rounding error of `f32`.
@@ -155,12 +155,12 @@ struct Candidates<S: Simd> {
 
 #[inline(always)]
 fn larger<S: Simd>(a: Varying<f32, S>, b: Varying<f32, S>) -> Varying<f32, S> {
-    a.gt(b).select(a, b)
+    Varying::new(a.simd, S::F32::greater(a.lanes, b.lanes))
 }
 
 #[inline(always)]
 fn smaller<S: Simd>(a: Varying<f32, S>, b: Varying<f32, S>) -> Varying<f32, S> {
-    a.lt(b).select(a, b)
+    Varying::new(a.simd, S::F32::lesser(a.lanes, b.lanes))
 }
 
 /// One target, or the bounding box of several with their largest reach.
@@ -265,7 +265,7 @@ pub struct Packer {
     levels: Vec<Table<5>>,
     slots: Vec<u32>,
     runs: Vec<Run>,
-    lists: Vec<TargetList>,
+    lists: Vec<List>,
     entries: Vec<u32>,
 }
 
@@ -277,6 +277,7 @@ impl Packer {
         }
         let (origin, first_own) = (packing.origin, packing.own.start as u32);
         NoKernel.dispatch(Some(packing.query.isa), PackJob(self, packing));
+        self.entries.resize(self.entries.len().next_multiple_of(MAX_LANES), 0);
         Block {
             origin,
             first_own,
@@ -343,10 +344,11 @@ impl Packer {
             if step.is_last {
                 for member in step.members.clone() {
                     // SAFETY: as above.
-                    let listed = unsafe {
+                    unsafe {
                         list::<S, VARIABLE, HALF>(simd, (targets, member), (to, len), &mut self.entries)
                     };
-                    self.lists.push(TargetList { target: packing.members[member].index, len: listed as u32 });
+                    self.lists
+                        .push(List { target: packing.members[member].index, end: self.entries.len() as u32 });
                 }
             }
         }
@@ -505,7 +507,7 @@ fn is_later<S: Simd>(entry: Varying<u32, S>, than: Varying<u32, S>) -> Mask<S> {
     Mask::new(entry.simd, S::U32::lt(than.lanes, entry.lanes))
 }
 
-/// Appends one target's list to `entries`, and returns its padded length.
+/// Appends one target's list to `entries`.
 ///
 /// # Safety
 /// `member` and `len` must be within the capacity of their tables.
@@ -515,10 +517,9 @@ unsafe fn list<S: Simd, const VARIABLE: bool, const HALF: bool>(
     (targets, member): (Columns<6>, usize),
     (level, len): (Columns<5>, usize),
     entries: &mut Vec<u32>,
-) -> usize {
+) {
     entries.reserve(len + 2 * MAX_LANES);
-    // SAFETY: the tables are read within their capacity, and the list, padded, is at most `len` and a
-    // vector long.
+    // SAFETY: the tables are read within their capacity, and the list is at most `len` long.
     unsafe {
         let (region, own_entry) =
             (Region::of(simd, targets, member), u32::splat_lanes(simd, targets.word(ENTRY, member)));
@@ -531,9 +532,6 @@ unsafe fn list<S: Simd, const VARIABLE: bool, const HALF: bool>(
             S::left_pack(candidates.entry.lanes, bits, list.add(listed));
             listed += bits.count_ones() as usize;
         }
-        S::U32::splat(simd, 0).store(list.add(listed));
-        let padded = listed.next_multiple_of(S::LANES);
-        entries.set_len(entries.len() + padded);
-        padded
+        entries.set_len(entries.len() + listed);
     }
 }

@@ -49,6 +49,8 @@ pub struct Query<'a> {
 pub struct Member {
     pub index: u32,
     pub reach: f64,
+    /// If it would be alone in a block with more candidates than this, it gets no list.
+    pub most_candidates: u32,
 }
 
 impl Query<'_> {
@@ -68,7 +70,11 @@ impl Query<'_> {
     pub fn members(&self, tile: usize) -> impl Iterator<Item = Member> {
         let targets =
             self.tile(tile).node.range().filter(|&index| self.targets.is_target.get(index) != Some(&0));
-        targets.map(|index| Member { index: index as u32, reach: self.target_reach(index) })
+        targets.map(|index| Member {
+            index: index as u32,
+            reach: self.target_reach(index),
+            most_candidates: u32::MAX,
+        })
     }
 
     /// Whether some sources are no targets.
@@ -116,7 +122,7 @@ impl Outline {
             least_reach: f64::INFINITY,
             least_positive_reach: f64::INFINITY,
         };
-        for &Member { index, reach } in members {
+        for &Member { index, reach, .. } in members {
             outline.extent =
                 outline.extent.union(Extent::point(point_at(&query.targets.positions, index as usize)));
             outline.greatest_reach = greater(outline.greatest_reach, reach);
@@ -171,6 +177,13 @@ impl Planner {
         self.members = all;
     }
 
+    /// Whether a target alone would get its list, for a cut-off that is its own reach.
+    pub fn accepts(&mut self, query: &Query<'_>, tile: usize, member: Member) -> bool {
+        let outline = Outline::of(query, &[member]);
+        let (origin, most_candidates) = (outline.extent.round_origin(), member.most_candidates as usize);
+        self.find_nearby(query, query.tile(tile), &outline, origin, most_candidates).is_some()
+    }
+
     fn plan_span(
         &mut self,
         query: &Query<'_>,
@@ -186,7 +199,8 @@ impl Planner {
         let is_narrow =
             |finest_cutoff: f64| outline.extent.longest_side() <= query.widest_block() * finest_cutoff;
         let most_candidates = match members.len() {
-            1 => usize::MAX,
+            1 if members[0].most_candidates == u32::MAX => usize::MAX,
+            1 => members[0].most_candidates as usize,
             many if outline.is_compact() => MOST_PAIRS / many,
             many => MANY_CANDIDATES.min(MOST_PAIRS / many),
         };
@@ -196,6 +210,9 @@ impl Planner {
             .map(|least_source_reach| outline.finest_cutoff(query, least_source_reach))
             .filter(|&finest_cutoff| is_narrow(finest_cutoff));
         let Some(finest_cutoff) = finest_cutoff else {
+            if members.len() == 1 {
+                return;
+            }
             let [left, right] = query.targets.tree.halves(span);
             let (before, after) =
                 members.split_at(members.partition_point(|member| member.index < right.node.start));

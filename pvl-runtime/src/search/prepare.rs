@@ -191,8 +191,8 @@ impl Search {
             (false, true) => Pairing::Half,
             (false, false) => Pairing::Full,
         };
-        let key = ListKey::of(request, pairing, roles, isa);
-        let mut lists = if followed || is_renumbered {
+        let key = ListKey::of(request, pairing, roles);
+        let lists = if followed || is_renumbered {
             self.reuse.consider(&kept, key, request, ends(sets), &lattice)
         } else {
             Lists::Streamed
@@ -200,9 +200,10 @@ impl Search {
 
         let is_reused = matches!(lists, Lists::Kept(_));
         if !is_reused {
-            let is_tight = followed
-                && !matches!(lists, Lists::Build { sorts: true, .. })
-                && sets.iter_mut().all(|(set, _)| set.refit(parallel));
+            if let Lists::Build { starts_over: true, .. } = lists {
+                kept.forget();
+            }
+            let is_tight = followed && sets.iter_mut().all(|(set, _)| set.refit(parallel));
             if !is_tight {
                 kept.forget();
                 for (set, copier) in sets.iter_mut() {
@@ -214,11 +215,8 @@ impl Search {
                     set.refit(parallel);
                 }
             }
-            if let Lists::Build { sorts, .. } = &mut lists {
-                *sorts = false;
-                if kept.is_empty() {
-                    sets.iter_mut().for_each(|(set, _)| set.set_anchors());
-                }
+            if matches!(lists, Lists::Build { .. }) && kept.is_empty() {
+                sets.iter_mut().for_each(|(set, _)| set.set_anchors());
             }
         }
         self.reuse.restore_lists(kept);

@@ -7,7 +7,6 @@ use super::blocks::Blocks;
 use super::plan::Pairing;
 use super::prepare::Request;
 use super::sorted::SortedSet;
-use crate::Isa;
 use crate::domain::Lattice;
 use crate::kernel::CutoffRule;
 use crate::particles::Roles;
@@ -24,23 +23,16 @@ pub struct ListKey {
     rule: CutoffRule,
     owned: Option<usize>,
     is_single_precision: bool,
-    isa: Isa,
 }
 
 impl ListKey {
     /// `None` where lists are not worth keeping: smoothing lengths and active subsets change every step.
-    pub fn of(request: Request, pairing: Pairing, roles: Roles<'_>, isa: Isa) -> Option<Self> {
+    pub fn of(request: Request, pairing: Pairing, roles: Roles<'_>) -> Option<Self> {
         let Request { rule, is_single_precision, .. } = request;
         let is_stable =
             matches!(rule, CutoffRule::Fixed | CutoffRule::Sum) && !matches!(roles, Roles::Active(_));
         let owned = if let Roles::Leading(owned) = roles { Some(owned) } else { None };
-        (request.may_keep_lists && is_stable).then_some(Self {
-            pairing,
-            rule,
-            owned,
-            is_single_precision,
-            isa,
-        })
+        (request.may_keep_lists && is_stable).then_some(Self { pairing, rule, owned, is_single_precision })
     }
 }
 
@@ -50,10 +42,10 @@ pub enum Lists {
     /// Made block by block, and dropped.
     Streamed,
     Kept(usize),
-    /// Made and kept, after sorting again if it `sorts`.
+    /// Made and kept. If it `starts_over`, the other lists are dropped and drift is measured from here.
     Build {
         skin: f64,
-        sorts: bool,
+        starts_over: bool,
     },
 }
 
@@ -208,7 +200,10 @@ impl Reuse {
         }
         let is_full = kept.0.iter().filter(|list| list.key.is_some()).count() == MOST_LISTS;
         // Another kernel's list can share the sort and the anchors, if they are fresh.
-        Lists::Build { skin, sorts: has_expired || is_full || kept.is_empty() || drift(sets) > 0.5 * skin }
+        Lists::Build {
+            skin,
+            starts_over: has_expired || is_full || kept.is_empty() || drift(sets) > 0.5 * skin,
+        }
     }
 
     /// Keeps the blocks that `build` adds, and returns their number for [`Self::blocks`].

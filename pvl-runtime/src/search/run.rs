@@ -1,29 +1,25 @@
 //! Runs a kernel over the blocks of a whole system.
 
-use std::borrow::Borrow;
 use std::sync::{Mutex, PoisonError};
 
 use rayon::prelude::*;
 
 use super::Search;
-use super::blocks::{Block, slot_of};
+use super::blocks::Block;
+use super::interact::BlockJob;
 use super::plan::{Pairing, Query};
 use super::prepare::{Reader, Request};
 use super::reuse::Lists;
-use super::schedule::{Meter, TileResult, Worker, Workspace, add_wave, share};
-use super::sorted::set_len;
-use super::tree::point_at;
-use crate::cache::{Listed, RowSlot, Slot, read_row, write_row};
-use crate::kernel::{
-    self, Collect, CutoffRange, Delivery, Shape, Sums, Target, TermsOf, position_layout, source_layout,
-};
-use crate::lanes::{Float, Layout};
-use crate::particles::{is_credited, position_of};
-use crate::simd::{Job, Quad, Simd};
-use crate::{Error, Input, Lanewise, PairKernel, Particles, Real, Reduce, Sink, Vec3};
+use super::schedule::{Meter, TileResult, Worker, add_wave, share};
+use crate::cache::{RowSlot, add_rows, clear_rows, read_row, write_row};
+use crate::kernel::{self, Collect, CutoffRange, Delivery, Shape, TermsOf, position_layout, source_layout};
+use crate::lanes::Float;
+use crate::memory::set_len;
+use crate::simd::Quad;
+use crate::{Error, Input, Lanewise, PairKernel, Particles, Reduce, Sink};
 
-/// How many targets ahead the caller's particles and outputs are asked for.
-const PREFETCH_DISTANCE: usize = 6;
+/// How many targets ahead the caller's outputs are asked for.
+const PREFETCH_DISTANCE: usize = 24;
 
 struct KernelReader<'a, K>(&'a K);
 
@@ -95,7 +91,7 @@ where
     };
     let kept = kept.map(|list| reuse.blocks(list));
     for Worker { workspace, .. } in workers {
-        workspace.histograms.reset::<_, O::Collect>(shape.bins);
+        workspace.histograms.reset(O::Collect::HISTOGRAM_KINDS, shape.bins);
         workspace.lanes = 0;
     }
 
@@ -127,7 +123,7 @@ where
             None => planner.plan(&query, tile, query.members(tile), &mut run_block),
         }
         if O::Collect::HAS_WEIGHTS {
-            result.weights.reset::<_, O::Collect>(shape.bins);
+            result.weights.reset(O::Collect::HISTOGRAM_KINDS, shape.bins);
             result.weights.absorb::<f64>(&mut workspace.histograms);
         }
         meter.finished(tile);
@@ -135,7 +131,7 @@ where
 
     let mut totals = Totals::<K, O>::EMPTY;
     let mut histograms = std::mem::take(&mut crew.histograms);
-    histograms.reset::<_, O::Collect>(shape.bins);
+    histograms.reset(O::Collect::HISTOGRAM_KINDS, shape.bins);
     crew.run_tiles(
         query.tile_count(),
         K::SYMMETRIC && quads > 0 || O::Collect::HAS_WEIGHTS,
@@ -182,28 +178,6 @@ fn keep_blocks(query: &Query<'_>, workers: &mut [Worker], blocks: &mut super::bl
     });
 }
 
-#[inline(always)]
-fn clear_rows<V: Reduce>(rows: &mut [Quad]) {
-    match V::WORD_KIND {
-        kernel::WordKind::Mixed => {
-            rows.chunks_exact_mut(V::LAYOUT.quads()).for_each(|row| write_row(row, V::EMPTY))
-        }
-        _ => rows.fill(0),
-    }
-}
-
-#[inline(always)]
-fn add_to_row<V: Reduce>(row: &mut [Quad], value: V) {
-    write_row(row, V::combine_values(read_row(row), value));
-}
-
-fn add_rows<V: Reduce>(sums: &mut [Quad], first: usize, particles: &[u32], rows: &[Quad]) {
-    let quads = V::LAYOUT.quads();
-    for (&particle, row) in particles.iter().zip(rows.chunks_exact(quads)) {
-        add_to_row::<V>(&mut sums[(particle as usize - first) * quads..][..quads], read_row(row));
-    }
-}
-
 /// Writes a symmetric kernel's sums to the targets' outputs.
 fn deliver_sums<F: kernel::Terms, C: Collect<F>>(
     query: &Query<'_>,
@@ -215,7 +189,7 @@ fn deliver_sums<F: kernel::Terms, C: Collect<F>>(
     let deliver = |tile: usize| {
         for member in query.members(tile) {
             let target = member.index as usize;
-            if let Some(&ahead) = order.get(target + 4 * PREFETCH_DISTANCE) {
+            if let Some(&ahead) = order.get(target + PREFETCH_DISTANCE) {
                 collect.prefetch(ahead as usize);
             }
             // SAFETY: `order` is a permutation, so no other tile has this index.
@@ -226,146 +200,5 @@ fn deliver_sums<F: kernel::Terms, C: Collect<F>>(
         (0..query.tile_count()).into_par_iter().for_each(deliver)
     } else {
         (0..query.tile_count()).for_each(deliver)
-    }
-}
-
-/// Fills the cache of a block: each slot's row, with its position relative to the block's origin.
-#[inline(always)]
-pub fn fill_rows<T: Real>(
-    query: &Query<'_>,
-    block: &Block<'_>,
-    (layout, dimensions): (Layout, usize),
-    scale: f64,
-    rows: &mut Vec<Quad>,
-) {
-    let (quads, has_fields) = (layout.quads(), layout != T::LAYOUT.times(dimensions));
-    if rows.len() < block.slots.len() * quads {
-        rows.resize(2 * block.slots.len() * quads, 0);
-    }
-    rows[..quads].fill(0);
-    RowSlot::new(rows, layout).put(T::INFINITY);
-    let [x, y, z] = query.sources.positions.each_ref().map(|axis| &axis[..query.sources.len()]);
-    for (slots, image) in block.images() {
-        let offset = query.lattice.displacement(image) - block.origin;
-        for (&source, row) in
-            block.slots[slots.clone()].iter().zip(rows[slots.start * quads..].chunks_exact_mut(quads))
-        {
-            let source = source as usize;
-            if has_fields {
-                row.copy_from_slice(query.sources.row(source, quads));
-            }
-            let (position, mut slot) =
-                ((Vec3::new(x[source], y[source], z[source]) + offset) * scale, RowSlot::new(row, layout));
-            for axis in 0..dimensions {
-                slot.put(T::of(position[axis]));
-            }
-        }
-    }
-}
-
-/// For each vector of entries, the lanes whose pair adds to the totals on this side.
-#[inline(never)]
-fn find_credits(
-    query: &Query<'_>,
-    block: &Block<'_>,
-    lanes: usize,
-    identity: &dyn Fn(usize) -> ([f64; 3], usize),
-    credits: &mut Vec<u16>,
-) {
-    let identity = |sorted: usize| identity(query.sources.order[sorted] as usize);
-    for (target, list) in block.lists() {
-        let target = identity(target);
-        credits.extend(block.entries[list].chunks_exact(lanes).map(|entries| {
-            entries.iter().rev().fold(0, |bits, &entry| {
-                let source = block.slots[slot_of(entry)] as usize;
-                bits << 1
-                    | u16::from(query.sources.is_target[source] != 0 || is_credited(target, identity(source)))
-            })
-        }));
-    }
-}
-
-struct BlockJob<'a, T: ?Sized, C> {
-    query: &'a Query<'a>,
-    block: Block<'a>,
-    targets: &'a T,
-    collect: C,
-    workspace: &'a mut Workspace,
-    result: &'a mut TileResult,
-}
-
-impl<K: PairKernel, T: Particles<Particle = K::Target> + ?Sized, C: Collect<TermsOf<K>>> Job<K>
-    for BlockJob<'_, T, C>
-{
-    #[inline(always)]
-    fn run<S: Simd>(self, simd: S, kernel: &K) {
-        let Self { query, block, targets, collect, workspace, result } = self;
-        assert!(S::ISA == query.isa, "the lists are padded for another instruction set");
-        let (layout, quads) = (source_layout(kernel), C::Particle::LAYOUT.quads());
-        fill_rows::<K::Real>(query, &block, (layout, K::DIMENSIONS), 1.0, &mut workspace.rows);
-        workspace.lanes += block.entries.len() as u64;
-
-        let first_slot = result.particles.len();
-        if K::SYMMETRIC && quads > 0 {
-            result.particles.extend_from_slice(block.slots);
-            result
-                .segments
-                .extend(block.images().map(|(slots, _)| first_slot + slots.start..first_slot + slots.end));
-            result.sums.resize(result.particles.len() * quads, 0);
-            if C::Particle::WORD_KIND == kernel::WordKind::Mixed {
-                clear_rows::<C::Particle>(&mut result.sums[first_slot * quads..]);
-            }
-        }
-        let source_sums = &mut result.sums[first_slot * quads..];
-        workspace.credits.clear();
-        if K::SYMMETRIC && (C::HISTOGRAMS > 0 || C::Totals::LAYOUT != Layout::EMPTY) && query.is_partial() {
-            find_credits(
-                query,
-                &block,
-                S::LANES,
-                &|index| (position_of(targets, index), targets.precedence(index)),
-                &mut workspace.credits,
-            );
-        }
-
-        let mut sums = Sums::<S, TermsOf<K>, C>::new(simd, &mut workspace.histograms);
-        let order = &query.targets.order;
-        for (number, (target, list)) in block.lists().enumerate() {
-            if let Some(ahead) = block.targets.get(number + PREFETCH_DISTANCE) {
-                targets.prefetch_particle(order[ahead.target as usize] as usize);
-                if !K::SYMMETRIC {
-                    collect.prefetch(order[ahead.target as usize] as usize);
-                }
-            }
-            let index = order[target] as usize;
-            if !list.is_empty() {
-                let position = Vec3::from(point_at(&query.targets.positions, target)) - block.origin;
-                let reach =
-                    if K::RULE.reads_targets() { query.target_reach(target) } else { query.fixed_cutoff };
-                let credits = workspace.credits.get(list.start / S::LANES..).unwrap_or_default();
-                let layouts = (
-                    (&workspace.rows[..], layout),
-                    (&mut *source_sums, if K::SYMMETRIC { C::Particle::LAYOUT } else { Layout::EMPTY }),
-                );
-                // SAFETY: the planner padded the list for `S`, its entries are slots of the block, and both
-                // buffers were just given a row for every slot.
-                let candidates =
-                    unsafe { Listed::new(simd, &block.entries[list], layouts.0, layouts.1, credits) };
-                kernel.interact(
-                    targets.particle(index).borrow(),
-                    Target::new(simd, position.into(), reach, index),
-                    candidates,
-                    &mut sums,
-                );
-            }
-            let own_sum = sums.finish_target();
-            if K::SYMMETRIC && query.pairing == Pairing::Half {
-                add_to_row(&mut source_sums[block.own_slot(target) * quads..], own_sum);
-            } else {
-                // SAFETY: `order` is a permutation, and each target is in one block.
-                unsafe { collect.write::<false>(index, own_sum) };
-            }
-        }
-        add_to_row(&mut result.totals, sums.totals());
     }
 }

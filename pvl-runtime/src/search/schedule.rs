@@ -9,7 +9,9 @@ use std::sync::{Mutex, PoisonError};
 use rayon::prelude::*;
 
 use super::Progress;
+use super::blocks::Block;
 use super::plan::{Planner, Query};
+use crate::cache::{BatchCache, Credits};
 use crate::kernel::Histograms;
 use crate::simd::Quad;
 
@@ -34,7 +36,8 @@ pub fn join<A: Send, B: Send>(
 #[derive(Debug, Default)]
 pub struct Workspace {
     pub rows: Vec<Quad>,
-    pub credits: Vec<u16>,
+    pub batches: BatchCache,
+    pub credits: Credits,
     pub histograms: Histograms,
     pub lanes: u64,
 }
@@ -54,6 +57,16 @@ pub struct TileResult {
     pub segments: Vec<std::ops::Range<usize>>,
     pub totals: Vec<Quad>,
     pub weights: Histograms,
+}
+
+impl TileResult {
+    /// Appends a row of zeros for each slot of `block`.
+    pub fn add_rows_for(&mut self, block: &Block<'_>, quads: usize) {
+        let first = self.particles.len();
+        self.particles.extend_from_slice(block.slots);
+        self.segments.extend(block.images().map(|(slots, _)| first + slots.start..first + slots.end));
+        self.sums.resize(self.particles.len() * quads, 0);
+    }
 }
 
 #[derive(Debug, Default)]

@@ -5,23 +5,12 @@ use super::tree::{Positions, Tree};
 use crate::domain::Lattice;
 use crate::extent::{greater, lesser};
 use crate::lanes::{Mask, Varying, array_of};
-use crate::simd::{Dispatch, Job, MAX_LANES, NoKernel, Quad, Register, Simd};
+use crate::memory::set_len;
+use crate::simd::{Dispatch, FloatRegister, Job, MAX_LANES, NoKernel, Quad, Register, Simd};
 use crate::{Isa, Vec3, Vector};
 
 /// The particles that are copied at a time, few enough to stay in the first-level cache.
 pub const CHUNK: usize = 512;
-
-/// Resizes a buffer whose contents do not matter. New memory comes zeroed from the system, so its pages
-/// are first touched by the threads that fill them.
-pub fn set_len<T: Clone + Default>(buffer: &mut Vec<T>, len: usize) {
-    if len > buffer.capacity() {
-        // A buffer that grows a second time will probably do so again.
-        let capacity = if buffer.capacity() == 0 { len } else { len + len / 8 };
-        *buffer = Vec::new();
-        *buffer = vec![T::default(); capacity];
-    }
-    buffer.resize(len, T::default());
-}
 
 /// What is copied beside the positions.
 #[derive(Clone, Copy, Debug, Default)]
@@ -134,7 +123,8 @@ pub struct SortedSet {
     pub target_reaches: Vec<f64>,
     pub source_reaches: Vec<f64>,
     pub is_target: Vec<u8>,
-    rows: Vec<Quad>,
+    /// Each source's cached words, with zeros for its position.
+    pub rows: Vec<Quad>,
     pub survey: Survey,
     /// Cleared during a change, so that a panic in the caller's code leaves nothing half done in use.
     is_complete: bool,
@@ -143,12 +133,6 @@ pub struct SortedSet {
 impl SortedSet {
     pub fn len(&self) -> usize {
         self.order.len()
-    }
-
-    /// One source's cached words, with zeros for its position.
-    #[inline(always)]
-    pub fn row(&self, index: usize, quads: usize) -> &[Quad] {
-        &self.rows[index * quads..][..quads]
     }
 
     /// Copies the particles in their present order, each as the image nearest to where it was. Returns
@@ -277,7 +261,7 @@ fn load_points<S: Simd>(simd: S, axes: &[impl AsRef<[f64]>; 3], at: usize) -> Po
 
 #[inline(always)]
 fn raise<S: Simd>(greatest: &mut Varying<f64, S>, value: Varying<f64, S>) {
-    *greatest = value.gt(*greatest).select(value, *greatest);
+    greatest.lanes = S::F64::greater(value.lanes, greatest.lanes);
 }
 
 #[inline(always)]

@@ -7,16 +7,16 @@ use std::marker::PhantomData;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use super::Search;
-use super::blocks::{Block, slot_of};
+use super::blocks::Block;
+use super::interact::fill_rows;
 use super::plan::{Member, Planner, Query};
 use super::prepare::{Reader, Request};
-use super::run::fill_rows;
 use super::schedule::{Meter, share};
 use super::tree::{BOUNDED_LEAF, Tree, point_at};
-use crate::cache::{Candidates, Columns, Listed, fold};
+use crate::cache::{BATCH, BatchCache, Batches, Candidates, Columns, Credits, Lists, Part, fold, slot_of};
 use crate::extent::power_of_two_below;
 use crate::kernel::{CutoffRange, CutoffRule};
-use crate::lanes::{Layout, Number, Varying};
+use crate::lanes::{Mask, Number, Varying};
 use crate::simd::{Dispatch, Job, NoKernel, Quad, Register, Simd};
 use crate::{Error, Input, Lanewise, Particle, Particles, Real, Vec3, lanewise};
 
@@ -56,6 +56,8 @@ const ROUGH_MARGIN: f64 = 1.2;
 const FINE_MARGIN: f64 = 1.08;
 /// A list this many times too wide is made again, since its distances are too coarse.
 const TOO_WIDE: f64 = 4.0;
+/// A list is at first refused if it would take more candidates than this for each neighbour wanted.
+const CANDIDATES_PER_NEIGHBOUR: f64 = 64.0;
 
 /// The equation `own_weight + Σ f(r / support) = wanted`.
 #[derive(Clone, Copy)]
@@ -80,6 +82,8 @@ struct Trial {
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum State {
+    /// The planner has not given it a list yet.
+    Waiting,
     NeedsList,
     Solved,
     Coincident,
@@ -112,11 +116,27 @@ impl Trial {
             };
         (self.member.reach / TOO_WIDE..=self.member.reach).contains(&self.support)
     }
+
+    /// Allows a longer list than the one refused, and shrinks the reach until it fits. A particle far
+    /// from a dense clump thus feels its way into it, and never lists many times more than it needs.
+    fn back_off(&mut self, mut fits: impl FnMut(Member) -> bool) {
+        self.member.most_candidates = self.member.most_candidates.saturating_mul(3);
+        if fits(self.member) {
+            return;
+        }
+        let (mut low, mut high) = (self.too_small.max(self.member.reach / TOO_WIDE), self.member.reach);
+        for _ in 0..12 {
+            let reach = low.sqrt() * high.sqrt();
+            *(if fits(Member { reach, ..self.member }) { &mut low } else { &mut high }) = reach;
+        }
+        (self.member.reach, self.support) = (low, self.support.min(low));
+    }
 }
 
 #[derive(Default)]
 struct Scratch {
     rows: Vec<Quad>,
+    batches: BatchCache,
     distances: Vec<f32>,
 }
 
@@ -133,7 +153,6 @@ impl<P: Profile> Job<NoKernel> for BlockJob<'_, P> {
     #[inline(always)]
     fn run<S: Simd>(self, simd: S, _: &NoKernel) {
         let Self { query, block, equation, trials, scratch, .. } = self;
-        assert!(S::ISA == query.isa, "the lists are padded for another instruction set");
         // In units of the smallest radius, `f32` serves at any scale.
         let scale = 1.0
             / power_of_two_below(
@@ -141,30 +160,57 @@ impl<P: Profile> Job<NoKernel> for BlockJob<'_, P> {
             );
         let layout = <[f32; 3]>::LAYOUT;
         fill_rows::<f32>(query, &block, (layout, 3), scale, &mut scratch.rows);
+        let Scratch { rows, batches, distances } = scratch;
+        let lists = Lists {
+            lists: block.targets,
+            entries: block.entries,
+            rows,
+            layout,
+            sums: &mut [],
+            credits: &Credits::default(),
+        };
+        // SAFETY: every slot of the block has a row.
+        let mut batches = unsafe { Batches::<S, f32>::new(simd, lists, false, batches) };
+        let mut len = 0;
+        while batches.advance() {
+            if distances.len() < len + 2 * BATCH {
+                distances.resize(2 * (len + BATCH), 0.0);
+            }
+            while let Some(Part { number, target, is_last, window, .. }) = batches.take() {
+                let trial = &mut trials[number];
+                let position = Vec3::from(point_at(&query.targets.positions, target));
+                let centre = Varying::splat(simd, ((position - block.origin) * scale).to_precision::<f32>());
+                let unit = Varying::splat(simd, (scale * trial.member.reach).recip() as f32);
+                for at in window.bounds().step_by(S::LANES) {
+                    let mut columns = window.load(at);
+                    let distance = ((centre - columns.field(|source: &Vec3| *source)) * unit).norm();
+                    let present = columns.in_range(Mask::splat(simd, true));
+                    let distance = present.select(distance, distance.constant(f64::INFINITY));
+                    // SAFETY: the slice is one vector long.
+                    unsafe { distance.lanes.store(distances[len..][..S::LANES].as_mut_ptr()) };
+                    len += S::LANES;
+                }
+                if is_last {
+                    let distances = &distances[..std::mem::take(&mut len)];
+                    trial.state = State::NeedsList;
+                    while trial.advance(
+                        &equation,
+                        weigh::<P, S>(simd, distances, (trial.member.reach / trial.support) as f32),
+                    ) {}
+                }
+            }
+        }
         for ((target, list), trial) in block.lists().zip(trials) {
-            let entries = &block.entries[list];
-            if scratch.distances.len() < entries.len() {
-                scratch.distances.resize(2 * entries.len(), 0.0);
-            }
-            let position = point_at(&query.targets.positions, target);
-            let centre =
-                Varying::splat(simd, ((Vec3::from(position) - block.origin) * scale).to_precision::<f32>());
-            let unit = Varying::splat(simd, (scale * trial.member.reach).recip() as f32);
-            // SAFETY: the planner padded the list for `S`, and every slot of the block has a row.
-            let candidates =
-                unsafe { Listed::new(simd, entries, (&scratch.rows, layout), (&mut [], Layout::EMPTY), &[]) };
-            let distances = &mut scratch.distances[..entries.len()];
-            for (at, distances) in (0..).step_by(S::LANES).zip(distances.chunks_exact_mut(S::LANES)) {
-                let distance = ((centre - candidates.load(at).field(|source: &Vec3| *source)) * unit).norm();
-                // SAFETY: the chunk is one vector long.
-                unsafe { distance.lanes.store(distances.as_mut_ptr()) };
-            }
-            while trial.advance(
-                &equation,
-                weigh::<P, S>(simd, distances, (trial.member.reach / trial.support) as f32),
-            ) {}
             let keeps_shrinking = trial.state == State::NeedsList && trial.too_small == 0.0;
-            if keeps_shrinking && is_crowded(query, &block, entries, position, &equation) {
+            if keeps_shrinking
+                && is_crowded(
+                    query,
+                    &block,
+                    &block.entries[list],
+                    point_at(&query.targets.positions, target),
+                    &equation,
+                )
+            {
                 trial.state = State::Coincident;
             }
         }
@@ -260,7 +306,8 @@ fn solve_tile<P: Profile>(
     let range = CutoffRange::of::<f64>();
     // A first guess beyond a few boxes could reach very many images; growing to the answer never does.
     let widest = 2.0 / query.lattice.spans(1.0).into_iter().fold(0.0, f64::max);
-    let mut estimated = (0.0, 0);
+    let (mut estimated, most_candidates) =
+        ((0.0, 0), (CANDIDATES_PER_NEIGHBOUR * equation.neighbours) as u32);
     let mut trials: Vec<Trial> = (query.members(tile))
         .map(|Member { index, .. }| {
             let guess = guesses[query.targets.order[index as usize] as usize];
@@ -271,11 +318,11 @@ fn solve_tile<P: Profile>(
                 if guess == 0.0 { (estimated.0, ROUGH_MARGIN) } else { (guess, FINE_MARGIN) };
             let support = support.min(widest).clamp(range.lowest, range.highest);
             Trial {
-                member: Member { index, reach: support * margin },
+                member: Member { index, reach: support * margin, most_candidates },
                 support,
                 too_small: 0.0,
                 too_large: f64::INFINITY,
-                state: State::NeedsList,
+                state: State::Waiting,
             }
         })
         .collect();
@@ -284,6 +331,8 @@ fn solve_tile<P: Profile>(
         let members: Vec<Member> = trials.iter().map(|trial| trial.member).collect();
         let (mut rest, mut is_stuck) = (&mut trials[..], false);
         planner.plan(query, tile, members.into_iter(), &mut |block| {
+            let declined = rest.partition_point(|trial| trial.member.index < block.targets[0].target);
+            rest = &mut std::mem::take(&mut rest)[declined..];
             let trials = rest.split_off_mut(..block.targets.len()).unwrap_or_default();
             if !is_stuck {
                 NoKernel.dispatch(
@@ -304,10 +353,14 @@ fn solve_tile<P: Profile>(
                 .filter(|trial| trial.state == State::Solved)
                 .map(|trial| (trial.member.index, trial.support)),
         );
-        trials.retain(|trial| trial.state == State::NeedsList);
-        trials
-            .iter_mut()
-            .for_each(|trial| trial.member.reach = (trial.support * ROUGH_MARGIN).min(trial.too_large));
+        trials.retain(|trial| trial.state != State::Solved);
+        for trial in &mut trials {
+            if std::mem::replace(&mut trial.state, State::Waiting) == State::Waiting {
+                trial.back_off(|member| planner.accepts(query, tile, member));
+            } else {
+                trial.member.reach = (trial.support * ROUGH_MARGIN).min(trial.too_large);
+            }
+        }
     }
     Ok(solved)
 }

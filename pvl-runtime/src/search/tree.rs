@@ -86,7 +86,7 @@ impl Tree {
     /// Sorts the particles at `positions`, and writes their new order.
     pub fn build(&mut self, positions: &Positions, order: &mut [u32], parallel: bool) {
         let count = order.len();
-        super::sorted::set_len(&mut self.entries, count);
+        crate::memory::set_len(&mut self.entries, count);
         let index_bits = count.max(2).next_power_of_two().ilog2();
         let sorter = Sorter { positions, index_bits, parallel };
         sorter.for_each_part(&mut self.entries, order, 0, &|entries, _, first| {

@@ -63,6 +63,8 @@ impl<R: FloatRegister> FloatRegister for Halves<R> {
         fn sqrt(a: Self) -> Self;
         fn mul_add(a: Self, b: Self, c: Self) -> Self;
         fn le(a: Self, b: Self) -> Self::Mask;
+        fn lesser(a: Self, b: Self) -> Self;
+        fn greater(a: Self, b: Self) -> Self;
         fn floor(a: Self) -> Self;
         fn round_ties_even(a: Self) -> Self;
     }

@@ -119,6 +119,18 @@ pub trait FloatRegister: Register {
     fn floor(a: Self) -> Self;
     fn round_ties_even(a: Self) -> Self;
 
+    /// `a` if it is less than `b`, and otherwise `b`, even if either is NaN.
+    #[inline(always)]
+    fn lesser(a: Self, b: Self) -> Self {
+        Self::select(Self::lt(a, b), a, b)
+    }
+
+    /// `a` if it is greater than `b`, and otherwise `b`.
+    #[inline(always)]
+    fn greater(a: Self, b: Self) -> Self {
+        Self::select(Self::lt(b, a), a, b)
+    }
+
     #[inline(always)]
     fn to_bits(self) -> Self::Bits {
         const { assert!(size_of::<Self>() == size_of::<Self::Bits>()) };

@@ -21,18 +21,10 @@ const _: () = assert!(align_of::<Quad>() >= align_of::<u64>());
 pub trait Rows: Registers {
     unsafe fn gather_narrow(self, address: impl Fn(usize) -> *const Quad) -> [Self::U32; 4];
     unsafe fn gather_wide(self, address: impl Fn(usize) -> *const Quad) -> [Self::U64; 2];
-    /// Overwrites the quads, or with `ADD` adds to them as `f32`.
-    unsafe fn scatter_narrow<const ADD: bool>(
-        self,
-        words: [Self::U32; 4],
-        address: impl Fn(usize) -> *mut Quad,
-    );
-    /// Overwrites the quads, or with `ADD` adds to them as `f64`.
-    unsafe fn scatter_wide<const ADD: bool>(
-        self,
-        words: [Self::U64; 2],
-        address: impl Fn(usize) -> *mut Quad,
-    );
+    /// Adds to the quads as `f32`, one after another, so that an address may repeat.
+    unsafe fn add_narrow(self, words: [Self::U32; 4], address: impl Fn(usize) -> *mut Quad);
+    /// The same as `f64`.
+    unsafe fn add_wide(self, words: [Self::U64; 2], address: impl Fn(usize) -> *mut Quad);
     /// The sum over the lanes of each register, all four in one pass.
     fn sum_narrow(words: [Self::F32; 4]) -> [f32; 4];
 }
@@ -42,7 +34,8 @@ pub trait Rows: Registers {
 pub trait QuadRegisters: Registers {
     /// Quad `q` of the register comes from `address(q)`, which must be valid.
     unsafe fn load_quads(self, address: impl Fn(usize) -> *const Quad) -> Self::U32;
-    unsafe fn store_quads(quads: Self::U32, address: impl Fn(usize) -> *mut Quad);
+    /// Adds each quad in turn to the one at its address, as `f64` if `WIDE` and otherwise as `f32`.
+    unsafe fn add_quads<const WIDE: bool>(quads: Self::U32, address: impl Fn(usize) -> *mut Quad);
     /// Within each quad: `a0 b0 a1 b1` and `a2 b2 a3 b3`.
     fn interleave_narrow(a: Self::U32, b: Self::U32) -> [Self::U32; 2];
     /// Within each quad: `a0 a1 b0 b1` and `a2 a3 b2 b3`.
@@ -81,13 +74,6 @@ macro_rules! every {
     };
 }
 
-/// The addresses of one register's quads, each computed once for both the load and the store.
-#[inline(always)]
-fn addresses<S: Registers>(address: impl Fn(usize) -> *mut Quad) -> [*mut Quad; 4] {
-    let of = |quad: usize| if 4 * quad < S::LANES { address(quad) } else { std::ptr::null_mut() };
-    [of(0), of(1), of(2), of(3)]
-}
-
 impl<S: QuadRegisters> Rows for S {
     #[inline(always)]
     unsafe fn gather_narrow(self, address: impl Fn(usize) -> *const Quad) -> [S::U32; 4] {
@@ -118,45 +104,26 @@ impl<S: QuadRegisters> Rows for S {
     }
 
     #[inline(always)]
-    unsafe fn scatter_narrow<const ADD: bool>(
-        self,
-        words: [S::U32; 4],
-        address: impl Fn(usize) -> *mut Quad,
-    ) {
+    unsafe fn add_narrow(self, words: [S::U32; 4], address: impl Fn(usize) -> *mut Quad) {
         let rows = transpose::<S>(words);
-        macro_rules! write {
-            ($($first:literal)*) => {$(unsafe {
-                let (mut quads, addresses) = (rows[$first], addresses::<S>(every!(address, 4, $first)));
-                if ADD {
-                    quads = add_floats::<S::F32>(self.load_quads(|quad| addresses[quad].cast_const()), quads);
-                }
-                S::store_quads(quads, |quad| addresses[quad]);
-            })*};
+        unsafe {
+            S::add_quads::<false>(rows[0], every!(address, 4, 0));
+            S::add_quads::<false>(rows[1], every!(address, 4, 1));
+            S::add_quads::<false>(rows[2], every!(address, 4, 2));
+            S::add_quads::<false>(rows[3], every!(address, 4, 3));
         }
-        write!(0 1 2 3);
     }
 
     #[inline(always)]
-    unsafe fn scatter_wide<const ADD: bool>(self, [a, b]: [S::U64; 2], address: impl Fn(usize) -> *mut Quad) {
+    unsafe fn add_wide(self, [a, b]: [S::U64; 2], address: impl Fn(usize) -> *mut Quad) {
         let (a, b, half) = (split::<S>(a), split::<S>(b), S::LANES / 2);
         let (low, high) = (S::interleave_wide(a[0], b[0]), S::interleave_wide(a[1], b[1]));
-        macro_rules! write {
-            ($($first:literal)*) => {$(unsafe {
-                let mut quads = [low[$first], high[$first]];
-                let first = addresses::<S>(every!(address, 2, $first));
-                let second = addresses::<S>(every!(address, 2, half + $first));
-                if ADD {
-                    let stored = [
-                        self.load_quads(|quad| first[quad].cast_const()),
-                        self.load_quads(|quad| second[quad].cast_const()),
-                    ];
-                    quads = split::<S>(add_floats::<S::F64>(join::<S>(stored), join::<S>(quads)));
-                }
-                S::store_quads(quads[0], |quad| first[quad]);
-                S::store_quads(quads[1], |quad| second[quad]);
-            })*};
+        unsafe {
+            S::add_quads::<true>(low[0], every!(address, 2, 0));
+            S::add_quads::<true>(low[1], every!(address, 2, 1));
+            S::add_quads::<true>(high[0], every!(address, 2, half));
+            S::add_quads::<true>(high[1], every!(address, 2, half + 1));
         }
-        write!(0 1);
     }
 
     #[inline(always)]

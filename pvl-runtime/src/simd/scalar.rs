@@ -93,14 +93,10 @@ registers!(f64, u64, i64);
 /// # Safety
 /// `to` must be a valid quad, and `N` registers must fill it.
 #[inline(always)]
-unsafe fn scatter<F: FloatRegister, const N: usize>(add: bool, mut words: [F::Bits; N], to: *mut Quad) {
-    let to = to.cast::<[F::Bits; N]>();
-    if add {
-        for (word, stored) in words.iter_mut().zip(unsafe { to.read() }) {
-            *word = F::add(F::from_bits(stored), F::from_bits(*word)).to_bits();
-        }
+unsafe fn add_quad<F: FloatRegister, const N: usize>(words: [F::Bits; N], to: *mut Quad) {
+    for (stored, word) in unsafe { &mut *to.cast::<[F; N]>() }.iter_mut().zip(words) {
+        *stored = F::add(*stored, F::from_bits(word));
     }
-    unsafe { to.write(words) }
 }
 
 impl Rows for Scalar {
@@ -115,21 +111,13 @@ impl Rows for Scalar {
     }
 
     #[inline(always)]
-    unsafe fn scatter_narrow<const ADD: bool>(
-        self,
-        words: [One<u32>; 4],
-        address: impl Fn(usize) -> *mut Quad,
-    ) {
-        unsafe { scatter::<One<f32>, 4>(ADD, words, address(0)) }
+    unsafe fn add_narrow(self, words: [One<u32>; 4], address: impl Fn(usize) -> *mut Quad) {
+        unsafe { add_quad::<One<f32>, 4>(words, address(0)) }
     }
 
     #[inline(always)]
-    unsafe fn scatter_wide<const ADD: bool>(
-        self,
-        words: [One<u64>; 2],
-        address: impl Fn(usize) -> *mut Quad,
-    ) {
-        unsafe { scatter::<One<f64>, 2>(ADD, words, address(0)) }
+    unsafe fn add_wide(self, words: [One<u64>; 2], address: impl Fn(usize) -> *mut Quad) {
+        unsafe { add_quad::<One<f64>, 2>(words, address(0)) }
     }
 
     #[inline(always)]

@@ -88,7 +88,7 @@ macro_rules! registers {
     (
         $mask:ident: $and:ident $or:ident $xor:ident $blend:ident,
         $float:ident of $lane:ident: $set:ident $add:ident $sub:ident $mul:ident $div:ident $sqrt:ident
-            $fma:ident $compare:ident $round:ident,
+            $fma:ident $compare:ident $round:ident $min:ident $max:ident,
         $integer:ident of $word:ident: $add2:ident|$add1:ident $sub2:ident|$sub1:ident $eq2:ident|$eq1:ident
             $gt2:ident|$gt1:ident $shl2:ident|$shl1:ident $shr2:ident|$shr1:ident
     ) => {
@@ -128,6 +128,8 @@ macro_rules! registers {
                 fn mul_add(a: Self, b: Self, c: Self) -> Self =
                     Self(if AVX2 { $fma(a.0, b.0, c.0) } else { $add($mul(a.0, b.0), c.0) });
                 fn le(a: Self, b: Self) -> Self::Mask = $mask($compare::<_CMP_LE_OQ>(a.0, b.0));
+                fn lesser(a: Self, b: Self) -> Self = Self($min(a.0, b.0));
+                fn greater(a: Self, b: Self) -> Self = Self($max(a.0, b.0));
                 fn floor(a: Self) -> Self = Self($round::<{ _MM_FROUND_TO_NEG_INF | _MM_FROUND_NO_EXC }>(a.0));
                 fn round_ties_even(a: Self) -> Self = Self($round::<_MM_FROUND_NO_EXC>(a.0));
             }
@@ -165,7 +167,7 @@ macro_rules! registers {
 registers! {
     Mask8: _mm256_and_ps _mm256_or_ps _mm256_xor_ps _mm256_blendv_ps,
     F32x8 of f32: _mm256_set1_ps _mm256_add_ps _mm256_sub_ps _mm256_mul_ps _mm256_div_ps _mm256_sqrt_ps
-        _mm256_fmadd_ps _mm256_cmp_ps _mm256_round_ps,
+        _mm256_fmadd_ps _mm256_cmp_ps _mm256_round_ps _mm256_min_ps _mm256_max_ps,
     U32x8 of u32: _mm256_add_epi32|_mm_add_epi32 _mm256_sub_epi32|_mm_sub_epi32 _mm256_cmpeq_epi32|_mm_cmpeq_epi32
         _mm256_cmpgt_epi32|_mm_cmpgt_epi32 _mm256_sll_epi32|_mm_sll_epi32 _mm256_srl_epi32|_mm_srl_epi32
 }
@@ -173,9 +175,25 @@ registers! {
 registers! {
     Mask4: _mm256_and_pd _mm256_or_pd _mm256_xor_pd _mm256_blendv_pd,
     F64x4 of f64: _mm256_set1_pd _mm256_add_pd _mm256_sub_pd _mm256_mul_pd _mm256_div_pd _mm256_sqrt_pd
-        _mm256_fmadd_pd _mm256_cmp_pd _mm256_round_pd,
+        _mm256_fmadd_pd _mm256_cmp_pd _mm256_round_pd _mm256_min_pd _mm256_max_pd,
     U64x4 of u64: _mm256_add_epi64|_mm_add_epi64 _mm256_sub_epi64|_mm_sub_epi64 _mm256_cmpeq_epi64|_mm_cmpeq_epi64
         _mm256_cmpgt_epi64|_mm_cmpgt_epi64 _mm256_sll_epi64|_mm_sll_epi64 _mm256_srl_epi64|_mm_srl_epi64
+}
+
+/// # Safety
+/// The CPU must have AVX, and both addresses must be valid quads.
+#[inline(always)]
+pub(super) unsafe fn add_two_quads<const WIDE: bool>(quads: __m256, [low, high]: [*mut Quad; 2]) {
+    macro_rules! add {
+        ($quad:expr, $to:ident) => {
+            *$to.cast() =
+                if WIDE { cast(_mm_add_pd(cast($quad), *$to.cast())) } else { _mm_add_ps($quad, *$to.cast()) }
+        };
+    }
+    unsafe {
+        add!(_mm256_castps256_ps128(quads), low);
+        add!(_mm256_extractf128_ps::<1>(quads), high);
+    }
 }
 
 impl<const AVX2: bool> QuadRegisters for Ymm<AVX2> {
@@ -185,11 +203,8 @@ impl<const AVX2: bool> QuadRegisters for Ymm<AVX2> {
     }
 
     #[inline(always)]
-    unsafe fn store_quads(quads: U32x8<AVX2>, address: impl Fn(usize) -> *mut Quad) {
-        unsafe {
-            *address(0).cast() = _mm256_castps256_ps128(quads.0);
-            *address(1).cast() = _mm256_extractf128_ps::<1>(quads.0);
-        }
+    unsafe fn add_quads<const WIDE: bool>(quads: U32x8<AVX2>, address: impl Fn(usize) -> *mut Quad) {
+        unsafe { add_two_quads::<WIDE>(quads.0, [address(0), address(1)]) }
     }
 
     intrinsics! {

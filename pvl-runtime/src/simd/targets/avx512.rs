@@ -7,6 +7,7 @@ use super::super::quads::QuadRegisters;
 use super::super::{
     FloatRegister, Halves, IntegerRegister, Isa, Job, Mask, Quad, Register, Registers, Simd, sealed,
 };
+use super::avx::add_two_quads;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Avx512(());
@@ -42,7 +43,7 @@ macro_rules! registers {
     (
         $mask:ident,
         $float:ident of $lane:ty: $set:ident $blend:ident $add:ident $sub:ident $mul:ident $div:ident
-            $sqrt:ident $fma:ident $compare:ident $round:ident,
+            $sqrt:ident $fma:ident $compare:ident $round:ident $min:ident $max:ident,
         $integer:ident of $word:ty: $int_set:ident $int_blend:ident $int_add:ident $int_sub:ident
             $int_mul:ident $int_compare:ident $shl:ident $shr:ident
     ) => {
@@ -79,6 +80,8 @@ macro_rules! registers {
                 fn sqrt(a: Self) -> Self = Self($sqrt(a.0));
                 fn mul_add(a: Self, b: Self, c: Self) -> Self = Self($fma(a.0, b.0, c.0));
                 fn le(a: Self, b: Self) -> $mask = $mask($compare::<_CMP_LE_OQ>(a.0, b.0));
+                fn lesser(a: Self, b: Self) -> Self = Self($min(a.0, b.0));
+                fn greater(a: Self, b: Self) -> Self = Self($max(a.0, b.0));
                 fn floor(a: Self) -> Self = Self($round::<{ _MM_FROUND_TO_NEG_INF | _MM_FROUND_NO_EXC }>(a.0));
                 fn round_ties_even(a: Self) -> Self = Self($round::<_MM_FROUND_NO_EXC>(a.0));
             }
@@ -116,7 +119,7 @@ macro_rules! registers {
 registers! {
     Mask16,
     F32x16 of f32: _mm512_set1_ps _mm512_mask_blend_ps _mm512_add_ps _mm512_sub_ps _mm512_mul_ps _mm512_div_ps
-        _mm512_sqrt_ps _mm512_fmadd_ps _mm512_cmp_ps_mask _mm512_roundscale_ps,
+        _mm512_sqrt_ps _mm512_fmadd_ps _mm512_cmp_ps_mask _mm512_roundscale_ps _mm512_min_ps _mm512_max_ps,
     U32x16 of u32: _mm512_set1_epi32 _mm512_mask_blend_epi32 _mm512_add_epi32 _mm512_sub_epi32
         _mm512_mullo_epi32 _mm512_cmp_epi32_mask _mm512_sll_epi32 _mm512_srl_epi32
 }
@@ -124,7 +127,7 @@ registers! {
 registers! {
     Mask8,
     F64x8 of f64: _mm512_set1_pd _mm512_mask_blend_pd _mm512_add_pd _mm512_sub_pd _mm512_mul_pd _mm512_div_pd
-        _mm512_sqrt_pd _mm512_fmadd_pd _mm512_cmp_pd_mask _mm512_roundscale_pd,
+        _mm512_sqrt_pd _mm512_fmadd_pd _mm512_cmp_pd_mask _mm512_roundscale_pd _mm512_min_pd _mm512_max_pd,
     U64x8 of u64: _mm512_set1_epi64 _mm512_mask_blend_epi64 _mm512_add_epi64 _mm512_sub_epi64
         _mm512_mullo_epi64 _mm512_cmp_epi64_mask _mm512_sll_epi64 _mm512_srl_epi64
 }
@@ -140,13 +143,11 @@ impl QuadRegisters for Avx512 {
     }
 
     #[inline(always)]
-    unsafe fn store_quads(quads: U32x16, address: impl Fn(usize) -> *mut Quad) {
+    unsafe fn add_quads<const WIDE: bool>(quads: U32x16, address: impl Fn(usize) -> *mut Quad) {
+        let quads = F32x16::from_bits(quads).0;
         unsafe {
-            let quads = F32x16::from_bits(quads).0;
-            *address(0).cast() = _mm512_castps512_ps128(quads);
-            *address(1).cast() = _mm512_extractf32x4_ps::<1>(quads);
-            *address(2).cast() = _mm512_extractf32x4_ps::<2>(quads);
-            *address(3).cast() = _mm512_extractf32x4_ps::<3>(quads);
+            add_two_quads::<WIDE>(_mm512_castps512_ps256(quads), [address(0), address(1)]);
+            add_two_quads::<WIDE>(_mm512_extractf32x8_ps::<1>(quads), [address(2), address(3)]);
         }
     }
 

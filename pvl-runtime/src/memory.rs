@@ -1,0 +1,42 @@
+//! Large buffers, and hints to the memory system.
+
+/// Resizes a buffer whose contents do not matter. New memory comes zeroed from the system, so its pages
+/// are first touched by the threads that fill them.
+pub(crate) fn set_len<T: Clone + Default>(buffer: &mut Vec<T>, len: usize) {
+    if len > buffer.capacity() {
+        // A buffer that grows a second time will probably do so again.
+        let capacity = if buffer.capacity() == 0 { len } else { len + len / 8 };
+        *buffer = Vec::new();
+        *buffer = vec![T::default(); capacity];
+        prefer_huge_pages(buffer);
+    }
+    buffer.resize(len, T::default());
+}
+
+/// Asks Linux to back a new buffer with 2 MiB pages, which fault in and translate much faster.
+pub(crate) fn prefer_huge_pages<T>(buffer: &mut [T]) {
+    #[cfg(target_os = "linux")]
+    {
+        const HUGE_PAGE: usize = 2 << 20;
+        let start = buffer.as_mut_ptr().cast::<u8>();
+        let skipped = start.addr().wrapping_neg() % HUGE_PAGE;
+        let len = size_of_val(buffer).saturating_sub(skipped) / HUGE_PAGE * HUGE_PAGE;
+        if len > 0 {
+            // SAFETY: the range is within the buffer, and this advice changes no contents, even if it fails.
+            unsafe { libc::madvise(start.add(skipped).cast(), len, libc::MADV_HUGEPAGE) };
+        }
+    }
+    let _ = buffer;
+}
+
+/// Asks for the cache line at `address`, which need not be valid.
+#[inline(always)]
+pub(crate) fn prefetch<T>(address: *const T) {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: SSE is part of x86-64, and a prefetch never faults.
+    unsafe {
+        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+        _mm_prefetch::<_MM_HINT_T0>(address.cast());
+    }
+    let _ = address;
+}

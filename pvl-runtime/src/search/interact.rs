@@ -1,0 +1,161 @@
+//! Runs a kernel over one block: fills its rows, and calls the kernel's loop on each list.
+
+use std::borrow::Borrow;
+
+use super::blocks::Block;
+use super::plan::{Pairing, Query};
+use super::schedule::{TileResult, Workspace};
+use super::tree::point_at;
+use crate::cache::{Batches, Credits, Lists, Part, RowSlot, Slot, add_to_row, clear_rows, slot_of};
+use crate::kernel::{Collect, Sums, Target, TermsOf, WordKind, source_layout};
+use crate::lanes::Layout;
+use crate::memory::prefetch;
+use crate::particles::{is_credited, position_of};
+use crate::simd::{Job, Quad, Simd};
+use crate::{Lanewise, PairKernel, Particles, Real, Reduce, Vec3};
+
+/// How many targets' particles and outputs are asked for at once, so that their page walks overlap.
+const PREFETCH_GROUP: usize = 32;
+/// How many slots ahead the sorted rows are asked for.
+const ROWS_AHEAD: usize = 32;
+
+/// Fills the cache of a block: each slot's row, with its position relative to the block's origin.
+#[inline(always)]
+pub fn fill_rows<T: Real>(
+    query: &Query<'_>,
+    block: &Block<'_>,
+    (layout, dimensions): (Layout, usize),
+    scale: f64,
+    rows: &mut Vec<Quad>,
+) {
+    let (quads, has_fields) = (layout.quads(), layout != T::LAYOUT.times(dimensions));
+    if rows.len() < block.slots.len() * quads {
+        rows.resize(2 * block.slots.len() * quads, 0);
+    }
+    let [x, y, z] = query.sources.positions.each_ref().map(|axis| &axis[..query.sources.len()]);
+    let fields = &query.sources.rows[..];
+    for (slots, image) in block.images() {
+        let offset = query.lattice.displacement(image) - block.origin;
+        for (slot, row) in slots.clone().zip(rows[slots.start * quads..].chunks_exact_mut(quads)) {
+            let source = block.slots[slot] as usize;
+            if has_fields {
+                if let Some(&ahead) = block.slots.get(slot + ROWS_AHEAD) {
+                    prefetch(fields.as_ptr().wrapping_add(ahead as usize * quads));
+                }
+                row.copy_from_slice(&fields[source * quads..][..quads]);
+            }
+            let position = (Vec3::new(x[source], y[source], z[source]) + offset) * scale;
+            let mut row = RowSlot::new(row, layout);
+            for axis in 0..dimensions {
+                row.put(T::of(position[axis]));
+            }
+        }
+    }
+}
+
+/// Marks the entries whose pair adds to the totals on this side.
+#[inline(never)]
+fn find_credits(
+    query: &Query<'_>,
+    block: &Block<'_>,
+    identity: &dyn Fn(usize) -> ([f64; 3], usize),
+    credits: &mut Credits,
+) {
+    let identity = |sorted: usize| identity(query.sources.order[sorted] as usize);
+    credits.reset(block.entries.len());
+    for (target, list) in block.lists() {
+        let target = identity(target);
+        for at in list {
+            let source = block.slots[slot_of(block.entries[at])] as usize;
+            credits.set(at, query.sources.is_target[source] != 0 || is_credited(target, identity(source)));
+        }
+    }
+}
+
+pub struct BlockJob<'a, T: ?Sized, C> {
+    pub query: &'a Query<'a>,
+    pub block: Block<'a>,
+    pub targets: &'a T,
+    pub collect: C,
+    pub workspace: &'a mut Workspace,
+    pub result: &'a mut TileResult,
+}
+
+impl<K: PairKernel, T: Particles<Particle = K::Target> + ?Sized, C: Collect<TermsOf<K>>> Job<K>
+    for BlockJob<'_, T, C>
+{
+    #[inline(always)]
+    fn run<S: Simd>(self, simd: S, kernel: &K) {
+        let Self { query, block, targets, collect, workspace, result } = self;
+        let Workspace { rows, batches, credits, histograms, lanes } = workspace;
+        let (layout, quads) = (source_layout(kernel), C::Particle::LAYOUT.quads());
+        fill_rows::<K::Real>(query, &block, (layout, K::DIMENSIONS), 1.0, rows);
+
+        let first_row = result.particles.len() * quads;
+        if K::SYMMETRIC && quads > 0 {
+            result.add_rows_for(&block, quads);
+            if C::Particle::WORD_KIND == WordKind::Mixed {
+                clear_rows::<C::Particle>(&mut result.sums[first_row..]);
+            }
+        }
+        credits.clear();
+        if K::SYMMETRIC && (C::HISTOGRAMS > 0 || C::Totals::LAYOUT != Layout::EMPTY) && query.is_partial() {
+            let identity = |index: usize| (position_of(targets, index), targets.precedence(index));
+            find_credits(query, &block, &identity, credits);
+        }
+
+        let lists = Lists {
+            lists: block.targets,
+            entries: block.entries,
+            rows,
+            layout,
+            sums: &mut result.sums[first_row..],
+            credits,
+        };
+        // SAFETY: the entries are slots of the block, and both buffers were just given a row for every slot.
+        let mut batches = unsafe { Batches::<S, C::Particle>::new(simd, lists, K::SYMMETRIC, batches) };
+        let (order, pairing, fixed_cutoff) = (&query.targets.order[..], query.pairing, query.fixed_cutoff);
+        let (reaches, mut prefetched) = (&query.targets.target_reaches[..], 0);
+        while batches.advance() {
+            let mut sums = Sums::<S, TermsOf<K>, C>::new(simd, histograms);
+            while let Some(Part { number, target, is_first, window, .. }) = batches.take() {
+                if (K::READS_TARGET || !K::SYMMETRIC && quads > 0) && prefetched < number + PREFETCH_GROUP {
+                    for ahead in block.targets.iter().skip(prefetched).take(PREFETCH_GROUP) {
+                        let index = order[ahead.target as usize] as usize;
+                        if K::READS_TARGET {
+                            targets.prefetch_particle(index);
+                        }
+                        if !K::SYMMETRIC {
+                            collect.prefetch(index);
+                        }
+                    }
+                    prefetched += PREFETCH_GROUP;
+                }
+                let index = order[target] as usize;
+                let reach = if K::RULE.reads_targets() { reaches[target] } else { fixed_cutoff };
+                let geometry = if pairing == Pairing::TwoSets {
+                    let position = Vec3::from(point_at(&query.targets.positions, target)) - block.origin;
+                    Target::new(simd, position.into(), reach, index)
+                } else {
+                    Target::of_row::<K>(simd, (rows, layout), block.own_slot(target), reach, index)
+                };
+                kernel.interact(targets.particle(index).borrow(), geometry, window, &mut sums);
+                let own_sum = sums.finish_target();
+                if K::SYMMETRIC && pairing == Pairing::Half {
+                    batches.add_to_source(block.own_slot(target), own_sum);
+                } else {
+                    // SAFETY: `order` is a permutation, and each target is in one block.
+                    unsafe {
+                        if is_first {
+                            collect.write::<false>(index, own_sum)
+                        } else {
+                            collect.write::<true>(index, own_sum)
+                        }
+                    };
+                }
+            }
+            add_to_row(&mut result.totals, sums.totals());
+        }
+        *lanes += batches.lanes as u64;
+    }
+}
