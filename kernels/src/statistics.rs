@@ -51,9 +51,7 @@ impl<T: Real> Bins<T> {
         let mut passed = 0_u32;
         if self.squares.len() <= FEW_BINS {
             for &square in &self.squares {
-                if r2 >= square {
-                    passed += 1;
-                }
+                passed += (r2 >= square) as u32;
             }
         } else {
             for bit in (0..=self.squares.len().ilog2()).rev() {

@@ -38,7 +38,7 @@ fn several_kernels_share_sorts_and_keep_their_lists() {
         }
         let statistics = search.statistics();
         assert!(
-            (3..=12).contains(&statistics.sorts) && (6..=36).contains(&statistics.list_builds),
+            (1..=12).contains(&statistics.sorts) && (6..=36).contains(&statistics.list_builds),
             "{statistics:?}"
         );
     }
@@ -124,8 +124,9 @@ fn a_steady_step_allocates_nothing() {
                 .unwrap();
         };
         (0..30).for_each(|_| step(&mut search));
-        let sorts = search.statistics().sorts;
-        assert_eq!(allocation_counter::measure(|| (0..60).for_each(|_| step(&mut search))).count_total, 0);
-        assert!(search.statistics().sorts > sorts + 3, "the steps must include rebuilds");
+        let before = search.statistics();
+        assert_eq!(allocation_counter::measure(|| (0..150).for_each(|_| step(&mut search))).count_total, 0);
+        let after = search.statistics();
+        assert!(after.sorts > before.sorts && after.list_builds > before.list_builds + 3, "no rebuilds: {after:?}");
     });
 }

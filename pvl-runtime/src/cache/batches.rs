@@ -99,7 +99,6 @@ pub(crate) struct Part<'a, S> {
     pub number: usize,
     pub target: usize,
     pub is_first: bool,
-    pub is_last: bool,
     pub window: Window<'a, S>,
 }
 
@@ -132,7 +131,7 @@ impl<'a, S: Simd, V: Reduce> Batches<'a, S, V> {
         let Lists { lists, entries, rows, ref mut sums, .. } = self.lists;
         if self.has_shares && !self.batch.is_empty() {
             // SAFETY: by the contract of `new`.
-            unsafe { scatter::<S, V>(self.simd, &entries[self.batch.clone()], sums, self.shares) };
+            unsafe { scatter::<S, V>(&entries[self.batch.clone()], sums, self.shares) };
         }
         if self.next_list == lists.len() {
             return false;
@@ -140,7 +139,7 @@ impl<'a, S: Simd, V: Reduce> Batches<'a, S, V> {
         self.batch = self.batch.end..entries.len().min(self.batch.end + BATCH);
         (self.start, self.is_spent) = (0, false);
         // SAFETY: by the contract of `new`.
-        unsafe { gather(self.simd, &entries[self.batch.clone()], rows, self.sources) };
+        unsafe { gather(S::ISA, &entries[self.batch.clone()], rows, self.sources) };
         true
     }
 
@@ -156,7 +155,7 @@ impl<'a, S: Simd, V: Reduce> Batches<'a, S, V> {
         self.lanes += (bounds.end - bounds.start).next_multiple_of(S::LANES);
         let credits = self.lists.credits.0.get(self.batch.start / 8..).unwrap_or_default();
         let window = Window { credits, ..Window::new(self.simd, bounds, self.sources, self.shares) };
-        Some(Part { number, target: target as usize, is_first, is_last, window })
+        Some(Part { number, target: target as usize, is_first, window })
     }
 
     /// Adds to a source's sums, beside what it gets from the lists.

@@ -1,12 +1,13 @@
 //! Gathers listed rows into columns, and adds columns to listed rows.
 //!
-//! These loops depend on no kernel, so a program has one copy of each per instruction set.
+//! These loops depend on no kernel, so they are compiled once, with this crate.
 
-use super::{ColumnView, add_to_row};
-use crate::Reduce;
+use super::{BATCH, ColumnView, add_to_row};
 use crate::kernel::WordKind;
 use crate::lanes::{Layout, array_of};
-use crate::simd::{Job, NoKernel, Quad, Register, Simd};
+use crate::memory::prefetch;
+use crate::simd::{Dispatch, Job, NoKernel, Quad, Register, Simd};
+use crate::{Isa, Reduce};
 
 /// A list entry is its row's number times this, so that x86 can scale it to a byte offset for free.
 pub(crate) const ENTRY_STEP: u32 = 4;
@@ -29,10 +30,10 @@ struct Transfer<'a, const TO_ROWS: bool> {
 ///
 /// # Safety
 /// Each entry must name a row of the columns' layout in `rows`.
-#[inline(always)]
-pub(crate) unsafe fn gather<S: Simd>(simd: S, entries: &[u32], rows: &[Quad], columns: ColumnView<'_>) {
+#[inline(never)]
+pub(crate) unsafe fn gather(isa: Isa, entries: &[u32], rows: &[Quad], columns: ColumnView<'_>) {
     let (rows, layout) = (rows.as_ptr().cast_mut(), columns.layout);
-    simd.enter(&NoKernel, Transfer::<false> { entries, rows, layout, columns });
+    NoKernel.dispatch(Some(isa), Transfer::<false> { entries, rows, layout, columns });
 }
 
 /// Adds the start of `columns` to the rows of `entries`, in order. A row may repeat.
@@ -40,21 +41,17 @@ pub(crate) unsafe fn gather<S: Simd>(simd: S, entries: &[u32], rows: &[Quad], co
 /// # Safety
 /// Each entry must name a row of `V` in `rows`.
 #[inline(always)]
-pub(super) unsafe fn scatter<S: Simd, V: Reduce>(
-    simd: S,
-    entries: &[u32],
-    rows: &mut [Quad],
-    columns: ColumnView<'_>,
-) {
-    if const { S::LANES == 1 || V::LAYOUT.narrow + V::LAYOUT.wide < 2 || matches!(V::WORD_KIND, WordKind::Mixed) }
-    {
+pub(super) unsafe fn scatter<S: Simd, V: Reduce>(entries: &[u32], rows: &mut [Quad], columns: ColumnView<'_>) {
+    if const { S::LANES == 1 || V::LAYOUT.narrow + V::LAYOUT.wide < 2 || matches!(V::WORD_KIND, WordKind::Mixed) } {
         combine_one_by_one::<V>(entries, rows, columns);
     } else {
-        simd.enter(
-            &NoKernel,
-            Transfer::<true> { entries, rows: rows.as_mut_ptr(), layout: V::LAYOUT, columns },
-        );
+        add_floats(S::ISA, Transfer { entries, rows: rows.as_mut_ptr(), layout: V::LAYOUT, columns });
     }
+}
+
+#[inline(never)]
+fn add_floats(isa: Isa, transfer: Transfer<'_, true>) {
+    NoKernel.dispatch(Some(isa), transfer);
 }
 
 #[inline(never)]
@@ -70,59 +67,71 @@ impl<const TO_ROWS: bool> Job<NoKernel> for Transfer<'_, TO_ROWS> {
         assert!(
             self.entries.len().is_multiple_of(S::LANES) && self.entries.len() < self.columns.last + S::LANES
         );
+        let (layout, quads) = (self.layout, self.layout.quads());
         // With a constant size, finding a row takes no instruction of its own.
-        match self.layout.quads() {
-            1 => self.all_quads(simd, 1),
-            2 => self.all_quads(simd, 2),
-            quads => self.all_quads(simd, quads),
+        match (layout.wide_quads(), quads) {
+            (0, 1) => self.narrow::<S, 1>(simd, 1, 0),
+            (0, 2) => self.narrow::<S, 2>(simd, 2, 0),
+            (2, 2) => self.wide::<S, 2>(simd, 2, 0),
+            (wide, _) => {
+                for first in (0..wide).step_by(2) {
+                    if first + 1 < wide { self.wide::<S, 2>(simd, quads, first) } else { self.wide::<S, 1>(simd, quads, first) }
+                }
+                for first in (wide..quads).step_by(2) {
+                    if first + 1 < quads { self.narrow::<S, 2>(simd, quads, first) } else { self.narrow::<S, 1>(simd, quads, first) }
+                }
+            }
         }
     }
 }
 
-impl<const TO_ROWS: bool> Transfer<'_, TO_ROWS> {
-    #[inline(always)]
-    fn all_quads<S: Simd>(self, simd: S, quads: usize) {
-        let Self { entries, rows, layout, columns } = self;
-        macro_rules! transfer {
-            ($quad:expr, $first:expr, $size:ident $words:literal, $column:ident, $gather:ident, $add:ident) => {
-                let (first_row, present) = (rows.wrapping_add($quad), layout.$size - $first);
-                let columns = array_of!(std::ptr::null_mut(), $words, |word| columns.$column($first + word));
-                for (number, entries) in entries.chunks_exact(S::LANES).enumerate() {
-                    let at = number * S::LANES;
-                    // SAFETY: `run` checked that the columns are long enough, and the entries are rows by the
-                    // contracts of `gather` and `scatter`. An entry's read is volatile to keep it a plain
-                    // load: the compiler would load a vector and extract each lane, which is slower.
-                    unsafe {
-                        let row = |lane: usize| {
-                            let entry = entries.as_ptr().add(lane).read_volatile() as usize;
-                            first_row.byte_add(entry * (quads * size_of::<Quad>() / ENTRY_STEP as usize))
-                        };
-                        if TO_ROWS {
-                            let zero = Register::splat(simd, 0);
-                            let words = array_of!(zero, $words, |word| {
-                                if word < present {
-                                    Register::load(simd, columns[word].add(at))
-                                } else {
-                                    zero
-                                }
-                            });
-                            simd.$add(words, row);
-                        } else {
-                            let words = simd.$gather(|lane| row(lane).cast_const());
+macro_rules! transfers {
+    ($($size:ident, $words:literal per quad, after $skipped:expr, $column:ident, $gather:ident, $add:ident;)*) => {$(
+        /// Moves `Q` quads, from `first` on, of rows that have `quads`.
+        #[inline(always)]
+        fn $size<S: Simd, const Q: usize>(self, simd: S, quads: usize, first: usize) {
+            let Self { entries, rows, layout, columns } = self;
+            let (first_word, zero) = ($words * (first - $skipped(layout)), Register::splat(simd, 0));
+            let columns = array_of!([std::ptr::null_mut(); $words], Q, |quad| {
+                array_of!(std::ptr::null_mut(), $words, |word| columns.$column(first_word + $words * quad + word))
+            });
+            let (first_row, present) = (rows.wrapping_add(first), layout.$size - first_word);
+            for (number, entries) in entries.chunks_exact(S::LANES).enumerate() {
+                let at = number * S::LANES;
+                // SAFETY: `run` checked that the columns are long enough, and the entries are rows by the
+                // contracts of `gather` and `scatter`. An entry's read is volatile to keep it a plain
+                // load: the compiler would load a vector and extract each lane, which is slower.
+                unsafe {
+                    let row = |lane: usize| {
+                        let entry = entries.as_ptr().add(lane).read_volatile() as usize;
+                        first_row.byte_add(entry * (quads * size_of::<Quad>() / ENTRY_STEP as usize))
+                    };
+                    if TO_ROWS {
+                        let words = array_of!([zero; $words], Q, |quad| array_of!(zero, $words, |word| {
+                            let is_present = quad + 1 < Q || word == 0 || $words * quad + word < present;
+                            if is_present { Register::load(simd, columns[quad][word].add(at)) } else { zero }
+                        }));
+                        simd.$add(words, row);
+                    } else {
+                        if S::LANES > 1 {
+                            prefetch(entries.as_ptr().wrapping_add(2 * BATCH));
+                        }
+                        let words = simd.$gather::<Q>(|lane| row(lane).cast_const());
+                        for quad in 0..Q {
                             for word in 0..$words {
-                                words[word].store(columns[word].add(at));
+                                words[quad][word].store(columns[quad][word].add(at));
                             }
                         }
                     }
                 }
-            };
-        }
-        for quad in 0..quads {
-            if let Some(narrow_quad) = quad.checked_sub(layout.wide_quads()) {
-                transfer!(quad, 4 * narrow_quad, narrow 4, narrow_column, gather_narrow, add_narrow);
-            } else {
-                transfer!(quad, 2 * quad, wide 2, wide_column, gather_wide, add_wide);
             }
         }
+    )*};
+}
+
+impl<const TO_ROWS: bool> Transfer<'_, TO_ROWS> {
+    transfers! {
+        wide, 2 per quad, after |_| 0, wide_column, gather_wide, add_wide;
+        narrow, 4 per quad, after Layout::wide_quads, narrow_column, gather_narrow, add_narrow;
     }
 }

@@ -2,7 +2,7 @@
 //! each target scans.
 
 use super::cell::{Projection, SortedCell, nearest_axis};
-use super::sweep::{Accumulators, CellCache, Filled, Side, Sweep};
+use super::sweep::{Accumulators, CellCache, Side, Sweep};
 use crate::extent::Extent;
 use crate::kernel::{Collect, TermsOf};
 use crate::simd::{Job, Simd};
@@ -71,15 +71,15 @@ where
 
         let (mut sweep, [cached_a, cached_b]) =
             Sweep::new(simd, kernel, cache, [(a, slots_a), (b, slots_b)], accumulators);
-        let directions: [(&Filled<'_>, &Filled<'_>); 2] = [(&cached_a, &cached_b), (&cached_b, &cached_a)];
-        for (targets, sources) in &directions[..if K::SYMMETRIC { 1 } else { 2 }] {
+        for direction in 0..if K::SYMMETRIC { 1 } else { 2 } {
+            let (targets, sources) = if direction == 0 { (cached_a, cached_b) } else { (cached_b, cached_a) };
             // The paper's `max_index_a`; and `min_index_b`, since `a` is cached in reverse.
             let mut max_index = 0;
-            for (at, member) in targets.members.iter().enumerate() {
+            sweep.scan::<false>(targets, sources, #[inline(always)] |_, member| {
                 let cutoff = K::RULE.cutoff(member.reach, source_reach);
                 sources.settle::<S>(&mut max_index, cutoff - gap - member.depth);
-                sweep.scan::<false>((targets, at), sources, 0..max_index);
-            }
+                0..max_index
+            });
         }
         sweep.finish();
     }
@@ -113,14 +113,14 @@ where
         let (mut sweep, [cached, _]) =
             Sweep::new(simd, kernel, cache, [(&side, slots), (&side, none)], accumulators);
         let (mut start, mut end) = (0, 0);
-        for (at, member) in cached.members.iter().enumerate() {
+        sweep.scan::<true>(cached, cached, #[inline(always)] |at, member| {
             let cutoff = K::RULE.cutoff(member.reach, state.greatest_source_reach);
             let half_window = padded::<K::Real>(cutoff, width) + 2.0 * state.max_dx;
             cached.settle::<S>(&mut end, member.depth + half_window);
             cached.settle::<S>(&mut start, member.depth - half_window);
             let first = if K::SYMMETRIC { at - at % S::LANES } else { start.saturating_sub(S::LANES) };
-            sweep.scan::<true>((&cached, at), &cached, first..end);
-        }
+            first..end
+        });
         sweep.finish();
     }
 }

@@ -13,7 +13,7 @@ use crate::cache::{
 };
 use crate::kernel::{Collect, Histograms, Sums, Target, TermsOf, cache_source, source_layout};
 use crate::lanes::{Mask, Varying};
-use crate::simd::{Job, MAX_LANES, Quad, Register, Simd};
+use crate::simd::{AlignedQuads, Job, MAX_LANES, Quad, Register, Simd};
 use crate::{Lanewise, PairKernel, Particle, Particles, Real, Reduce, Vec3};
 
 /// The kernel runs once the lists are this long, which bounds their memory.
@@ -32,7 +32,7 @@ pub struct Member {
 #[derive(Debug, Default)]
 pub struct CellCache {
     members: Vec<Member>,
-    rows: Vec<Quad>,
+    rows: AlignedQuads,
     len: usize,
     /// The list entry of each slot, with a vector to spare.
     slot_entries: Vec<u32>,
@@ -45,7 +45,7 @@ struct Packed {
     entries: Vec<u32>,
     lists: Vec<List>,
     /// What a symmetric kernel gives to each slot.
-    sums: Vec<Quad>,
+    sums: AlignedQuads,
     batches: BatchCache,
 }
 
@@ -63,7 +63,7 @@ impl CellCache {
     #[cold]
     fn grow(&mut self, slots: usize, quads: usize) {
         self.members.resize(slots, Member::default());
-        self.rows.resize(self.rows.len().max(slots * quads), 0);
+        self.rows.resize(self.rows.len().max(slots * quads));
         self.slot_entries.extend((self.slot_entries.len()..slots).map(|slot| slot as u32 * ENTRY_STEP));
         self.packed.entries.resize(MANY_ENTRIES + slots + MAX_LANES, 0);
         self.packed.lists.resize(slots, List::default());
@@ -100,6 +100,7 @@ impl CellCache {
 }
 
 /// One cell's members in columns, padded with positions at infinity.
+#[derive(Clone, Copy)]
 pub struct Filled<'a> {
     pub members: &'a [Member],
     first_slot: usize,
@@ -181,7 +182,7 @@ where
                 let (members, entries) =
                     (&members[$slots.clone()], &slot_entries[$slots.start..][..count + MAX_LANES]);
                 // SAFETY: the entries are slots below `len + MAX_LANES`, which have rows.
-                unsafe { gather(simd, &entries[..count.next_multiple_of(S::LANES)], rows, columns) };
+                unsafe { gather(S::ISA, &entries[..count.next_multiple_of(S::LANES)], rows, columns) };
                 columns.splat(simd, count, K::Real::INFINITY);
                 Filled { members, first_slot: $slots.start, entries, columns }
             }};
@@ -189,7 +190,7 @@ where
         let filled = [transposed!(columns_a, slots_a), transposed!(columns_b, slots_b)];
         let Packed { entries, lists, sums, batches } = packed;
         if K::SYMMETRIC {
-            sums.resize(*len * C::Particle::LAYOUT.quads(), 0);
+            sums.resize(*len * C::Particle::LAYOUT.quads());
             clear_rows::<C::Particle>(sums);
         }
         let cells = Cells {
@@ -204,46 +205,52 @@ where
         (Self { simd, kernel, cells, entries, lists, entry_count: 0, list_count: 0 }, filled)
     }
 
-    /// Lists the sources within `bounds` that are in range of the target `at`. `bounds` starts at a whole
-    /// vector. `WITHIN` says that targets and sources are the same.
+    /// Lists the sources that are in range of each target, among those within the `bounds` of its number
+    /// and itself. Bounds start at a whole vector. `WITHIN` says that targets and sources are the same.
     #[inline(always)]
     pub fn scan<const WITHIN: bool>(
         &mut self,
-        (targets, at): (&Filled<'_>, usize),
-        sources: &Filled<'_>,
-        bounds: Range<usize>,
+        targets: Filled<'_>,
+        sources: Filled<'_>,
+        mut bounds: impl FnMut(usize, &Member) -> Range<usize>,
     ) {
-        let simd = self.simd;
-        let position = match K::DIMENSIONS {
-            2 => targets.columns.read::<[K::Real; 2]>(at).coordinates(),
-            _ => targets.columns.read::<[K::Real; 3]>(at).coordinates(),
-        };
-        let target = Target::<K::Real, S>::new(simd, position, targets.members[at].reach, 0);
-        let (own_entry, end) =
-            (S::U32::splat(simd, targets.entries[at]), bounds.end.min(sources.members.len()));
-        let (start, mut next) = (self.entry_count, bounds.start);
-        let (list, mut len) = (&mut self.entries[start..][..end + MAX_LANES], 0);
-        while next < end {
-            // SAFETY: the entries have a vector more than the members, and `len` never passes `next`.
-            unsafe {
-                let entries = S::U32::load(simd, sources.entries.as_ptr().add(next));
-                let mut in_range = target.separation::<K, 3>(&mut sources.columns.at(simd, next)).2;
-                if WITHIN && K::SYMMETRIC {
-                    in_range = in_range & Mask::new(simd, S::U32::lt(own_entry, entries));
-                } else if WITHIN {
-                    in_range =
-                        in_range & Varying::<u32, S>::new(simd, own_entry).ne(Varying::new(simd, entries));
+        let (simd, mut members) = (self.simd, targets.members.iter().enumerate());
+        loop {
+            let (entries, lists) = (&mut *self.entries, &mut *self.lists);
+            let (mut entry_count, mut list_count) = (self.entry_count, self.list_count);
+            assert!(MANY_ENTRIES + sources.members.len() + MAX_LANES <= entries.len());
+            while entry_count <= MANY_ENTRIES {
+                let Some((at, member)) = members.next() else {
+                    (self.entry_count, self.list_count) = (entry_count, list_count);
+                    return;
+                };
+                let position = match K::DIMENSIONS {
+                    2 => targets.columns.read::<[K::Real; 2]>(at).coordinates(),
+                    _ => targets.columns.read::<[K::Real; 3]>(at).coordinates(),
+                };
+                let target = Target::<K::Real, S>::new(simd, position, member.reach, 0);
+                let (slot, start) = ((targets.first_slot + at) as u32, entry_count);
+                let own_entry = Varying::<u32, S>::splat(simd, slot * ENTRY_STEP);
+                let Range { start: mut next, end } = bounds(at, member);
+                while next < end.min(sources.members.len()) {
+                    // SAFETY: the sources' entries have a vector more than the members.
+                    let candidates = unsafe { S::U32::load(simd, sources.entries.as_ptr().add(next)) };
+                    let is_other = match (WITHIN, K::SYMMETRIC) {
+                        (true, true) => Mask::new(simd, S::U32::lt(own_entry.lanes, candidates)),
+                        (true, false) => own_entry.ne(Varying::new(simd, candidates)),
+                        (false, _) => Mask::splat(simd, true),
+                    };
+                    let (.., in_range) = target.separation::<K, 3>(&mut sources.columns.at(simd, next));
+                    let bits = (in_range & is_other).lane_bits();
+                    // SAFETY: the list so far is at most `next` long, and the assertion left room for that.
+                    unsafe { S::left_pack(candidates, bits, entries.as_mut_ptr().add(entry_count)) };
+                    entry_count += bits.count_ones() as usize;
+                    next += S::LANES;
                 }
-                S::left_pack(entries, in_range.lane_bits(), list.as_mut_ptr().add(len));
-                len += in_range.lane_bits().count_ones() as usize;
+                lists[list_count] = List { target: slot, end: entry_count as u32 };
+                list_count += usize::from(entry_count > start);
             }
-            next += S::LANES;
-        }
-        self.entry_count = start + len;
-        self.lists[self.list_count] =
-            List { target: (targets.first_slot + at) as u32, end: self.entry_count as u32 };
-        self.list_count += usize::from(len > 0);
-        if self.entry_count > MANY_ENTRIES {
+            (self.entry_count, self.list_count) = (entry_count, list_count);
             self.run_lists();
         }
     }

@@ -116,8 +116,10 @@ impl Histograms {
         let (simd, bins, cells) = (counted.simd, self.bins, W::cells(self));
         let first = number * (bins + 1) * COPIES;
         assert!(first + (bins + 1) * COPIES <= cells.sums.len());
-        let counted = counted & bin.lt(Varying::splat(simd, bins));
-        let bin = counted.select(bin.cast::<u32>(counted), Varying::splat(simd, bins as u32));
+        // Testing the halves apart costs nothing for a bin that the kernel widened from 32 bits.
+        let (low, high) = (bin.cast::<u32>(counted), (bin.cast::<u64>(counted) >> 32).cast::<u32>(counted));
+        let nowhere = Varying::splat(simd, bins as u32);
+        let bin = (counted & high.eq(Varying::blank(simd)) & low.lt(nowhere)).select(low, nowhere);
         let copy = Varying::<u32, S>::new(simd, Register::from_array(simd, &COPY_OF_LANE));
         let cell = (bin << COPIES.ilog2()) + (copy + Varying::splat(simd, first as u32));
 

@@ -11,7 +11,7 @@ use crate::kernel::{Collect, Sums, Target, TermsOf, WordKind, source_layout};
 use crate::lanes::Layout;
 use crate::memory::prefetch;
 use crate::particles::{is_credited, position_of};
-use crate::simd::{Job, Quad, Simd};
+use crate::simd::{AlignedQuads, Job, Simd};
 use crate::{Lanewise, PairKernel, Particles, Real, Reduce, Vec3};
 
 /// How many targets' particles and outputs are asked for at once, so that their page walks overlap.
@@ -26,11 +26,11 @@ pub fn fill_rows<T: Real>(
     block: &Block<'_>,
     (layout, dimensions): (Layout, usize),
     scale: f64,
-    rows: &mut Vec<Quad>,
+    rows: &mut AlignedQuads,
 ) {
     let (quads, has_fields) = (layout.quads(), layout != T::LAYOUT.times(dimensions));
     if rows.len() < block.slots.len() * quads {
-        rows.resize(2 * block.slots.len() * quads, 0);
+        rows.resize(2 * block.slots.len() * quads);
     }
     let [x, y, z] = query.sources.positions.each_ref().map(|axis| &axis[..query.sources.len()]);
     let fields = &query.sources.rows[..];
@@ -91,7 +91,7 @@ impl<K: PairKernel, T: Particles<Particle = K::Target> + ?Sized, C: Collect<Term
         let (layout, quads) = (source_layout(kernel), C::Particle::LAYOUT.quads());
         fill_rows::<K::Real>(query, &block, (layout, K::DIMENSIONS), 1.0, rows);
 
-        let first_row = result.particles.len() * quads;
+        let (rows, first_row) = (&rows[..], result.particles.len() * quads);
         if K::SYMMETRIC && quads > 0 {
             result.add_rows_for(&block, quads);
             if C::Particle::WORD_KIND == WordKind::Mixed {

@@ -198,11 +198,11 @@ impl Planner {
         let origin = outline.extent.round_origin();
         let is_narrow =
             |finest_cutoff: f64| outline.extent.longest_side() <= query.widest_block() * finest_cutoff;
+        let wanted = members[0].most_candidates as usize;
         let most_candidates = match members.len() {
-            1 if members[0].most_candidates == u32::MAX => usize::MAX,
-            1 => members[0].most_candidates as usize,
-            many if outline.is_compact() => MOST_PAIRS / many,
-            many => MANY_CANDIDATES.min(MOST_PAIRS / many),
+            1 => wanted,
+            many if outline.is_compact() => wanted.min(MOST_PAIRS / many),
+            many => wanted.saturating_mul(many.div_ceil(GROUP)).min(MANY_CANDIDATES).min(MOST_PAIRS / many),
         };
         let finest_cutoff = (query.rule.reads_sources() || is_narrow(outline.least_positive_reach))
             .then(|| self.find_nearby(query, span, &outline, origin, most_candidates))

@@ -108,7 +108,7 @@ where
     let meter = Meter::new(&query, progress.as_deref());
     let work = |tile: usize, Worker { planner, workspace }: &mut Worker, result: &mut TileResult| {
         result.particles.clear();
-        result.sums.clear();
+        result.sums.resize(0);
         result.segments.clear();
         result.totals.resize(Totals::<K, O>::LAYOUT.quads(), 0);
         write_row(&mut result.totals, Totals::<K, O>::EMPTY);

@@ -13,7 +13,7 @@ use super::blocks::Block;
 use super::plan::{Planner, Query};
 use crate::cache::{BatchCache, Credits};
 use crate::kernel::Histograms;
-use crate::simd::Quad;
+use crate::simd::{AlignedQuads, Quad};
 
 /// Bounds the memory of results that wait to be added.
 const TILES_PER_THREAD_AND_WAVE: usize = 48;
@@ -35,7 +35,7 @@ pub fn join<A: Send, B: Send>(
 /// What a thread needs to run a kernel over a block.
 #[derive(Debug, Default)]
 pub struct Workspace {
-    pub rows: Vec<Quad>,
+    pub rows: AlignedQuads,
     pub batches: BatchCache,
     pub credits: Credits,
     pub histograms: Histograms,
@@ -53,7 +53,7 @@ pub struct Worker {
 pub struct TileResult {
     /// Sorted particles, and a row of sums for each. They rise within each segment.
     pub particles: Vec<u32>,
-    pub sums: Vec<Quad>,
+    pub sums: AlignedQuads,
     pub segments: Vec<std::ops::Range<usize>>,
     pub totals: Vec<Quad>,
     pub weights: Histograms,
@@ -65,7 +65,7 @@ impl TileResult {
         let first = self.particles.len();
         self.particles.extend_from_slice(block.slots);
         self.segments.extend(block.images().map(|(slots, _)| first + slots.start..first + slots.end));
-        self.sums.resize(self.particles.len() * quads, 0);
+        self.sums.resize(self.particles.len() * quads);
     }
 }
 

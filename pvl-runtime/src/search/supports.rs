@@ -13,11 +13,11 @@ use super::plan::{Member, Planner, Query};
 use super::prepare::{Reader, Request};
 use super::schedule::{Meter, share};
 use super::tree::{BOUNDED_LEAF, Tree, point_at};
-use crate::cache::{BATCH, BatchCache, Batches, Candidates, Columns, Credits, Lists, Part, fold, slot_of};
+use crate::cache::{BatchCache, Batches, Candidates, Columns, Credits, Lists, Part, fold, slot_of};
 use crate::extent::power_of_two_below;
 use crate::kernel::{CutoffRange, CutoffRule};
 use crate::lanes::{Mask, Number, Varying};
-use crate::simd::{Dispatch, Job, NoKernel, Quad, Register, Simd};
+use crate::simd::{AlignedQuads, Dispatch, Job, MAX_LANES, NoKernel, Register, Simd};
 use crate::{Error, Input, Lanewise, Particle, Particles, Real, Vec3, lanewise};
 
 /// The shape of a smoothing kernel, for [`Search::solve_supports`]. Put `#[lanewise]` on the `impl`.
@@ -52,10 +52,11 @@ const LAST_STEP: f64 = 3e-4;
 /// A bracket this narrow ends the iteration even where the neighbour count has a kink.
 const NARROWEST_BRACKET: f64 = 2e-6;
 /// How far beyond a radius candidates are listed, if it is estimated from the tree or is nearly right.
-const ROUGH_MARGIN: f64 = 1.2;
+const ROUGH_MARGIN: f64 = 1.16;
 const FINE_MARGIN: f64 = 1.08;
 /// A list this many times too wide is made again, since its distances are too coarse.
 const TOO_WIDE: f64 = 4.0;
+const ITERATED_TOGETHER: usize = 32;
 /// A list is at first refused if it would take more candidates than this for each neighbour wanted.
 const CANDIDATES_PER_NEIGHBOUR: f64 = 64.0;
 
@@ -135,9 +136,11 @@ impl Trial {
 
 #[derive(Default)]
 struct Scratch {
-    rows: Vec<Quad>,
+    rows: AlignedQuads,
     batches: BatchCache,
+    /// The distances in each list over its reach, padded to whole vectors, and where each list ends.
     distances: Vec<f32>,
+    ends: Vec<usize>,
 }
 
 struct BlockJob<'a, P> {
@@ -160,7 +163,7 @@ impl<P: Profile> Job<NoKernel> for BlockJob<'_, P> {
             );
         let layout = <[f32; 3]>::LAYOUT;
         fill_rows::<f32>(query, &block, (layout, 3), scale, &mut scratch.rows);
-        let Scratch { rows, batches, distances } = scratch;
+        let Scratch { rows, batches, distances, ends } = scratch;
         let lists = Lists {
             lists: block.targets,
             entries: block.entries,
@@ -171,12 +174,15 @@ impl<P: Profile> Job<NoKernel> for BlockJob<'_, P> {
         };
         // SAFETY: every slot of the block has a row.
         let mut batches = unsafe { Batches::<S, f32>::new(simd, lists, false, batches) };
-        let mut len = 0;
+        // Each list is padded, and so is each cut between batches.
+        let (mut len, capacity) = (0, 2 * block.entries.len() + MAX_LANES * trials.len());
+        if distances.len() < capacity {
+            distances.resize(capacity, 0.0);
+        }
+        ends.clear();
+        ends.resize(1 + trials.len(), 0);
         while batches.advance() {
-            if distances.len() < len + 2 * BATCH {
-                distances.resize(2 * (len + BATCH), 0.0);
-            }
-            while let Some(Part { number, target, is_last, window, .. }) = batches.take() {
+            while let Some(Part { number, target, window, .. }) = batches.take() {
                 let trial = &mut trials[number];
                 let position = Vec3::from(point_at(&query.targets.positions, target));
                 let centre = Varying::splat(simd, ((position - block.origin) * scale).to_precision::<f32>());
@@ -190,15 +196,11 @@ impl<P: Profile> Job<NoKernel> for BlockJob<'_, P> {
                     unsafe { distance.lanes.store(distances[len..][..S::LANES].as_mut_ptr()) };
                     len += S::LANES;
                 }
-                if is_last {
-                    let distances = &distances[..std::mem::take(&mut len)];
-                    trial.state = State::NeedsList;
-                    while trial.advance(
-                        &equation,
-                        weigh::<P, S>(simd, distances, (trial.member.reach / trial.support) as f32),
-                    ) {}
-                }
+                (trial.state, ends[1 + number]) = (State::NeedsList, len);
             }
+        }
+        for (trials, group) in trials.chunks_mut(ITERATED_TOGETHER).zip(0..) {
+            iterate::<P, S>(simd, trials, &equation, distances, &ends[group * ITERATED_TOGETHER..]);
         }
         for ((target, list), trial) in block.lists().zip(trials) {
             let keeps_shrinking = trial.state == State::NeedsList && trial.too_small == 0.0;
@@ -213,6 +215,25 @@ impl<P: Profile> Job<NoKernel> for BlockJob<'_, P> {
             {
                 trial.state = State::Coincident;
             }
+        }
+    }
+}
+
+/// Steps some trials until none can go on with its list. Taking turns overlaps their long chains of
+/// dependent instructions.
+#[inline(always)]
+fn iterate<P: Profile, S: Simd>(simd: S, trials: &mut [Trial], equation: &Equation, distances: &[f32], ends: &[usize]) {
+    let mut turns: [(usize, [f32; 2]); ITERATED_TOGETHER] = std::array::from_fn(|number| (number, [0.0; 2]));
+    let mut count = trials.len();
+    while count > 0 {
+        for (number, sums) in &mut turns[..count] {
+            let factor = (trials[*number].member.reach / trials[*number].support) as f32;
+            *sums = weigh::<P, S>(simd, &distances[ends[*number]..ends[*number + 1]], factor);
+        }
+        for turn in 0..std::mem::take(&mut count) {
+            let (number, sums) = turns[turn];
+            turns[count].0 = number;
+            count += usize::from(trials[number].advance(equation, sums));
         }
     }
 }

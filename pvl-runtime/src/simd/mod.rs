@@ -34,7 +34,7 @@ mod scalar;
 pub mod targets;
 
 pub use halves::Halves;
-pub use quads::{Quad, Rows};
+pub use quads::{AlignedQuads, Quad, Rows};
 pub use scalar::Scalar;
 pub use targets::{Dispatch, Isa, NoKernel};
 

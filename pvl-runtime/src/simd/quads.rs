@@ -4,8 +4,10 @@
 //! every CPU that has them, and works on those that do not.
 
 use std::mem::transmute_copy;
+use std::ops::{Deref, DerefMut};
 
-use super::{FloatRegister, Registers};
+use super::{FloatRegister, Register, Registers};
+use crate::lanes::array_of;
 
 /// Sixteen bytes of a row: four 32-bit words, or two 64-bit ones.
 ///
@@ -14,17 +16,57 @@ pub type Quad = u128;
 
 const _: () = assert!(align_of::<Quad>() >= align_of::<u64>());
 
-/// Transposed access to one quad in each of `LANES` rows.
+/// Quads that start at a multiple of 32 bytes, so that no row of two straddles cache lines.
+#[derive(Debug, Default)]
+pub struct AlignedQuads {
+    pairs: Vec<QuadPair>,
+    len: usize,
+}
+
+#[derive(Clone, Copy, Debug)]
+#[repr(C, align(32))]
+struct QuadPair([Quad; 2]);
+
+impl AlignedQuads {
+    /// Keeps the first quads, and fills up with zeros.
+    pub fn resize(&mut self, len: usize) {
+        if let Some(last) = self.pairs.last_mut().filter(|_| self.len % 2 == 1) {
+            last.0[1] = 0;
+        }
+        self.pairs.resize(len.div_ceil(2), QuadPair([0; 2]));
+        self.len = len;
+    }
+}
+
+impl Deref for AlignedQuads {
+    type Target = [Quad];
+
+    #[inline(always)]
+    fn deref(&self) -> &[Quad] {
+        // SAFETY: the pairs hold at least `len` quads, with no padding.
+        unsafe { std::slice::from_raw_parts(self.pairs.as_ptr().cast(), self.len) }
+    }
+}
+
+impl DerefMut for AlignedQuads {
+    #[inline(always)]
+    fn deref_mut(&mut self) -> &mut [Quad] {
+        // SAFETY: as for `deref`.
+        unsafe { std::slice::from_raw_parts_mut(self.pairs.as_mut_ptr().cast(), self.len) }
+    }
+}
+
+/// Transposed access to `Q` consecutive quads, one or two, in each of `LANES` rows.
 ///
-/// The contract of every `unsafe` method: `address(lane)` is a valid quad for each lane below `LANES`.
+/// The contract of every `unsafe` method: `address(lane)` has `Q` valid quads for each lane below `LANES`.
 #[allow(clippy::missing_safety_doc)]
 pub trait Rows: Registers {
-    unsafe fn gather_narrow(self, address: impl Fn(usize) -> *const Quad) -> [Self::U32; 4];
-    unsafe fn gather_wide(self, address: impl Fn(usize) -> *const Quad) -> [Self::U64; 2];
-    /// Adds to the quads as `f32`, one after another, so that an address may repeat.
-    unsafe fn add_narrow(self, words: [Self::U32; 4], address: impl Fn(usize) -> *mut Quad);
+    unsafe fn gather_narrow<const Q: usize>(self, address: impl Fn(usize) -> *const Quad) -> [[Self::U32; 4]; Q];
+    unsafe fn gather_wide<const Q: usize>(self, address: impl Fn(usize) -> *const Quad) -> [[Self::U64; 2]; Q];
+    /// Adds to the quads as `f32`, one row after another, so that an address may repeat.
+    unsafe fn add_narrow<const Q: usize>(self, words: [[Self::U32; 4]; Q], address: impl Fn(usize) -> *mut Quad);
     /// The same as `f64`.
-    unsafe fn add_wide(self, words: [Self::U64; 2], address: impl Fn(usize) -> *mut Quad);
+    unsafe fn add_wide<const Q: usize>(self, words: [[Self::U64; 2]; Q], address: impl Fn(usize) -> *mut Quad);
     /// The sum over the lanes of each register, all four in one pass.
     fn sum_narrow(words: [Self::F32; 4]) -> [f32; 4];
 }
@@ -41,6 +83,21 @@ pub trait QuadRegisters: Registers {
     /// Within each quad: `a0 a1 b0 b1` and `a2 a3 b2 b3`.
     fn interleave_wide(a: Self::U32, b: Self::U32) -> [Self::U32; 2];
     fn sum_quads(a: Self::F32) -> [f32; 4];
+
+    /// Loads the quads at the addresses, and those after them. Wider registers can do both at once.
+    #[inline(always)]
+    unsafe fn load_quad_pairs(self, address: impl Fn(usize) -> *const Quad) -> [Self::U32; 2] {
+        unsafe { [self.load_quads(&address), self.load_quads(|quad| address(quad).add(1))] }
+    }
+
+    /// Adds to the quads at the addresses, and to those after them.
+    #[inline(always)]
+    unsafe fn add_quad_pairs<const WIDE: bool>([first, second]: [Self::U32; 2], address: impl Fn(usize) -> *mut Quad) {
+        unsafe {
+            Self::add_quads::<WIDE>(first, &address);
+            Self::add_quads::<WIDE>(second, |quad| address(quad).add(1));
+        }
+    }
 }
 
 #[inline(always)]
@@ -74,56 +131,61 @@ macro_rules! every {
     };
 }
 
+/// The first and the last of `Q` quads at each address.
+#[inline(always)]
+unsafe fn load<S: QuadRegisters, const Q: usize>(simd: S, address: impl Fn(usize) -> *const Quad) -> [S::U32; 2] {
+    unsafe { if Q == 2 { simd.load_quad_pairs(address) } else { [simd.load_quads(address); 2] } }
+}
+
+#[inline(always)]
+unsafe fn add<S: QuadRegisters, const Q: usize, const WIDE: bool>(quads: [S::U32; 2], address: impl Fn(usize) -> *mut Quad) {
+    unsafe { if Q == 2 { S::add_quad_pairs::<WIDE>(quads, address) } else { S::add_quads::<WIDE>(quads[0], address) } }
+}
+
+/// Transposes two wide words, each in a low and a high half. It is its own inverse.
+#[inline(always)]
+fn transpose_wide<S: QuadRegisters>([a, b]: [S::U64; 2]) -> [S::U64; 2] {
+    let (a, b) = (split::<S>(a), split::<S>(b));
+    let (low, high) = (S::interleave_wide(a[0], b[0]), S::interleave_wide(a[1], b[1]));
+    [join::<S>([low[0], high[0]]), join::<S>([low[1], high[1]])]
+}
+
 impl<S: QuadRegisters> Rows for S {
     #[inline(always)]
-    unsafe fn gather_narrow(self, address: impl Fn(usize) -> *const Quad) -> [S::U32; 4] {
-        unsafe {
-            transpose::<S>([
-                self.load_quads(every!(address, 4, 0)),
-                self.load_quads(every!(address, 4, 1)),
-                self.load_quads(every!(address, 4, 2)),
-                self.load_quads(every!(address, 4, 3)),
-            ])
-        }
+    unsafe fn gather_narrow<const Q: usize>(self, address: impl Fn(usize) -> *const Quad) -> [[S::U32; 4]; Q] {
+        let blank = S::U32::splat(self, 0);
+        let rows = array_of!([blank; 2], 4, |first| unsafe { load::<S, Q>(self, every!(address, 4, first)) });
+        array_of!([blank; 4], Q, |quad| transpose::<S>([rows[0][quad], rows[1][quad], rows[2][quad], rows[3][quad]]))
     }
 
     #[inline(always)]
-    unsafe fn gather_wide(self, address: impl Fn(usize) -> *const Quad) -> [S::U64; 2] {
-        let half = S::LANES / 2;
-        unsafe {
-            let low = S::interleave_wide(
-                self.load_quads(every!(address, 2, 0)),
-                self.load_quads(every!(address, 2, 1)),
-            );
-            let high = S::interleave_wide(
-                self.load_quads(every!(address, 2, half)),
-                self.load_quads(every!(address, 2, half + 1)),
-            );
-            [join::<S>([low[0], high[0]]), join::<S>([low[1], high[1]])]
-        }
+    unsafe fn gather_wide<const Q: usize>(self, address: impl Fn(usize) -> *const Quad) -> [[S::U64; 2]; Q] {
+        let (firsts, blank) = ([0, S::LANES / 2, 1, S::LANES / 2 + 1], S::U32::splat(self, 0));
+        let rows = array_of!([blank; 2], 4, |k| unsafe { load::<S, Q>(self, every!(address, 2, firsts[k])) });
+        array_of!([S::U64::splat(self, 0); 2], Q, |quad| {
+            transpose_wide::<S>([join::<S>([rows[0][quad], rows[1][quad]]), join::<S>([rows[2][quad], rows[3][quad]])])
+        })
     }
 
     #[inline(always)]
-    unsafe fn add_narrow(self, words: [S::U32; 4], address: impl Fn(usize) -> *mut Quad) {
-        let rows = transpose::<S>(words);
-        unsafe {
-            S::add_quads::<false>(rows[0], every!(address, 4, 0));
-            S::add_quads::<false>(rows[1], every!(address, 4, 1));
-            S::add_quads::<false>(rows[2], every!(address, 4, 2));
-            S::add_quads::<false>(rows[3], every!(address, 4, 3));
+    unsafe fn add_narrow<const Q: usize>(self, words: [[S::U32; 4]; Q], address: impl Fn(usize) -> *mut Quad) {
+        let (firsts, lasts) = (transpose::<S>(words[0]), transpose::<S>(words[Q - 1]));
+        macro_rules! add_rows {
+            ($($first:literal)*) => {$(unsafe { add::<S, Q, false>([firsts[$first], lasts[$first]], every!(address, 4, $first)) };)*};
         }
+        add_rows!(0 1 2 3);
     }
 
     #[inline(always)]
-    unsafe fn add_wide(self, [a, b]: [S::U64; 2], address: impl Fn(usize) -> *mut Quad) {
-        let (a, b, half) = (split::<S>(a), split::<S>(b), S::LANES / 2);
-        let (low, high) = (S::interleave_wide(a[0], b[0]), S::interleave_wide(a[1], b[1]));
-        unsafe {
-            S::add_quads::<true>(low[0], every!(address, 2, 0));
-            S::add_quads::<true>(low[1], every!(address, 2, 1));
-            S::add_quads::<true>(high[0], every!(address, 2, half));
-            S::add_quads::<true>(high[1], every!(address, 2, half + 1));
+    unsafe fn add_wide<const Q: usize>(self, words: [[S::U64; 2]; Q], address: impl Fn(usize) -> *mut Quad) {
+        let (firsts, lasts) = (transpose_wide::<S>(words[0]), transpose_wide::<S>(words[Q - 1]));
+        macro_rules! add_rows {
+            ($($first:literal $half:literal)*) => {$(unsafe {
+                let quads = [split::<S>(firsts[$first])[$half], split::<S>(lasts[$first])[$half]];
+                add::<S, Q, true>(quads, every!(address, 2, $half * (S::LANES / 2) + $first));
+            })*};
         }
+        add_rows!(0 0  1 0  0 1  1 1);
     }
 
     #[inline(always)]

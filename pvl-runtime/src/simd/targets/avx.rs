@@ -196,7 +196,41 @@ pub(super) unsafe fn add_two_quads<const WIDE: bool>(quads: __m256, [low, high]:
     }
 }
 
+/// # Safety
+/// The CPU must have AVX, and `to` must have two valid quads.
+#[inline(always)]
+pub(super) unsafe fn add_row<const WIDE: bool>(row: __m256, to: *mut Quad) {
+    unsafe {
+        let stored = _mm256_loadu_ps(to.cast());
+        let sum = if WIDE { cast(_mm256_add_pd(cast(row), cast(stored))) } else { _mm256_add_ps(row, stored) };
+        _mm256_storeu_ps(to.cast(), sum);
+    }
+}
+
+/// The low quads of both, and their high quads.
+#[inline(always)]
+unsafe fn swap_quads(a: __m256, b: __m256) -> [__m256; 2] {
+    unsafe { [_mm256_permute2f128_ps::<0x20>(a, b), _mm256_permute2f128_ps::<0x31>(a, b)] }
+}
+
 impl<const AVX2: bool> QuadRegisters for Ymm<AVX2> {
+    #[inline(always)]
+    unsafe fn load_quad_pairs(self, address: impl Fn(usize) -> *const Quad) -> [U32x8<AVX2>; 2] {
+        unsafe {
+            let quads = swap_quads(_mm256_loadu_ps(address(0).cast()), _mm256_loadu_ps(address(1).cast()));
+            [U32x8(quads[0]), U32x8(quads[1])]
+        }
+    }
+
+    #[inline(always)]
+    unsafe fn add_quad_pairs<const WIDE: bool>([first, second]: [U32x8<AVX2>; 2], address: impl Fn(usize) -> *mut Quad) {
+        unsafe {
+            let rows = swap_quads(first.0, second.0);
+            add_row::<WIDE>(rows[0], address(0));
+            add_row::<WIDE>(rows[1], address(1));
+        }
+    }
+
     #[inline(always)]
     unsafe fn load_quads(self, address: impl Fn(usize) -> *const Quad) -> U32x8<AVX2> {
         unsafe { U32x8(_mm256_set_m128(*address(1).cast(), *address(0).cast())) }
