@@ -71,20 +71,34 @@ fn compare_all(programs: &Programs) {
     let [points_file, clustered_file] = files.each_ref().map(|file| file.path().to_str().unwrap());
     let search = |isa: Isa| Search::new(Domain::periodic([side; 3]).unwrap()).with_isa(isa).unwrap();
 
-    println!("{:<24} {:<9} {:>7} {:>7} {:>7} {:>7}", "ns per particle", "peer", "", Isa::widest(), "ratio", "avx2");
+    println!(
+        "{:<24} {:<9} {:>7} {:>7} {:>7} {:>7}",
+        "ns per particle",
+        "peer",
+        "",
+        Isa::widest(),
+        "ratio",
+        "avx2"
+    );
     programs.compare("melt, f32", &["gromacs"], &|isa| programs.melt_ns("f32", isa));
     programs.compare("melt, f64", &["lammps"], &|isa| programs.melt_ns("f64", isa));
-    programs.compare("h and density, uniform", &["pynbody", points_file], &|isa| solved_density_ns(&points, isa));
-    programs.compare("h and density, Plummer", &["pynbody", clustered_file], &|isa| solved_density_ns(&clustered, isa));
+    programs
+        .compare("h and density, uniform", &["pynbody", points_file], &|isa| solved_density_ns(&points, isa));
+    programs.compare("h and density, Plummer", &["pynbody", clustered_file], &|isa| {
+        solved_density_ns(&clustered, isa)
+    });
 
     let spacings: [(&str, fn(f64) -> f64); 2] =
         [("pair counts, linear", |share| share), ("pair counts, log", |share| 100_f64.powf(share - 1.0))];
     for (work, spacing) in spacings {
         let edges: Vec<f64> = (0..=20).map(|k| radius_for(400.0) * spacing(f64::from(k) / 20.0)).collect();
-        let (bins, listed) = (Bins::<f32>::new(&edges).unwrap(), edges.iter().map(f64::to_string).collect::<Vec<_>>());
-        programs.compare(work, &["corrfunc", points_file, &side.to_string(), &listed.join(","), "f32"], &|isa| {
-            ns_per(POINTS, || search(isa).run(pair_counts::kernel(&bins), &points).unwrap())
-        });
+        let (bins, listed) =
+            (Bins::<f32>::new(&edges).unwrap(), edges.iter().map(f64::to_string).collect::<Vec<_>>());
+        programs.compare(
+            work,
+            &["corrfunc", points_file, &side.to_string(), &listed.join(","), "f32"],
+            &|isa| ns_per(POINTS, || search(isa).run(pair_counts::kernel(&bins), &points).unwrap()),
+        );
     }
 
     let cutoff = radius_for(55.0);

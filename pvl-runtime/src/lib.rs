@@ -85,8 +85,8 @@ pub mod __private {
         one_sided, reach, two_sided, without_bins,
     };
     pub use crate::lanes::{
-        Argument, Cast, Compound, Equality, Layout, MakeLanes, Mask, NotLanewise, Primitive, Splat, TableLength, Varying, WordReader,
-        WordWriter, cacheable, cast,
+        Argument, Cast, Compound, Equality, Layout, MakeLanes, Mask, NotLanewise, Primitive, Splat,
+        TableLength, Varying, WordReader, WordWriter, cacheable, cast,
     };
     pub use crate::particles::{dimensions_of, point};
     pub use crate::simd::{Dispatch, Job, NoKernel, Scalar, Simd, targets};

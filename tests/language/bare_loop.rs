@@ -6,8 +6,7 @@ use pvl_runtime::__private::FilledCache;
 use pvl_runtime::Reduce;
 use pvl_runtime::prelude::*;
 
-/// Runs every variant over all pairs, each particle with itself too, against the scalar function. The
-/// number of particles must be a multiple of 16.
+/// Runs every variant over all pairs, each particle with itself too, against the scalar function.
 pub fn compare<P: Particle, V: Reduce + PartialEq + Debug>(
     kernel: impl PairKernel<Target = P, Source = P, Output = V>,
     particles: &[P],

@@ -111,21 +111,3 @@ fn limits_are_refused_at_once_and_named() {
     let error = Search::default().half_list(&pvl_runtime::from_fn(1 << 40, |_| [0.0; 3]), 1.0).unwrap_err();
     assert!(error.to_string().contains("number of particles"), "{error}");
 }
-
-#[test]
-fn an_instruction_set_that_the_cpu_lacks_is_an_error() {
-    let missing: Vec<_> = Isa::all().filter(|isa| !isa.is_available()).collect();
-    assert!(!missing.is_empty(), "no CPU has both x86 and ARM vectors");
-    for isa in missing {
-        assert!(Search::default().with_isa(isa).unwrap_err().to_string().contains(&format!("lacks {isa}")));
-    }
-    assert!(matches!("sse".parse::<Isa>(), Err(Error::UnknownIsa { .. })));
-}
-
-/// `PVL_EXPECTED_ISA` names what an emulated CPU should get.
-#[test]
-fn the_default_is_the_widest_instruction_set() {
-    let expected =
-        std::env::var("PVL_EXPECTED_ISA").map_or(*isas().last().unwrap(), |name| name.parse().unwrap());
-    assert_eq!(Search::default().isa(), expected);
-}

@@ -127,6 +127,9 @@ fn a_steady_step_allocates_nothing() {
         let before = search.statistics();
         assert_eq!(allocation_counter::measure(|| (0..150).for_each(|_| step(&mut search))).count_total, 0);
         let after = search.statistics();
-        assert!(after.sorts > before.sorts && after.list_builds > before.list_builds + 3, "no rebuilds: {after:?}");
+        assert!(
+            after.sorts > before.sorts && after.list_builds > before.list_builds + 3,
+            "no rebuilds: {after:?}"
+        );
     });
 }

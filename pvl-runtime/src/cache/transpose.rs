@@ -41,8 +41,13 @@ pub(crate) unsafe fn gather(isa: Isa, entries: &[u32], rows: &[Quad], columns: C
 /// # Safety
 /// Each entry must name a row of `V` in `rows`.
 #[inline(always)]
-pub(super) unsafe fn scatter<S: Simd, V: Reduce>(entries: &[u32], rows: &mut [Quad], columns: ColumnView<'_>) {
-    if const { S::LANES == 1 || V::LAYOUT.narrow + V::LAYOUT.wide < 2 || matches!(V::WORD_KIND, WordKind::Mixed) } {
+pub(super) unsafe fn scatter<S: Simd, V: Reduce>(
+    entries: &[u32],
+    rows: &mut [Quad],
+    columns: ColumnView<'_>,
+) {
+    if const { S::LANES == 1 || V::LAYOUT.narrow + V::LAYOUT.wide < 2 || matches!(V::WORD_KIND, WordKind::Mixed) }
+    {
         combine_one_by_one::<V>(entries, rows, columns);
     } else {
         add_floats(S::ISA, Transfer { entries, rows: rows.as_mut_ptr(), layout: V::LAYOUT, columns });
@@ -75,10 +80,18 @@ impl<const TO_ROWS: bool> Job<NoKernel> for Transfer<'_, TO_ROWS> {
             (2, 2) => self.wide::<S, 2>(simd, 2, 0),
             (wide, _) => {
                 for first in (0..wide).step_by(2) {
-                    if first + 1 < wide { self.wide::<S, 2>(simd, quads, first) } else { self.wide::<S, 1>(simd, quads, first) }
+                    if first + 1 < wide {
+                        self.wide::<S, 2>(simd, quads, first)
+                    } else {
+                        self.wide::<S, 1>(simd, quads, first)
+                    }
                 }
                 for first in (wide..quads).step_by(2) {
-                    if first + 1 < quads { self.narrow::<S, 2>(simd, quads, first) } else { self.narrow::<S, 1>(simd, quads, first) }
+                    if first + 1 < quads {
+                        self.narrow::<S, 2>(simd, quads, first)
+                    } else {
+                        self.narrow::<S, 1>(simd, quads, first)
+                    }
                 }
             }
         }

@@ -12,28 +12,29 @@ use crate::{Error, Isa, Lanewise, PairKernel, Particle, Reduce, Sink};
 #[derive(Debug)]
 pub struct FilledCache<K> {
     kernel: K,
-    batches: Vec<ColumnCache>,
+    /// Each with the number of its sources.
+    batches: Vec<(ColumnCache, usize)>,
     shares: ColumnCache,
     histograms: Histograms,
 }
 
 impl<K: PairKernel> FilledCache<K> {
-    /// Takes the sources that make whole batches.
+    /// Caches the sources.
     pub fn new(kernel: K, sources: &[K::Source]) -> Self {
-        let fill = |sources: &[K::Source]| {
+        let fill = |(sources, first): (&[K::Source], usize)| {
             let mut cache = ColumnCache::default();
             let columns = cache.view(source_layout(&kernel), BATCH);
             for (at, source) in sources.iter().enumerate() {
-                cache_source(&kernel, source, source.coordinates(), at, &mut columns.at(Scalar, at));
+                cache_source(&kernel, source, source.coordinates(), first + at, &mut columns.at(Scalar, at));
             }
-            cache
+            (cache, sources.len())
         };
-        let batches = sources.chunks_exact(BATCH).map(fill).collect();
+        let batches = sources.chunks(BATCH).zip((0..).step_by(BATCH)).map(fill).collect();
         Self { kernel, batches, shares: ColumnCache::default(), histograms: Histograms::default() }
     }
 
     /// Runs each target against all sources, and writes its per-particle sums. `ALL_IN_RANGE` leaves out
-    /// the distance test, as the paper's idealised benchmark does.
+    /// the distance test, as the paper's idealised benchmark does; the sources must then fill whole vectors.
     pub fn run<const ALL_IN_RANGE: bool>(
         &mut self,
         isa: Isa,
@@ -63,8 +64,8 @@ impl<K: PairKernel, C: Collect<TermsOf<K>>, const ALL_IN_RANGE: bool> Job<K>
         let mut sums = Sums::<S, TermsOf<K>, C>::new(simd, histograms);
         for (index, i) in targets.iter().enumerate() {
             let target = Target::new(simd, i.coordinates(), kernel.target_reach(i), index);
-            for batch in &mut *batches {
-                let window = Window::new(simd, 0..BATCH, batch.view(source_layout(kernel), BATCH), shares);
+            for (batch, len) in &mut *batches {
+                let window = Window::new(simd, 0..*len, batch.view(source_layout(kernel), BATCH), shares);
                 if ALL_IN_RANGE {
                     kernel.interact(i, target, Untested(window), &mut sums);
                 } else {

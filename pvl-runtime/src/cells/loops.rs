@@ -75,11 +75,16 @@ where
             let (targets, sources) = if direction == 0 { (cached_a, cached_b) } else { (cached_b, cached_a) };
             // The paper's `max_index_a`; and `min_index_b`, since `a` is cached in reverse.
             let mut max_index = 0;
-            sweep.scan::<false>(targets, sources, #[inline(always)] |_, member| {
-                let cutoff = K::RULE.cutoff(member.reach, source_reach);
-                sources.settle::<S>(&mut max_index, cutoff - gap - member.depth);
-                0..max_index
-            });
+            sweep.scan::<false>(
+                targets,
+                sources,
+                #[inline(always)]
+                |_, member| {
+                    let cutoff = K::RULE.cutoff(member.reach, source_reach);
+                    sources.settle::<S>(&mut max_index, cutoff - gap - member.depth);
+                    0..max_index
+                },
+            );
         }
         sweep.finish();
     }
@@ -113,14 +118,19 @@ where
         let (mut sweep, [cached, _]) =
             Sweep::new(simd, kernel, cache, [(&side, slots), (&side, none)], accumulators);
         let (mut start, mut end) = (0, 0);
-        sweep.scan::<true>(cached, cached, #[inline(always)] |at, member| {
-            let cutoff = K::RULE.cutoff(member.reach, state.greatest_source_reach);
-            let half_window = padded::<K::Real>(cutoff, width) + 2.0 * state.max_dx;
-            cached.settle::<S>(&mut end, member.depth + half_window);
-            cached.settle::<S>(&mut start, member.depth - half_window);
-            let first = if K::SYMMETRIC { at - at % S::LANES } else { start.saturating_sub(S::LANES) };
-            first..end
-        });
+        sweep.scan::<true>(
+            cached,
+            cached,
+            #[inline(always)]
+            |at, member| {
+                let cutoff = K::RULE.cutoff(member.reach, state.greatest_source_reach);
+                let half_window = padded::<K::Real>(cutoff, width) + 2.0 * state.max_dx;
+                cached.settle::<S>(&mut end, member.depth + half_window);
+                cached.settle::<S>(&mut start, member.depth - half_window);
+                let first = if K::SYMMETRIC { at - at % S::LANES } else { start.saturating_sub(S::LANES) };
+                first..end
+            },
+        );
         sweep.finish();
     }
 }

@@ -20,6 +20,8 @@ const MANY_CANDIDATES: usize = 1 << 15;
 /// Bounds the memory of a block's lists.
 const MOST_PAIRS: usize = 1 << 24;
 
+const SQRT_3: f64 = 1.732_050_807_568_877_2;
+
 /// Which pairs a list has.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Pairing {
@@ -202,7 +204,9 @@ impl Planner {
         let most_candidates = match members.len() {
             1 => wanted,
             many if outline.is_compact() => wanted.min(MOST_PAIRS / many),
-            many => wanted.saturating_mul(many.div_ceil(GROUP)).min(MANY_CANDIDATES).min(MOST_PAIRS / many),
+            many => {
+                wanted.saturating_mul(1 + many.ilog2() as usize).min(MANY_CANDIDATES).min(MOST_PAIRS / many)
+            }
         };
         let finest_cutoff = (query.rule.reads_sources() || is_narrow(outline.least_positive_reach))
             .then(|| self.find_nearby(query, span, &outline, origin, most_candidates))
@@ -291,13 +295,19 @@ impl Planner {
             self.unvisited.push(0);
             while let Some(id) = self.unvisited.pop() {
                 let (node, bounds) = (tree.nodes[id as usize], &tree.bounds[id as usize]);
-                if node.end <= first
-                    || targets.squared_gap(bounds.extent.moved(offset))
-                        > cutoff(bounds.greatest_reach).powi(2)
-                {
+                if node.end <= first {
                     continue;
                 }
-                if node.len() > BOUNDED_LEAF {
+                let (squared_gap, cutoff) =
+                    (targets.squared_gap(bounds.extent.moved(offset)), cutoff(bounds.greatest_reach));
+                if squared_gap > cutoff * cutoff {
+                    continue;
+                }
+                let is_all_in_range = || {
+                    let room = cutoff - bounds.extent.longest_side() * SQRT_3;
+                    !query.rule.reads_sources() && room > 0.0 && squared_gap < room * room
+                };
+                if node.len() > BOUNDED_LEAF && !is_all_in_range() {
                     self.unvisited.extend([node.right, id + 1]);
                     continue;
                 }

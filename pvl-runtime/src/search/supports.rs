@@ -222,7 +222,13 @@ impl<P: Profile> Job<NoKernel> for BlockJob<'_, P> {
 /// Steps some trials until none can go on with its list. Taking turns overlaps their long chains of
 /// dependent instructions.
 #[inline(always)]
-fn iterate<P: Profile, S: Simd>(simd: S, trials: &mut [Trial], equation: &Equation, distances: &[f32], ends: &[usize]) {
+fn iterate<P: Profile, S: Simd>(
+    simd: S,
+    trials: &mut [Trial],
+    equation: &Equation,
+    distances: &[f32],
+    ends: &[usize],
+) {
     let mut turns: [(usize, [f32; 2]); ITERATED_TOGETHER] = std::array::from_fn(|number| (number, [0.0; 2]));
     let mut count = trials.len();
     while count > 0 {

@@ -61,12 +61,26 @@ impl DerefMut for AlignedQuads {
 /// The contract of every `unsafe` method: `address(lane)` has `Q` valid quads for each lane below `LANES`.
 #[allow(clippy::missing_safety_doc)]
 pub trait Rows: Registers {
-    unsafe fn gather_narrow<const Q: usize>(self, address: impl Fn(usize) -> *const Quad) -> [[Self::U32; 4]; Q];
-    unsafe fn gather_wide<const Q: usize>(self, address: impl Fn(usize) -> *const Quad) -> [[Self::U64; 2]; Q];
+    unsafe fn gather_narrow<const Q: usize>(
+        self,
+        address: impl Fn(usize) -> *const Quad,
+    ) -> [[Self::U32; 4]; Q];
+    unsafe fn gather_wide<const Q: usize>(
+        self,
+        address: impl Fn(usize) -> *const Quad,
+    ) -> [[Self::U64; 2]; Q];
     /// Adds to the quads as `f32`, one row after another, so that an address may repeat.
-    unsafe fn add_narrow<const Q: usize>(self, words: [[Self::U32; 4]; Q], address: impl Fn(usize) -> *mut Quad);
+    unsafe fn add_narrow<const Q: usize>(
+        self,
+        words: [[Self::U32; 4]; Q],
+        address: impl Fn(usize) -> *mut Quad,
+    );
     /// The same as `f64`.
-    unsafe fn add_wide<const Q: usize>(self, words: [[Self::U64; 2]; Q], address: impl Fn(usize) -> *mut Quad);
+    unsafe fn add_wide<const Q: usize>(
+        self,
+        words: [[Self::U64; 2]; Q],
+        address: impl Fn(usize) -> *mut Quad,
+    );
     /// The sum over the lanes of each register, all four in one pass.
     fn sum_narrow(words: [Self::F32; 4]) -> [f32; 4];
 }
@@ -92,7 +106,10 @@ pub trait QuadRegisters: Registers {
 
     /// Adds to the quads at the addresses, and to those after them.
     #[inline(always)]
-    unsafe fn add_quad_pairs<const WIDE: bool>([first, second]: [Self::U32; 2], address: impl Fn(usize) -> *mut Quad) {
+    unsafe fn add_quad_pairs<const WIDE: bool>(
+        [first, second]: [Self::U32; 2],
+        address: impl Fn(usize) -> *mut Quad,
+    ) {
         unsafe {
             Self::add_quads::<WIDE>(first, &address);
             Self::add_quads::<WIDE>(second, |quad| address(quad).add(1));
@@ -133,13 +150,25 @@ macro_rules! every {
 
 /// The first and the last of `Q` quads at each address.
 #[inline(always)]
-unsafe fn load<S: QuadRegisters, const Q: usize>(simd: S, address: impl Fn(usize) -> *const Quad) -> [S::U32; 2] {
+unsafe fn load<S: QuadRegisters, const Q: usize>(
+    simd: S,
+    address: impl Fn(usize) -> *const Quad,
+) -> [S::U32; 2] {
     unsafe { if Q == 2 { simd.load_quad_pairs(address) } else { [simd.load_quads(address); 2] } }
 }
 
 #[inline(always)]
-unsafe fn add<S: QuadRegisters, const Q: usize, const WIDE: bool>(quads: [S::U32; 2], address: impl Fn(usize) -> *mut Quad) {
-    unsafe { if Q == 2 { S::add_quad_pairs::<WIDE>(quads, address) } else { S::add_quads::<WIDE>(quads[0], address) } }
+unsafe fn add<S: QuadRegisters, const Q: usize, const WIDE: bool>(
+    quads: [S::U32; 2],
+    address: impl Fn(usize) -> *mut Quad,
+) {
+    unsafe {
+        if Q == 2 {
+            S::add_quad_pairs::<WIDE>(quads, address)
+        } else {
+            S::add_quads::<WIDE>(quads[0], address)
+        }
+    }
 }
 
 /// Transposes two wide words, each in a low and a high half. It is its own inverse.
@@ -152,10 +181,18 @@ fn transpose_wide<S: QuadRegisters>([a, b]: [S::U64; 2]) -> [S::U64; 2] {
 
 impl<S: QuadRegisters> Rows for S {
     #[inline(always)]
-    unsafe fn gather_narrow<const Q: usize>(self, address: impl Fn(usize) -> *const Quad) -> [[S::U32; 4]; Q] {
+    unsafe fn gather_narrow<const Q: usize>(
+        self,
+        address: impl Fn(usize) -> *const Quad,
+    ) -> [[S::U32; 4]; Q] {
         let blank = S::U32::splat(self, 0);
         let rows = array_of!([blank; 2], 4, |first| unsafe { load::<S, Q>(self, every!(address, 4, first)) });
-        array_of!([blank; 4], Q, |quad| transpose::<S>([rows[0][quad], rows[1][quad], rows[2][quad], rows[3][quad]]))
+        array_of!([blank; 4], Q, |quad| transpose::<S>([
+            rows[0][quad],
+            rows[1][quad],
+            rows[2][quad],
+            rows[3][quad]
+        ]))
     }
 
     #[inline(always)]
@@ -163,12 +200,19 @@ impl<S: QuadRegisters> Rows for S {
         let (firsts, blank) = ([0, S::LANES / 2, 1, S::LANES / 2 + 1], S::U32::splat(self, 0));
         let rows = array_of!([blank; 2], 4, |k| unsafe { load::<S, Q>(self, every!(address, 2, firsts[k])) });
         array_of!([S::U64::splat(self, 0); 2], Q, |quad| {
-            transpose_wide::<S>([join::<S>([rows[0][quad], rows[1][quad]]), join::<S>([rows[2][quad], rows[3][quad]])])
+            transpose_wide::<S>([
+                join::<S>([rows[0][quad], rows[1][quad]]),
+                join::<S>([rows[2][quad], rows[3][quad]]),
+            ])
         })
     }
 
     #[inline(always)]
-    unsafe fn add_narrow<const Q: usize>(self, words: [[S::U32; 4]; Q], address: impl Fn(usize) -> *mut Quad) {
+    unsafe fn add_narrow<const Q: usize>(
+        self,
+        words: [[S::U32; 4]; Q],
+        address: impl Fn(usize) -> *mut Quad,
+    ) {
         let (firsts, lasts) = (transpose::<S>(words[0]), transpose::<S>(words[Q - 1]));
         macro_rules! add_rows {
             ($($first:literal)*) => {$(unsafe { add::<S, Q, false>([firsts[$first], lasts[$first]], every!(address, 4, $first)) };)*};

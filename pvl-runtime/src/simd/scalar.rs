@@ -93,30 +93,49 @@ registers!(f64, u64, i64);
 /// # Safety
 /// The registers must fill `Q` quads, which must be valid at `to`.
 #[inline(always)]
-unsafe fn add_quads<F: FloatRegister, const N: usize, const Q: usize>(words: [[F::Bits; N]; Q], to: *mut Quad) {
-    for (stored, &word) in unsafe { &mut *to.cast::<[[F; N]; Q]>() }.as_flattened_mut().iter_mut().zip(words.as_flattened()) {
+unsafe fn add_quads<F: FloatRegister, const N: usize, const Q: usize>(
+    words: [[F::Bits; N]; Q],
+    to: *mut Quad,
+) {
+    for (stored, &word) in
+        unsafe { &mut *to.cast::<[[F; N]; Q]>() }.as_flattened_mut().iter_mut().zip(words.as_flattened())
+    {
         *stored = F::add(*stored, F::from_bits(word));
     }
 }
 
 impl Rows for Scalar {
     #[inline(always)]
-    unsafe fn gather_narrow<const Q: usize>(self, address: impl Fn(usize) -> *const Quad) -> [[One<u32>; 4]; Q] {
+    unsafe fn gather_narrow<const Q: usize>(
+        self,
+        address: impl Fn(usize) -> *const Quad,
+    ) -> [[One<u32>; 4]; Q] {
         unsafe { *address(0).cast() }
     }
 
     #[inline(always)]
-    unsafe fn gather_wide<const Q: usize>(self, address: impl Fn(usize) -> *const Quad) -> [[One<u64>; 2]; Q] {
+    unsafe fn gather_wide<const Q: usize>(
+        self,
+        address: impl Fn(usize) -> *const Quad,
+    ) -> [[One<u64>; 2]; Q] {
         unsafe { *address(0).cast() }
     }
 
     #[inline(always)]
-    unsafe fn add_narrow<const Q: usize>(self, words: [[One<u32>; 4]; Q], address: impl Fn(usize) -> *mut Quad) {
+    unsafe fn add_narrow<const Q: usize>(
+        self,
+        words: [[One<u32>; 4]; Q],
+        address: impl Fn(usize) -> *mut Quad,
+    ) {
         unsafe { add_quads::<One<f32>, 4, Q>(words, address(0)) }
     }
 
     #[inline(always)]
-    unsafe fn add_wide<const Q: usize>(self, words: [[One<u64>; 2]; Q], address: impl Fn(usize) -> *mut Quad) {
+    unsafe fn add_wide<const Q: usize>(
+        self,
+        words: [[One<u64>; 2]; Q],
+        address: impl Fn(usize) -> *mut Quad,
+    ) {
         unsafe { add_quads::<One<f64>, 2, Q>(words, address(0)) }
     }
 

@@ -202,7 +202,8 @@ pub(super) unsafe fn add_two_quads<const WIDE: bool>(quads: __m256, [low, high]:
 pub(super) unsafe fn add_row<const WIDE: bool>(row: __m256, to: *mut Quad) {
     unsafe {
         let stored = _mm256_loadu_ps(to.cast());
-        let sum = if WIDE { cast(_mm256_add_pd(cast(row), cast(stored))) } else { _mm256_add_ps(row, stored) };
+        let sum =
+            if WIDE { cast(_mm256_add_pd(cast(row), cast(stored))) } else { _mm256_add_ps(row, stored) };
         _mm256_storeu_ps(to.cast(), sum);
     }
 }
@@ -223,7 +224,10 @@ impl<const AVX2: bool> QuadRegisters for Ymm<AVX2> {
     }
 
     #[inline(always)]
-    unsafe fn add_quad_pairs<const WIDE: bool>([first, second]: [U32x8<AVX2>; 2], address: impl Fn(usize) -> *mut Quad) {
+    unsafe fn add_quad_pairs<const WIDE: bool>(
+        [first, second]: [U32x8<AVX2>; 2],
+        address: impl Fn(usize) -> *mut Quad,
+    ) {
         unsafe {
             let rows = swap_quads(first.0, second.0);
             add_row::<WIDE>(rows[0], address(0));

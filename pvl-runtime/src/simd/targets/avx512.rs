@@ -138,15 +138,29 @@ impl QuadRegisters for Avx512 {
         unsafe {
             let a = joined(_mm256_loadu_si256(address(0).cast()), _mm256_loadu_si256(address(1).cast())).0;
             let b = joined(_mm256_loadu_si256(address(2).cast()), _mm256_loadu_si256(address(3).cast())).0;
-            [U32x16(_mm512_shuffle_i32x4::<0b10_00_10_00>(a, b)), U32x16(_mm512_shuffle_i32x4::<0b11_01_11_01>(a, b))]
+            [
+                U32x16(_mm512_shuffle_i32x4::<0b10_00_10_00>(a, b)),
+                U32x16(_mm512_shuffle_i32x4::<0b11_01_11_01>(a, b)),
+            ]
         }
     }
 
     #[inline(always)]
-    unsafe fn add_quad_pairs<const WIDE: bool>([first, second]: [U32x16; 2], address: impl Fn(usize) -> *mut Quad) {
+    unsafe fn add_quad_pairs<const WIDE: bool>(
+        [first, second]: [U32x16; 2],
+        address: impl Fn(usize) -> *mut Quad,
+    ) {
         unsafe {
-            let low = halves(_mm512_permutex2var_epi64(first.0, _mm512_setr_epi64(0, 1, 8, 9, 2, 3, 10, 11), second.0));
-            let high = halves(_mm512_permutex2var_epi64(first.0, _mm512_setr_epi64(4, 5, 12, 13, 6, 7, 14, 15), second.0));
+            let low = halves(_mm512_permutex2var_epi64(
+                first.0,
+                _mm512_setr_epi64(0, 1, 8, 9, 2, 3, 10, 11),
+                second.0,
+            ));
+            let high = halves(_mm512_permutex2var_epi64(
+                first.0,
+                _mm512_setr_epi64(4, 5, 12, 13, 6, 7, 14, 15),
+                second.0,
+            ));
             add_row::<WIDE>(_mm256_castsi256_ps(low.0), address(0));
             add_row::<WIDE>(_mm256_castsi256_ps(low.1), address(1));
             add_row::<WIDE>(_mm256_castsi256_ps(high.0), address(2));
