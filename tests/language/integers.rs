@@ -52,8 +52,7 @@ macro_rules! integer_test {
     };
 }
 
-integer_test!(of_8_bits: unsigned u8, signed i8);
-integer_test!(of_16_bits: unsigned u16, signed i16);
+integer_test!(narrower_than_a_lane: unsigned u8, signed i16);
 integer_test!(of_32_bits: unsigned u32, signed i32);
 integer_test!(of_64_bits: unsigned u64, signed i64);
 

@@ -51,7 +51,10 @@ impl Lowering<'_> {
     /// A uniform expression in every lane.
     pub(super) fn splat(&mut self, expr: &Expr) -> TokenStream {
         let bare = unwrapped(expr);
-        if self.scope.variable(bare).is_some() {
+        // A variable may hold a reference, as `self` does.
+        if self.scope.variable(bare).is_some()
+            || matches!(bare, Expr::Path(path) if path.path.is_ident("self"))
+        {
             return code!(at expr => #bare.in_every_lane(simd));
         }
         if is_harmless(bare) {

@@ -105,13 +105,11 @@ macro_rules! casts_to {
 }
 
 /// The rare conversion of values beyond the range of `i32`, which few instruction sets can vectorise.
-#[inline(always)]
+/// It uses no intrinsic, so it can stay out of the loop.
+#[cold]
+#[inline(never)]
 fn lane_by_lane<T: Cast, U: Primitive, S: Simd>(value: Varying<T, S>) -> Varying<U, S> {
-    Varying::from_fn(
-        value.simd,
-        #[inline(always)]
-        |lane| T::convert_to(value.lane(lane)),
-    )
+    Varying::from_fn(value.simd, |lane| T::convert_to(value.lane(lane)))
 }
 
 #[inline(always)]

@@ -93,6 +93,7 @@ macro_rules! integers {
                     0 => S::$register::shr(a.lanes, count),
                     _ => shift_signed(a.lanes, S::$register::splat(a.simd, 1 << ($lane::BITS - 1)), count),
                 });
+                // A pair of shifts would do, but LLVM 22 can drop them on AVX.
                 fn wrap_lanes(a) = match $lane::BITS - Self::BITS {
                     0 => a,
                     spare => {

@@ -38,12 +38,12 @@ macro_rules! __entry_points {
             use $crate::Isa;
             use $crate::__private::{Job, Simd, multiversion, targets};
 
-            fn scalar<K: ?Sized>(kernel: &K, job: impl Job<K>) {
+            fn scalar<K: ?::core::marker::Sized>(kernel: &K, job: impl Job<K>) {
                 $crate::__private::Scalar.enter(kernel, job);
             }
             $(
                 #[cfg(target_arch = $arch)]
-                fn $entry<K: ?Sized>(kernel: &K, job: impl Job<K>) {
+                fn $entry<K: ?::core::marker::Sized>(kernel: &K, job: impl Job<K>) {
                     targets::detected::<targets::$simd>().enter(kernel, job);
                 }
             )*
