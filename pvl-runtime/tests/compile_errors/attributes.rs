@@ -1,0 +1,62 @@
+//! Mistakes in the attributes.
+
+#![allow(unused)]
+
+use pvl_runtime::prelude::*;
+
+#[derive(Particle)]
+struct Atom {
+    #[pvl(position)]
+    position: [f64; 3],
+    mass: f32,
+    kind: usize,
+    charge: Option<f32>,
+}
+
+#[pair_kernel]
+fn no_cutoff(pair: Pair, i: &Atom, j: &Atom) -> f32 {
+    0.0
+}
+
+#[pair_kernel(radius = 1.0)]
+fn unknown_argument(pair: Pair, i: &Atom, j: &Atom) -> f32 {
+    0.0
+}
+
+#[pair_kernel(cutoff = 1.0, cutoff = 2.0)]
+fn repeated_argument(pair: Pair, i: &Atom, j: &Atom) -> f32 {
+    0.0
+}
+
+#[pair_kernel(cutoff = 2.0 * pair.r)]
+fn cutoff_of_the_pair(pair: Pair, i: &Atom, j: &Atom) -> f32 {
+    0.0
+}
+
+#[pair_kernel(cutoff = i.mass * j.mass)]
+fn cutoff_that_is_a_product(pair: Pair, i: &Atom, j: &Atom) -> f32 {
+    0.0
+}
+
+#[pair_kernel(cutoff = i.mass, symmetric)]
+fn lopsided_cutoff(pair: Pair, i: &Atom, j: &Atom) -> Equal<f32> {
+    Equal(0.0)
+}
+
+#[pair_kernel(cutoff = 1.0, bins = i.kind)]
+fn bins_of_a_particle(pair: Pair, i: &Atom, j: &Atom) -> Bin {
+    Bin(0)
+}
+
+#[pair_kernel(cutoff = 1.0)]
+struct KernelOnAStruct;
+
+#[lanewise]
+struct HelperOnAStruct;
+
+#[lanewise(always)]
+fn helper_with_arguments(x: f32) -> f32 {
+    x
+}
+
+fn main() {}
