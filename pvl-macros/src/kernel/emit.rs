@@ -221,7 +221,7 @@ fn interact(kernel: &Kernel, body: &KernelBody, gate: &Gate) -> TokenStream {
             if in_range.any() {
                 let #j = __Cache { #(#loads),* };
                 let mut active = in_range;
-                let contribution = simd.typed::<#output>(#contribution);
+                let contribution: __pvl::Varying<#output, __S> = #contribution;
                 sums.add(self, &candidates, at, in_range, contribution);
             } else {
                 sums.pass_over(self, &candidates, at);

@@ -3,6 +3,8 @@
 mod cutoff;
 mod emit;
 mod parse;
+#[cfg(test)]
+mod snapshot;
 
 use proc_macro2::TokenStream;
 use syn::visit_mut::VisitMut;
