@@ -1,0 +1,1 @@
+../../language/bare_loop.rs
