@@ -2,10 +2,11 @@
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
+use pvl_runtime::__private::FilledCache;
 use pvl_runtime::prelude::*;
 
 use crate::common;
-use crate::sample::{Sample, check, domain, samples};
+use crate::sample::{Sample, check, samples};
 
 #[lanewise]
 fn positive(number: u32) -> Option<u32> {
@@ -82,7 +83,9 @@ fn active_lanes_panic_as_the_scalar_function_does() {
     ];
     for isa in common::isas() {
         for (kernel, expected) in cases {
-            let run = AssertUnwindSafe(|| common::search(domain(), isa).run(kernel, &samples()));
+            let run = AssertUnwindSafe(|| {
+                FilledCache::new(kernel, &samples()).run::<false>(isa, &samples(), &mut Vec::new())
+            });
             let panic = catch_unwind(run).unwrap_err();
             let message =
                 panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref().copied());
