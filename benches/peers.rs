@@ -88,10 +88,10 @@ fn compare_all(programs: &Programs) {
         solved_density_ns(&clustered, isa)
     });
 
-    let spacings: [(&str, fn(f64) -> f64); 2] =
-        [("pair counts, linear", |share| share), ("pair counts, log", |share| 100_f64.powf(share - 1.0))];
-    for (work, spacing) in spacings {
-        let edges: Vec<f64> = (0..=20).map(|k| radius_for(400.0) * spacing(f64::from(k) / 20.0)).collect();
+    let linear: Vec<f64> = (0..=20).map(|k| f64::from(k) / 20.0).collect();
+    let logarithmic = linear.iter().map(|share| 100_f64.powf(share - 1.0)).collect();
+    for (work, shares) in [("pair counts, linear", linear), ("pair counts, log", logarithmic)] {
+        let edges: Vec<f64> = shares.iter().map(|share| share * radius_for(400.0)).collect();
         let (bins, listed) =
             (Bins::<f32>::new(&edges).unwrap(), edges.iter().map(f64::to_string).collect::<Vec<_>>());
         programs.compare(

@@ -16,7 +16,7 @@ use pvl_runtime::{Particles, verify};
 
 /// Says that something did not run. It bypasses the test harness, which would hide the message.
 pub fn say_not_run(what: &str) {
-    writeln!(std::io::stderr(), "NOT RUN: {what}").unwrap();
+    std::io::stderr().write_all(format!("NOT RUN: {what}\n").as_bytes()).unwrap();
 }
 
 /// The instruction sets of this CPU. The first call names those of its architecture that it lacks.

@@ -53,15 +53,15 @@ pub fn density<T: Real, W: Spline, const D: usize>(
     let q = pair.r * (gamma * i.h).recip();
     let (w, slope) = weight_and_slope::<T, W, D>(q);
     let w_dh = -(D as T) * w - gamma * q * slope;
-    let v = i.velocity - j.velocity;
-    let gradient = j.mass * slope * pair.inv_r;
+    let velocity = i.velocity - j.velocity;
+    let gradient = j.mass * pair.inv_r * slope;
     DensitySums {
         rho: j.mass * w,
         rho_dh: j.mass * w_dh,
         wcount: w,
         wcount_dh: w_dh,
-        div_v: -gradient * v.dot(pair.d),
-        rot_v: in_space(v).cross(in_space(pair.d)) * gradient,
+        div_v: -(gradient * velocity.dot(pair.d)),
+        rot_v: in_space(velocity).cross(in_space(pair.d)) * gradient,
     }
 }
 

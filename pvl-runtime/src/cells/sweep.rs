@@ -136,6 +136,9 @@ pub struct Side<'a, K, P: ?Sized, C> {
     pub outputs: C,
 }
 
+/// A side, with the slots that [`CellCache::fill`] gave it.
+type CachedSide<'a, K, P, C> = (&'a Side<'a, K, P, C>, Range<usize>);
+
 /// What running the kernel on packed lists takes.
 struct Cells<'a, K: PairKernel, P: ?Sized, C: Collect<TermsOf<K>>> {
     sides: [&'a Side<'a, K, P, C>; 2],
@@ -163,13 +166,13 @@ where
     P: Particles<Particle = K::Target> + ?Sized,
     C: Collect<TermsOf<K>>,
 {
-    /// Takes each side with the slots that [`CellCache::fill`] gave it.
+    /// Transposes each side's rows into columns.
     #[inline(always)]
     pub fn new(
         simd: S,
         kernel: &'a K,
         cache: &'a mut CellCache,
-        [(a, slots_a), (b, slots_b)]: [(&'a Side<'a, K, P, C>, Range<usize>); 2],
+        [(a, slots_a), (b, slots_b)]: [CachedSide<'a, K, P, C>; 2],
         accumulators: Accumulators<'a, C::Totals>,
     ) -> (Self, [Filled<'a>; 2]) {
         let CellCache { members, rows, len, slot_entries, columns: [columns_a, columns_b], packed } = cache;

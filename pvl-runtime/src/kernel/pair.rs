@@ -67,6 +67,9 @@ impl<T: Real, const D: usize> Geometry for Pair<T, D> {
     const DIMENSIONS: usize = D;
 }
 
+/// Candidates' separations from a target, their squared distances, and which are in range.
+type Separation<T, S, const D: usize> = (Varying<Vector<T, D>, S>, Varying<T, S>, Mask<S>);
+
 /// A target's geometry in every lane, relative to the origin of the cache.
 #[derive(Clone, Copy)]
 pub struct Target<T: Real, S: Simd> {
@@ -109,13 +112,12 @@ impl<T: Real, S: Simd> Target<T, S> {
         Self { position, reach: Varying::splat(simd, T::of(reach)), index }
     }
 
-    /// Reads the geometry of a vector of candidates. Returns their separations in the first
-    /// `K::DIMENSIONS` components, their squared distances, and which are in range.
+    /// Reads the geometry of a vector of candidates. Components beyond `K::DIMENSIONS` are zero.
     #[inline(always)]
     pub(crate) fn separation<K: PairKernel, const D: usize>(
         &self,
         columns: &mut impl Columns<S>,
-    ) -> (Varying<Vector<T, D>, S>, Varying<T, S>, Mask<S>) {
+    ) -> Separation<T, S, D> {
         let mut d = Varying::<Vector<T, D>, S>::blank(self.simd());
         for axis in 0..K::DIMENSIONS {
             d[axis] = self.position[axis] - T::read_lanes(columns);

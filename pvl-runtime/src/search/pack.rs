@@ -433,8 +433,8 @@ impl Packer {
                     position: array_of!(Varying::blank(simd), 3, |axis| unsafe {
                         narrowed(simd, &sources.positions[axis], at, offset[axis], scale)
                     }),
-                    // SAFETY: as above.
                     reach: if VARIABLE {
+                        // SAFETY: as above.
                         unsafe { narrowed(simd, &sources.source_reaches, at, 0.0, scale * (1.0 + MARGIN)) }
                     } else {
                         Varying::blank(simd)

@@ -142,7 +142,7 @@ where
                     (sums, 0, quads),
                     results,
                     (&query, first..first + results.len()),
-                    &add_rows::<Particle<K, O>>,
+                    add_rows::<Particle<K, O>>,
                 );
             }
             for result in results {

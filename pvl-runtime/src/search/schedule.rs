@@ -157,7 +157,7 @@ pub fn add_wave(
     (sums, first, quads): (&mut [Quad], usize, usize),
     results: &[TileResult],
     (query, tiles): (&Query<'_>, std::ops::Range<usize>),
-    add_rows: &(dyn Fn(&mut [Quad], usize, &[u32], &[Quad]) + Sync),
+    add_rows: fn(&mut [Quad], usize, &[u32], &[Quad]),
 ) {
     if tiles.len() > TILES_PER_THREAD_AND_WAVE / 2 {
         let middle = tiles.start + tiles.len() / 2;
