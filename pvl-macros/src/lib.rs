@@ -29,7 +29,7 @@ use proc_macro::TokenStream;
 /// | `symmetric` | visit each pair once and update both particles |
 /// | `bins = 20` | the size of the histograms that the function returns |
 ///
-/// The crate's front page has an example, and `docs/writing-kernels.md` the whole language.
+/// The crate's front page has an example, and `docs/writing-kernels.md` in the repository the whole language.
 #[proc_macro_attribute]
 pub fn pair_kernel(arguments: TokenStream, item: TokenStream) -> TokenStream {
     kernel::expand(arguments.into(), item.into()).into()
