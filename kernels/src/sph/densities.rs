@@ -60,7 +60,7 @@ pub fn density<T: Real, W: Spline, const D: usize>(
         rho_dh: j.mass * w_dh,
         wcount: w,
         wcount_dh: w_dh,
-        div_v: -(gradient * velocity.dot(pair.d)),
+        div_v: gradient * -velocity.dot(pair.d),
         rot_v: in_space(velocity).cross(in_space(pair.d)) * gradient,
     }
 }

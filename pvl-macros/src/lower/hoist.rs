@@ -1,6 +1,6 @@
 //! Moves work that depends only on the target or the parameters out of the loop.
 //!
-//! The compiler hoists plain arithmetic by itself. It cannot hoist a call that it does not inline.
+//! The compiler would not: it cannot move a call, or a load from `i`, out of the branch that has it.
 
 use proc_macro2::TokenStream;
 use quote::ToTokens;
@@ -57,11 +57,17 @@ impl Lowering<'_> {
         {
             return code!(at expr => #bare.in_every_lane(simd));
         }
+        let reads_memory = contains(bare, |part| matches!(part, Expr::Field(_) | Expr::Index(_)));
+        let is_movable = self.scope.dependence(bare).is_loop_invariant()
+            && (reads_memory || has_opaque_call(bare))
+            && (self.unconditional || is_harmless(bare));
+        if is_movable && self.hoisted.is_some() {
+            let (name, value) = (self.temporary("invariant"), code!(at expr => simd.splat(#bare)));
+            self.hoisted.iter_mut().for_each(|hoisted| hoisted.push(code!(let #name = #value;)));
+            return name.into_token_stream();
+        }
         if is_harmless(bare) {
             return code!(at expr => simd.splat(#bare));
-        }
-        if let Some(name) = self.hoist_call(bare) {
-            return code!(at expr => simd.splat(#name));
         }
         let (name, is_invariant) = (self.temporary("invariant"), self.is_invariant_call(bare));
         let value = match self.hoisted.as_mut().filter(|_| is_invariant) {

@@ -3,25 +3,14 @@
 use std::marker::PhantomData;
 use std::ops::Range;
 
-use super::transpose::{gather, scatter};
+use super::transpose::{gather, scatter, store_shares};
 use super::{Candidates, ColumnCache, ColumnView, Columns, add_to_row};
 use crate::Reduce;
 use crate::lanes::{Layout, Mask, Varying};
-use crate::simd::{MAX_LANES, Quad, Register, Simd};
+use crate::simd::{Quad, Simd};
 
 /// Few enough entries for their columns to stay in the first-level cache beside the rows.
 pub(crate) const BATCH: usize = 256;
-
-/// Each position of a batch. Comparing these with a window's end masks the lanes beyond it, and as
-/// floats they take one instruction on every instruction set.
-static POSITIONS: [f32; BATCH + MAX_LANES] = {
-    let (mut positions, mut at) = ([0.0; BATCH + MAX_LANES], 0);
-    while at < positions.len() {
-        positions[at] = at as f32;
-        at += 1;
-    }
-    positions
-};
 
 /// The memory of [`Batches`].
 #[derive(Debug, Default)]
@@ -61,7 +50,7 @@ pub struct List {
 /// The lists of several targets, and the rows that they name.
 pub(crate) struct Lists<'a> {
     pub lists: &'a [List],
-    /// Padded to a multiple of [`MAX_LANES`] with a row whose sums are not used.
+    /// Padded to a multiple of `MAX_LANES` with a row whose sums are not used.
     pub entries: &'a [u32],
     pub rows: &'a [Quad],
     pub layout: Layout,
@@ -189,19 +178,15 @@ impl<S: Simd> Candidates<S> for Window<'_, S> {
 
     #[inline(always)]
     fn load(&self, at: usize) -> impl Columns<S> {
-        let simd = self.simd;
-        assert!(at < BATCH);
-        // SAFETY: the table has a vector more than a batch.
-        let positions =
-            Varying::<f32, S>::new(simd, unsafe { Register::load(simd, POSITIONS.as_ptr().add(at)) });
-        let is_before_end = positions.lt(Varying::splat(simd, POSITIONS[self.bounds().end]));
-        self.sources.at(simd, at).only(if S::LANES == 1 { Mask::splat(simd, true) } else { is_before_end })
+        let end = self.bounds().end;
+        assert!(at < end);
+        self.sources.at(self.simd, at).ending_after(end - at)
     }
 
     /// Lanes beyond the end overwrite the start of the next window, before that window's own turn.
     #[inline(always)]
     fn store_shares<V: Reduce>(&self, at: usize, shares: Varying<V, S>) {
-        V::write_lanes(shares, &mut self.shares.at(self.simd, at));
+        store_shares(shares, &mut self.shares.at(self.simd, at));
     }
 
     #[inline(always)]

@@ -2,10 +2,10 @@
 
 use std::marker::PhantomData;
 
-use super::Columns;
-use crate::Lanewise;
-use crate::lanes::{Layout, Mask, Varying, WordReader, WordWriter};
+use super::{BATCH, Columns};
+use crate::lanes::{Layout, Varying, WordReader, WordWriter};
 use crate::simd::{MAX_LANES, Register, Scalar, Simd};
+use crate::{Lanewise, Real};
 
 #[derive(Clone, Copy, Debug)]
 #[repr(C, align(64))]
@@ -22,13 +22,27 @@ impl ColumnCache {
     /// stay the same, and are otherwise unspecified.
     #[inline(always)]
     pub fn view(&mut self, layout: Layout, last: usize) -> ColumnView<'_> {
-        let layout = Layout { narrow: layout.narrow.next_multiple_of(4), wide: 2 * layout.wide_quads() };
-        // An odd number of lines keeps the columns in different cache sets.
-        let lines_per_column = (last + MAX_LANES).div_ceil(16) | 1;
-        let lines = lines_per_column * (layout.narrow + 2 * layout.wide);
+        let (.., lines) = Self::shape(layout, last);
         if self.lines.len() < lines {
             self.grow(lines);
         }
+        self.view_again(layout, last)
+    }
+
+    /// The layout in whole quads, the lines per column, and the lines in all.
+    #[inline(always)]
+    fn shape(layout: Layout, last: usize) -> (Layout, usize, usize) {
+        let layout = Layout { narrow: layout.narrow.next_multiple_of(4), wide: 2 * layout.wide_quads() };
+        // An odd number of lines keeps the columns in different cache sets.
+        let lines_per_column = (last + MAX_LANES).div_ceil(16) | 1;
+        (layout, lines_per_column, lines_per_column * (layout.narrow + 2 * layout.wide))
+    }
+
+    /// Repeats an earlier [`view`](Self::view), with no call to grow.
+    #[inline(always)]
+    pub fn view_again(&mut self, layout: Layout, last: usize) -> ColumnView<'_> {
+        let (layout, lines_per_column, lines) = Self::shape(layout, last);
+        assert!(lines <= self.lines.len());
         ColumnView {
             start: self.lines.as_mut_ptr().cast(),
             stride: 16 * lines_per_column,
@@ -59,7 +73,7 @@ impl<'a> ColumnView<'a> {
     #[inline(always)]
     pub fn at<S: Simd>(self, simd: S, at: usize) -> Cursor<'a, S> {
         assert!(at <= self.last);
-        Cursor { simd, columns: self, at, done: Layout::EMPTY, present: Mask::splat(simd, true) }
+        Cursor { simd, columns: self, at, done: Layout::EMPTY, lanes_left: None }
     }
 
     #[inline(always)]
@@ -92,14 +106,15 @@ pub(crate) struct Cursor<'a, S: Simd> {
     columns: ColumnView<'a>,
     at: usize,
     done: Layout,
-    /// The lanes that hold a candidate.
-    present: Mask<S>,
+    /// How many candidates there are from `at` on, if the columns are not padded. At most [`BATCH`].
+    lanes_left: Option<usize>,
 }
 
 impl<S: Simd> Cursor<'_, S> {
     #[inline(always)]
-    pub fn only(self, present: Mask<S>) -> Self {
-        Self { present, ..self }
+    pub fn ending_after(self, lanes: usize) -> Self {
+        assert!(lanes <= BATCH);
+        Self { lanes_left: Some(lanes), ..self }
     }
 
     /// The address of the next narrow word, with room for a vector.
@@ -149,9 +164,48 @@ impl<S: Simd> WordWriter<S> for Cursor<'_, S> {
     }
 }
 
+/// A batch of zeros, and then a vector of infinities.
+const fn absences<T: Copy>(zero: T, infinity: T) -> [T; BATCH + MAX_LANES] {
+    let (mut table, mut at) = ([zero; BATCH + MAX_LANES], BATCH);
+    while at < table.len() {
+        table[at] = infinity;
+        at += 1;
+    }
+    table
+}
+
+static NARROW_ABSENCES: [u32; BATCH + MAX_LANES] = absences(0, f32::INFINITY.to_bits());
+static WIDE_ABSENCES: [u64; BATCH + MAX_LANES] = absences(0, f64::INFINITY.to_bits());
+
+/// Reads those tables at a position up to [`BATCH`].
+struct Absences<S>(S, usize);
+
+impl<S: Simd> WordReader<S> for Absences<S> {
+    #[inline(always)]
+    fn simd(&self) -> S {
+        self.0
+    }
+
+    #[inline(always)]
+    fn narrow(&mut self) -> S::U32 {
+        // SAFETY: the table has a vector more than a batch.
+        unsafe { Register::load(self.0, NARROW_ABSENCES.as_ptr().add(self.1)) }
+    }
+
+    #[inline(always)]
+    fn wide(&mut self) -> S::U64 {
+        // SAFETY: as for `narrow`.
+        unsafe { Register::load(self.0, WIDE_ABSENCES.as_ptr().add(self.1)) }
+    }
+}
+
 impl<S: Simd> Columns<S> for Cursor<'_, S> {
     #[inline(always)]
-    fn in_range(&self, within_cutoff: Mask<S>) -> Mask<S> {
-        self.present & within_cutoff
+    fn absence<T: Real>(&self) -> Varying<T, S> {
+        match self.lanes_left {
+            Some(lanes) if S::LANES > 1 => T::read_lanes(&mut Absences(self.simd, BATCH - lanes)),
+            // The compiler drops an addition of minus zero.
+            _ => Varying::splat(self.simd, T::of(-0.0)),
+        }
     }
 }

@@ -14,11 +14,11 @@ use std::ops::Range;
 pub(crate) use batches::{BATCH, BatchCache, Batches, Credits, List, Lists, Part, Window};
 pub(crate) use columns::{ColumnCache, ColumnView};
 pub(crate) use rows::{RowSlot, add_rows, add_to_row, clear_rows, fold, read_row, write_row};
-pub(crate) use transpose::{ENTRY_STEP, gather, slot_of};
+pub(crate) use transpose::{ENTRY_STEP, gather, no_shares, slot_of};
 
 use crate::lanes::{Mask, Varying, WordReader, WordWriter};
 use crate::simd::{Scalar, Simd};
-use crate::{Lanewise, Reduce};
+use crate::{Lanewise, Real, Reduce};
 
 /// One source's place in a cache.
 pub trait Slot: WordWriter<Scalar> + Sized {
@@ -38,8 +38,15 @@ pub trait Columns<S: Simd>: WordReader<S> + Sized {
         T::read_lanes(self)
     }
 
+    /// What to add to the squared distances: infinity in the lanes that hold no candidate, and otherwise
+    /// zero. As part of a fused multiply-add, that masks them for free.
+    fn absence<T: Real>(&self) -> Varying<T, S>;
+
     /// The lanes that interact, given those within the cut-off.
-    fn in_range(&self, within_cutoff: Mask<S>) -> Mask<S>;
+    #[inline(always)]
+    fn in_range(&self, within_cutoff: Mask<S>) -> Mask<S> {
+        within_cutoff
+    }
 }
 
 /// The sources that may be in range of one target.

@@ -4,9 +4,9 @@
 
 use super::{BATCH, ColumnView, add_to_row};
 use crate::kernel::WordKind;
-use crate::lanes::{Layout, array_of};
+use crate::lanes::{Layout, Varying, WordReader, WordWriter, array_of};
 use crate::memory::prefetch;
-use crate::simd::{Dispatch, Job, NoKernel, Quad, Register, Simd};
+use crate::simd::{Dispatch, FloatRegister, Job, NoKernel, Quad, Register, Simd};
 use crate::{Isa, Reduce};
 
 /// A list entry is its row's number times this, so that x86 can scale it to a byte offset for free.
@@ -36,7 +36,66 @@ pub(crate) unsafe fn gather(isa: Isa, entries: &[u32], rows: &[Quad], columns: C
     NoKernel.dispatch(Some(isa), Transfer::<false> { entries, rows, layout, columns });
 }
 
-/// Adds the start of `columns` to the rows of `entries`, in order. A row may repeat.
+/// Whether the shares of a `V` are plain floats that are worth moving a quad at a time.
+const fn is_moved_by_quads<S: Simd, V: Reduce>() -> bool {
+    S::LANES > 1 && V::LAYOUT.narrow + V::LAYOUT.wide > 1 && !matches!(V::WORD_KIND, WordKind::Mixed)
+}
+
+/// Writes shares as [`scatter`] reads them. Those that move by quads are negated here and subtracted
+/// there, so the usual case of opposite forces takes no instruction.
+#[inline(always)]
+pub(super) fn store_shares<S: Simd, V: Reduce>(shares: Varying<V, S>, columns: &mut impl WordWriter<S>) {
+    if const { is_moved_by_quads::<S, V>() } {
+        V::write_lanes(shares, &mut Negating(shares.simd, columns));
+    } else {
+        V::write_lanes(shares, columns);
+    }
+}
+
+/// The shares of lanes that have none. Minus zero makes [`store_shares`] write zero, which masking gives.
+#[inline(always)]
+pub(crate) fn no_shares<S: Simd, V: Reduce>(simd: S) -> Varying<V, S> {
+    if const { is_moved_by_quads::<S, V>() } {
+        V::read_lanes(&mut MinusZeros(simd))
+    } else {
+        Varying::splat(simd, V::EMPTY)
+    }
+}
+
+struct MinusZeros<S>(S);
+
+impl<S: Simd> WordReader<S> for MinusZeros<S> {
+    #[inline(always)]
+    fn simd(&self) -> S {
+        self.0
+    }
+
+    #[inline(always)]
+    fn narrow(&mut self) -> S::U32 {
+        S::F32::splat(self.0, -0.0).to_bits()
+    }
+
+    #[inline(always)]
+    fn wide(&mut self) -> S::U64 {
+        S::F64::splat(self.0, -0.0).to_bits()
+    }
+}
+
+struct Negating<'a, S, W>(S, &'a mut W);
+
+impl<S: Simd, W: WordWriter<S>> WordWriter<S> for Negating<'_, S, W> {
+    #[inline(always)]
+    fn narrow(&mut self, word: S::U32) {
+        self.1.narrow(S::F32::sub(S::F32::splat(self.0, -0.0), S::F32::from_bits(word)).to_bits());
+    }
+
+    #[inline(always)]
+    fn wide(&mut self, word: S::U64) {
+        self.1.wide(S::F64::sub(S::F64::splat(self.0, -0.0), S::F64::from_bits(word)).to_bits());
+    }
+}
+
+/// Adds the shares at the start of `columns` to the rows of `entries`, in order. A row may repeat.
 ///
 /// # Safety
 /// Each entry must name a row of `V` in `rows`.
@@ -46,16 +105,15 @@ pub(super) unsafe fn scatter<S: Simd, V: Reduce>(
     rows: &mut [Quad],
     columns: ColumnView<'_>,
 ) {
-    if const { S::LANES == 1 || V::LAYOUT.narrow + V::LAYOUT.wide < 2 || matches!(V::WORD_KIND, WordKind::Mixed) }
-    {
-        combine_one_by_one::<V>(entries, rows, columns);
+    if const { is_moved_by_quads::<S, V>() } {
+        subtract_floats(S::ISA, Transfer { entries, rows: rows.as_mut_ptr(), layout: V::LAYOUT, columns });
     } else {
-        add_floats(S::ISA, Transfer { entries, rows: rows.as_mut_ptr(), layout: V::LAYOUT, columns });
+        combine_one_by_one::<V>(entries, rows, columns);
     }
 }
 
 #[inline(never)]
-fn add_floats(isa: Isa, transfer: Transfer<'_, true>) {
+fn subtract_floats(isa: Isa, transfer: Transfer<'_, true>) {
     NoKernel.dispatch(Some(isa), transfer);
 }
 
@@ -99,7 +157,7 @@ impl<const TO_ROWS: bool> Job<NoKernel> for Transfer<'_, TO_ROWS> {
 }
 
 macro_rules! transfers {
-    ($($size:ident, $words:literal per quad, after $skipped:expr, $column:ident, $gather:ident, $add:ident;)*) => {$(
+    ($($size:ident, $words:literal per quad, after $skipped:expr, $column:ident, $gather:ident, $subtract:ident;)*) => {$(
         /// Moves `Q` quads, from `first` on, of rows that have `quads`.
         #[inline(always)]
         fn $size<S: Simd, const Q: usize>(self, simd: S, quads: usize, first: usize) {
@@ -124,7 +182,7 @@ macro_rules! transfers {
                             let is_present = quad + 1 < Q || word == 0 || $words * quad + word < present;
                             if is_present { Register::load(simd, columns[quad][word].add(at)) } else { zero }
                         }));
-                        simd.$add(words, row);
+                        simd.$subtract(words, row);
                     } else {
                         if S::LANES > 1 {
                             prefetch(entries.as_ptr().wrapping_add(2 * BATCH));
@@ -144,7 +202,7 @@ macro_rules! transfers {
 
 impl<const TO_ROWS: bool> Transfer<'_, TO_ROWS> {
     transfers! {
-        wide, 2 per quad, after |_| 0, wide_column, gather_wide, add_wide;
-        narrow, 4 per quad, after Layout::wide_quads, narrow_column, gather_narrow, add_narrow;
+        wide, 2 per quad, after |_| 0, wide_column, gather_wide, subtract_wide;
+        narrow, 4 per quad, after Layout::wide_quads, narrow_column, gather_narrow, subtract_narrow;
     }
 }

@@ -6,7 +6,7 @@ use crate::cache::{BATCH, Candidates, ColumnCache, Columns, Window};
 use crate::kernel::{Collect, Histograms, Shape, Sums, Target, TermsOf, cache_source, source_layout};
 use crate::lanes::{Mask, Varying, WordReader};
 use crate::simd::{Job, Scalar, Simd};
-use crate::{Error, Isa, Lanewise, PairKernel, Particle, Reduce, Sink};
+use crate::{Error, Isa, Lanewise, PairKernel, Particle, Real, Reduce, Sink};
 
 /// Sources in columns, with their coordinates as given.
 #[derive(Debug)]
@@ -65,7 +65,8 @@ impl<K: PairKernel, C: Collect<TermsOf<K>>, const ALL_IN_RANGE: bool> Job<K>
         for (index, i) in targets.iter().enumerate() {
             let target = Target::new(simd, i.coordinates(), kernel.target_reach(i), index);
             for (batch, len) in &mut *batches {
-                let window = Window::new(simd, 0..*len, batch.view(source_layout(kernel), BATCH), shares);
+                let window =
+                    Window::new(simd, 0..*len, batch.view_again(source_layout(kernel), BATCH), shares);
                 if ALL_IN_RANGE {
                     kernel.interact(i, target, Untested(window), &mut sums);
                 } else {
@@ -121,6 +122,11 @@ impl<S: Simd, T: Columns<S>> WordReader<S> for Untested<T> {
 }
 
 impl<S: Simd, T: Columns<S>> Columns<S> for Untested<T> {
+    #[inline(always)]
+    fn absence<R: Real>(&self) -> Varying<R, S> {
+        self.0.absence()
+    }
+
     #[inline(always)]
     fn in_range(&self, _within_cutoff: Mask<S>) -> Mask<S> {
         Mask::splat(self.simd(), true)

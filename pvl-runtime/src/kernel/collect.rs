@@ -6,7 +6,7 @@ use super::histograms::{Histograms, Weight};
 use super::output::{Binned, PerParticle, PerSystem, for_each_tuple};
 use super::{Output, PairKernel, Reduce, Skip, Terms};
 use crate::Lanewise;
-use crate::cache::Candidates;
+use crate::cache::{Candidates, no_shares};
 use crate::lanes::{Mask, Varying};
 use crate::memory::prefetch;
 use crate::simd::Simd;
@@ -30,6 +30,7 @@ pub trait Collect<F: Terms>: Copy + Send + Sync {
     /// What [`Histograms::reset`] needs.
     const HISTOGRAM_KINDS: (usize, bool) = (Self::HISTOGRAMS, Self::HAS_WEIGHTS);
 
+    /// Adds to the target's sum. A source gets one term at a time, so its `sum` must be empty.
     #[inline(always)]
     fn add_share<S: Simd>(
         sum: Varying<Self::Particle, S>,
@@ -110,7 +111,10 @@ impl<V: Reduce> Collect<PerParticle<V>> for SharedSlice<V> {
         terms: Varying<PerParticle<V>, S>,
         side: Side,
     ) -> Varying<V, S> {
-        V::combine_lanes(sum, if let Side::Target = side { terms.i } else { terms.j }, terms.present)
+        match side {
+            Side::Target => V::combine_lanes(sum, terms.i, terms.present),
+            Side::Source => terms.present.select(terms.j, sum),
+        }
     }
 
     #[inline(always)]
@@ -253,8 +257,7 @@ impl<'a, S: Simd, F: Terms, C: Collect<F>> Sums<'a, S, F, C> {
         let terms = K::Output::to_terms(contribution, in_range);
         self.target = C::add_share(self.target, terms, Side::Target);
         if K::SYMMETRIC {
-            candidates
-                .store_shares(at, C::add_share(Varying::splat(simd, Reduce::EMPTY), terms, Side::Source));
+            candidates.store_shares(at, C::add_share(no_shares(simd), terms, Side::Source));
         }
         let credited = if K::SYMMETRIC { candidates.credited(at) } else { Mask::splat(simd, true) };
         self.totals = C::add_totals(self.totals, terms, credited);
@@ -265,7 +268,7 @@ impl<'a, S: Simd, F: Terms, C: Collect<F>> Sums<'a, S, F, C> {
     #[inline(always)]
     pub fn pass_over<K: PairKernel>(&mut self, _kernel: &K, candidates: &impl Candidates<S>, at: usize) {
         if K::SYMMETRIC {
-            candidates.store_shares(at, Varying::splat(self.target.simd, C::Particle::EMPTY));
+            candidates.store_shares(at, no_shares::<S, C::Particle>(self.target.simd));
         }
     }
 

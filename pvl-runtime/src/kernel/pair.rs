@@ -122,7 +122,7 @@ impl<T: Real, S: Simd> Target<T, S> {
         for axis in 0..K::DIMENSIONS {
             d[axis] = self.position[axis] - T::read_lanes(columns);
         }
-        let mut r2 = d[1].mul_add(d[1], d[0] * d[0]);
+        let mut r2 = d[1].mul_add(d[1], d[0].mul_add(d[0], columns.absence()));
         if K::DIMENSIONS == 3 {
             r2 = d[D - 1].mul_add(d[D - 1], r2);
         }

@@ -6,7 +6,9 @@ use super::blocks::Block;
 use super::plan::{Pairing, Query};
 use super::schedule::{TileResult, Workspace};
 use super::tree::point_at;
-use crate::cache::{Batches, Credits, Lists, Part, RowSlot, Slot, add_to_row, clear_rows, slot_of};
+use crate::cache::{
+    Batches, Candidates, Credits, Lists, Part, RowSlot, Slot, add_to_row, clear_rows, slot_of,
+};
 use crate::kernel::{Collect, Sums, Target, TermsOf, WordKind, source_layout};
 use crate::lanes::Layout;
 use crate::memory::prefetch;
@@ -139,7 +141,9 @@ impl<K: PairKernel, T: Particles<Particle = K::Target> + ?Sized, C: Collect<Term
                 } else {
                     Target::of_row::<K>(simd, (rows, layout), block.own_slot(target), reach, index)
                 };
-                kernel.interact(targets.particle(index).borrow(), geometry, window, &mut sums);
+                if !window.bounds().is_empty() {
+                    kernel.interact(targets.particle(index).borrow(), geometry, window, &mut sums);
+                }
                 let own_sum = sums.finish_target();
                 if K::SYMMETRIC && pairing == Pairing::Half {
                     batches.add_to_source(block.own_slot(target), own_sum);

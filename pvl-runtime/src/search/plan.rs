@@ -9,6 +9,7 @@ use super::tree::{BOUNDED_LEAF, Span, point_at};
 use crate::domain::{Lattice, images};
 use crate::extent::{Extent, greater, lesser};
 use crate::kernel::CutoffRule;
+use crate::memory::prefetch;
 use crate::{Isa, Vec3};
 
 /// The most targets that scan the same candidates.
@@ -308,6 +309,8 @@ impl Planner {
                     !query.rule.reads_sources() && room > 0.0 && squared_gap < room * room
                 };
                 if node.len() > BOUNDED_LEAF && !is_all_in_range() {
+                    prefetch(tree.nodes.as_ptr().wrapping_add(node.right as usize));
+                    prefetch(tree.bounds.as_ptr().wrapping_add(node.right as usize));
                     self.unvisited.extend([node.right, id + 1]);
                     continue;
                 }

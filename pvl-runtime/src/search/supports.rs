@@ -16,7 +16,7 @@ use super::tree::{BOUNDED_LEAF, Tree, point_at};
 use crate::cache::{BatchCache, Batches, Candidates, Columns, Credits, Lists, Part, fold, slot_of};
 use crate::extent::power_of_two_below;
 use crate::kernel::{CutoffRange, CutoffRule};
-use crate::lanes::{Mask, Number, Varying};
+use crate::lanes::{Number, Varying};
 use crate::simd::{AlignedQuads, Dispatch, Job, MAX_LANES, NoKernel, Register, Simd};
 use crate::{Error, Input, Lanewise, Particle, Particles, Real, Vec3, lanewise};
 
@@ -121,7 +121,7 @@ impl Trial {
     /// Allows a longer list than the one refused, and shrinks the reach until it fits. A particle far
     /// from a dense clump thus feels its way into it, and never lists many times more than it needs.
     fn back_off(&mut self, mut fits: impl FnMut(Member) -> bool) {
-        self.member.most_candidates = self.member.most_candidates.saturating_mul(3);
+        self.member.most_candidates = self.member.most_candidates.saturating_mul(6);
         if fits(self.member) {
             return;
         }
@@ -189,9 +189,8 @@ impl<P: Profile> Job<NoKernel> for BlockJob<'_, P> {
                 let unit = Varying::splat(simd, (scale * trial.member.reach).recip() as f32);
                 for at in window.bounds().step_by(S::LANES) {
                     let mut columns = window.load(at);
-                    let distance = ((centre - columns.field(|source: &Vec3| *source)) * unit).norm();
-                    let present = columns.in_range(Mask::splat(simd, true));
-                    let distance = present.select(distance, distance.constant(f64::INFINITY));
+                    let separation = (centre - columns.field(|source: &Vec3| *source)) * unit;
+                    let distance = (separation.norm_squared() + columns.absence::<f32>()).sqrt();
                     // SAFETY: the slice is one vector long.
                     unsafe { distance.lanes.store(distances[len..][..S::LANES].as_mut_ptr()) };
                     len += S::LANES;

@@ -50,6 +50,7 @@ pub struct Span {
 }
 
 #[derive(Clone, Copy, Debug, Default)]
+#[repr(align(64))]
 pub struct Bounds {
     pub extent: Extent,
     pub greatest_reach: f64,

@@ -69,14 +69,14 @@ pub trait Rows: Registers {
         self,
         address: impl Fn(usize) -> *const Quad,
     ) -> [[Self::U64; 2]; Q];
-    /// Adds to the quads as `f32`, one row after another, so that an address may repeat.
-    unsafe fn add_narrow<const Q: usize>(
+    /// Subtracts from the quads as `f32`, one row after another, so that an address may repeat.
+    unsafe fn subtract_narrow<const Q: usize>(
         self,
         words: [[Self::U32; 4]; Q],
         address: impl Fn(usize) -> *mut Quad,
     );
     /// The same as `f64`.
-    unsafe fn add_wide<const Q: usize>(
+    unsafe fn subtract_wide<const Q: usize>(
         self,
         words: [[Self::U64; 2]; Q],
         address: impl Fn(usize) -> *mut Quad,
@@ -90,8 +90,8 @@ pub trait Rows: Registers {
 pub trait QuadRegisters: Registers {
     /// Quad `q` of the register comes from `address(q)`, which must be valid.
     unsafe fn load_quads(self, address: impl Fn(usize) -> *const Quad) -> Self::U32;
-    /// Adds each quad in turn to the one at its address, as `f64` if `WIDE` and otherwise as `f32`.
-    unsafe fn add_quads<const WIDE: bool>(quads: Self::U32, address: impl Fn(usize) -> *mut Quad);
+    /// Subtracts each quad in turn from the one at its address, as `f64` if `WIDE` and otherwise as `f32`.
+    unsafe fn subtract_quads<const WIDE: bool>(quads: Self::U32, address: impl Fn(usize) -> *mut Quad);
     /// Within each quad: `a0 b0 a1 b1` and `a2 b2 a3 b3`.
     fn interleave_narrow(a: Self::U32, b: Self::U32) -> [Self::U32; 2];
     /// Within each quad: `a0 a1 b0 b1` and `a2 a3 b2 b3`.
@@ -104,15 +104,15 @@ pub trait QuadRegisters: Registers {
         unsafe { [self.load_quads(&address), self.load_quads(|quad| address(quad).add(1))] }
     }
 
-    /// Adds to the quads at the addresses, and to those after them.
+    /// Subtracts from the quads at the addresses, and from those after them.
     #[inline(always)]
-    unsafe fn add_quad_pairs<const WIDE: bool>(
+    unsafe fn subtract_quad_pairs<const WIDE: bool>(
         [first, second]: [Self::U32; 2],
         address: impl Fn(usize) -> *mut Quad,
     ) {
         unsafe {
-            Self::add_quads::<WIDE>(first, &address);
-            Self::add_quads::<WIDE>(second, |quad| address(quad).add(1));
+            Self::subtract_quads::<WIDE>(first, &address);
+            Self::subtract_quads::<WIDE>(second, |quad| address(quad).add(1));
         }
     }
 }
@@ -158,15 +158,15 @@ unsafe fn load<S: QuadRegisters, const Q: usize>(
 }
 
 #[inline(always)]
-unsafe fn add<S: QuadRegisters, const Q: usize, const WIDE: bool>(
+unsafe fn subtract<S: QuadRegisters, const Q: usize, const WIDE: bool>(
     quads: [S::U32; 2],
     address: impl Fn(usize) -> *mut Quad,
 ) {
     unsafe {
         if Q == 2 {
-            S::add_quad_pairs::<WIDE>(quads, address)
+            S::subtract_quad_pairs::<WIDE>(quads, address)
         } else {
-            S::add_quads::<WIDE>(quads[0], address)
+            S::subtract_quads::<WIDE>(quads[0], address)
         }
     }
 }
@@ -208,28 +208,32 @@ impl<S: QuadRegisters> Rows for S {
     }
 
     #[inline(always)]
-    unsafe fn add_narrow<const Q: usize>(
+    unsafe fn subtract_narrow<const Q: usize>(
         self,
         words: [[S::U32; 4]; Q],
         address: impl Fn(usize) -> *mut Quad,
     ) {
         let (firsts, lasts) = (transpose::<S>(words[0]), transpose::<S>(words[Q - 1]));
-        macro_rules! add_rows {
-            ($($first:literal)*) => {$(unsafe { add::<S, Q, false>([firsts[$first], lasts[$first]], every!(address, 4, $first)) };)*};
+        macro_rules! subtract_rows {
+            ($($first:literal)*) => {$(unsafe { subtract::<S, Q, false>([firsts[$first], lasts[$first]], every!(address, 4, $first)) };)*};
         }
-        add_rows!(0 1 2 3);
+        subtract_rows!(0 1 2 3);
     }
 
     #[inline(always)]
-    unsafe fn add_wide<const Q: usize>(self, words: [[S::U64; 2]; Q], address: impl Fn(usize) -> *mut Quad) {
+    unsafe fn subtract_wide<const Q: usize>(
+        self,
+        words: [[S::U64; 2]; Q],
+        address: impl Fn(usize) -> *mut Quad,
+    ) {
         let (firsts, lasts) = (transpose_wide::<S>(words[0]), transpose_wide::<S>(words[Q - 1]));
-        macro_rules! add_rows {
+        macro_rules! subtract_rows {
             ($($first:literal $half:literal)*) => {$(unsafe {
                 let quads = [split::<S>(firsts[$first])[$half], split::<S>(lasts[$first])[$half]];
-                add::<S, Q, true>(quads, every!(address, 2, $half * (S::LANES / 2) + $first));
+                subtract::<S, Q, true>(quads, every!(address, 2, $half * (S::LANES / 2) + $first));
             })*};
         }
-        add_rows!(0 0  1 0  0 1  1 1);
+        subtract_rows!(0 0  1 0  0 1  1 1);
     }
 
     #[inline(always)]

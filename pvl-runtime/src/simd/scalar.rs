@@ -93,14 +93,14 @@ registers!(f64, u64, i64);
 /// # Safety
 /// The registers must fill `Q` quads, which must be valid at `to`.
 #[inline(always)]
-unsafe fn add_quads<F: FloatRegister, const N: usize, const Q: usize>(
+unsafe fn subtract_quads<F: FloatRegister, const N: usize, const Q: usize>(
     words: [[F::Bits; N]; Q],
     to: *mut Quad,
 ) {
     for (stored, &word) in
         unsafe { &mut *to.cast::<[[F; N]; Q]>() }.as_flattened_mut().iter_mut().zip(words.as_flattened())
     {
-        *stored = F::add(*stored, F::from_bits(word));
+        *stored = F::sub(*stored, F::from_bits(word));
     }
 }
 
@@ -122,21 +122,21 @@ impl Rows for Scalar {
     }
 
     #[inline(always)]
-    unsafe fn add_narrow<const Q: usize>(
+    unsafe fn subtract_narrow<const Q: usize>(
         self,
         words: [[One<u32>; 4]; Q],
         address: impl Fn(usize) -> *mut Quad,
     ) {
-        unsafe { add_quads::<One<f32>, 4, Q>(words, address(0)) }
+        unsafe { subtract_quads::<One<f32>, 4, Q>(words, address(0)) }
     }
 
     #[inline(always)]
-    unsafe fn add_wide<const Q: usize>(
+    unsafe fn subtract_wide<const Q: usize>(
         self,
         words: [[One<u64>; 2]; Q],
         address: impl Fn(usize) -> *mut Quad,
     ) {
-        unsafe { add_quads::<One<f64>, 2, Q>(words, address(0)) }
+        unsafe { subtract_quads::<One<f64>, 2, Q>(words, address(0)) }
     }
 
     #[inline(always)]

@@ -183,28 +183,28 @@ registers! {
 /// # Safety
 /// The CPU must have AVX, and both addresses must be valid quads.
 #[inline(always)]
-pub(super) unsafe fn add_two_quads<const WIDE: bool>(quads: __m256, [low, high]: [*mut Quad; 2]) {
-    macro_rules! add {
+pub(super) unsafe fn subtract_two_quads<const WIDE: bool>(quads: __m256, [low, high]: [*mut Quad; 2]) {
+    macro_rules! subtract {
         ($quad:expr, $to:ident) => {
             *$to.cast() =
-                if WIDE { cast(_mm_add_pd(cast($quad), *$to.cast())) } else { _mm_add_ps($quad, *$to.cast()) }
+                if WIDE { cast(_mm_sub_pd(*$to.cast(), cast($quad))) } else { _mm_sub_ps(*$to.cast(), $quad) }
         };
     }
     unsafe {
-        add!(_mm256_castps256_ps128(quads), low);
-        add!(_mm256_extractf128_ps::<1>(quads), high);
+        subtract!(_mm256_castps256_ps128(quads), low);
+        subtract!(_mm256_extractf128_ps::<1>(quads), high);
     }
 }
 
 /// # Safety
 /// The CPU must have AVX, and `to` must have two valid quads.
 #[inline(always)]
-pub(super) unsafe fn add_row<const WIDE: bool>(row: __m256, to: *mut Quad) {
+pub(super) unsafe fn subtract_row<const WIDE: bool>(row: __m256, to: *mut Quad) {
     unsafe {
         let stored = _mm256_loadu_ps(to.cast());
-        let sum =
-            if WIDE { cast(_mm256_add_pd(cast(row), cast(stored))) } else { _mm256_add_ps(row, stored) };
-        _mm256_storeu_ps(to.cast(), sum);
+        let rest =
+            if WIDE { cast(_mm256_sub_pd(cast(stored), cast(row))) } else { _mm256_sub_ps(stored, row) };
+        _mm256_storeu_ps(to.cast(), rest);
     }
 }
 
@@ -224,14 +224,14 @@ impl<const AVX2: bool> QuadRegisters for Ymm<AVX2> {
     }
 
     #[inline(always)]
-    unsafe fn add_quad_pairs<const WIDE: bool>(
+    unsafe fn subtract_quad_pairs<const WIDE: bool>(
         [first, second]: [U32x8<AVX2>; 2],
         address: impl Fn(usize) -> *mut Quad,
     ) {
         unsafe {
             let rows = swap_quads(first.0, second.0);
-            add_row::<WIDE>(rows[0], address(0));
-            add_row::<WIDE>(rows[1], address(1));
+            subtract_row::<WIDE>(rows[0], address(0));
+            subtract_row::<WIDE>(rows[1], address(1));
         }
     }
 
@@ -241,8 +241,8 @@ impl<const AVX2: bool> QuadRegisters for Ymm<AVX2> {
     }
 
     #[inline(always)]
-    unsafe fn add_quads<const WIDE: bool>(quads: U32x8<AVX2>, address: impl Fn(usize) -> *mut Quad) {
-        unsafe { add_two_quads::<WIDE>(quads.0, [address(0), address(1)]) }
+    unsafe fn subtract_quads<const WIDE: bool>(quads: U32x8<AVX2>, address: impl Fn(usize) -> *mut Quad) {
+        unsafe { subtract_two_quads::<WIDE>(quads.0, [address(0), address(1)]) }
     }
 
     intrinsics! {

@@ -7,7 +7,7 @@ use super::super::quads::QuadRegisters;
 use super::super::{
     FloatRegister, Halves, IntegerRegister, Isa, Job, Mask, Quad, Register, Registers, Simd, sealed,
 };
-use super::avx::{add_row, add_two_quads};
+use super::avx::{subtract_row, subtract_two_quads};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Avx512(());
@@ -63,6 +63,8 @@ macro_rules! registers {
             intrinsics! {
                 fn splat(_simd: Avx512, lane: $lane) -> Self = Self($set(lane));
                 fn select(mask: $mask, a: Self, b: Self) -> Self = Self($blend(mask.0, b.0, a.0));
+                // The zeroing folds into the instruction that makes the term.
+                fn add_where(mask: $mask, sum: Self, term: Self) -> Self = Self($add(sum.0, $blend(mask.0, $set(0.0), term.0)));
                 fn add(a: Self, b: Self) -> Self = Self($add(a.0, b.0));
                 fn sub(a: Self, b: Self) -> Self = Self($sub(a.0, b.0));
                 fn mul(a: Self, b: Self) -> Self = Self($mul(a.0, b.0));
@@ -146,7 +148,7 @@ impl QuadRegisters for Avx512 {
     }
 
     #[inline(always)]
-    unsafe fn add_quad_pairs<const WIDE: bool>(
+    unsafe fn subtract_quad_pairs<const WIDE: bool>(
         [first, second]: [U32x16; 2],
         address: impl Fn(usize) -> *mut Quad,
     ) {
@@ -161,10 +163,10 @@ impl QuadRegisters for Avx512 {
                 _mm512_setr_epi64(4, 5, 12, 13, 6, 7, 14, 15),
                 second.0,
             ));
-            add_row::<WIDE>(_mm256_castsi256_ps(low.0), address(0));
-            add_row::<WIDE>(_mm256_castsi256_ps(low.1), address(1));
-            add_row::<WIDE>(_mm256_castsi256_ps(high.0), address(2));
-            add_row::<WIDE>(_mm256_castsi256_ps(high.1), address(3));
+            subtract_row::<WIDE>(_mm256_castsi256_ps(low.0), address(0));
+            subtract_row::<WIDE>(_mm256_castsi256_ps(low.1), address(1));
+            subtract_row::<WIDE>(_mm256_castsi256_ps(high.0), address(2));
+            subtract_row::<WIDE>(_mm256_castsi256_ps(high.1), address(3));
         }
     }
 
@@ -178,11 +180,11 @@ impl QuadRegisters for Avx512 {
     }
 
     #[inline(always)]
-    unsafe fn add_quads<const WIDE: bool>(quads: U32x16, address: impl Fn(usize) -> *mut Quad) {
+    unsafe fn subtract_quads<const WIDE: bool>(quads: U32x16, address: impl Fn(usize) -> *mut Quad) {
         let quads = F32x16::from_bits(quads).0;
         unsafe {
-            add_two_quads::<WIDE>(_mm512_castps512_ps256(quads), [address(0), address(1)]);
-            add_two_quads::<WIDE>(_mm512_extractf32x8_ps::<1>(quads), [address(2), address(3)]);
+            subtract_two_quads::<WIDE>(_mm512_castps512_ps256(quads), [address(0), address(1)]);
+            subtract_two_quads::<WIDE>(_mm512_extractf32x8_ps::<1>(quads), [address(2), address(3)]);
         }
     }
 

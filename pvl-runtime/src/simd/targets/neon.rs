@@ -140,13 +140,13 @@ impl QuadRegisters for Neon {
     }
 
     #[inline(always)]
-    unsafe fn add_quads<const WIDE: bool>(quads: U32x4, address: impl Fn(usize) -> *mut Quad) {
+    unsafe fn subtract_quads<const WIDE: bool>(quads: U32x4, address: impl Fn(usize) -> *mut Quad) {
         let to = address(0);
         unsafe {
             if WIDE {
-                vst1q_f64(to.cast(), vaddq_f64(vld1q_f64(to.cast()), vreinterpretq_f64_u32(quads.0)));
+                vst1q_f64(to.cast(), vsubq_f64(vld1q_f64(to.cast()), vreinterpretq_f64_u32(quads.0)));
             } else {
-                vst1q_f32(to.cast(), vaddq_f32(vld1q_f32(to.cast()), vreinterpretq_f32_u32(quads.0)));
+                vst1q_f32(to.cast(), vsubq_f32(vld1q_f32(to.cast()), vreinterpretq_f32_u32(quads.0)));
             }
         }
     }
