@@ -29,6 +29,14 @@ pub mod tabulated;
 use pvl_runtime::Error;
 use pvl_runtime::prelude::*;
 
+/// Compiles and runs the manual's examples. This is the first crate that sees all that they use.
+#[cfg(doctest)]
+#[doc = include_str!("../../README.md")]
+#[doc = include_str!("../../docs/accuracy.md")]
+#[doc = include_str!("../../docs/running-simulations.md")]
+#[doc = include_str!("../../docs/writing-kernels.md")]
+struct Manual;
+
 /// What the kernels of a pair potential return: the force on each particle, each particle's half of its
 /// pairs' energy, the total energy, and the virial tensor Σ d ⊗ f. [`Skip`] those that a step does not need.
 pub type Forces<T, const D: usize> = (Opposite<Vector<T, D>>, Equal<T>, Total<T>, Total<Matrix<T, D>>);

@@ -3,7 +3,7 @@
 use pvl_runtime::prelude::*;
 
 use super::Spline;
-use super::splines::weight_and_slope;
+use super::splines::{norm, weight_and_slope};
 
 /// What the density loop reads.
 #[derive(Clone, Copy, Debug, PartialEq, Particle, Lanewise)]
@@ -50,11 +50,13 @@ pub fn density<T: Real, W: Spline, const D: usize>(
     _spline: W,
 ) -> DensitySums<T> {
     let gamma = W::support_ratio::<T, D>();
+    let norm = norm::<T, W, D>();
     let q = pair.r * (gamma * i.h).recip();
-    let (w, slope) = weight_and_slope::<T, W, D>(q);
-    let w_dh = -(D as T) * w - gamma * q * slope;
+    let (f, slope) = W::value_and_slope(q);
+    let w = norm * f;
+    let w_dh = -(D as T) * w - norm * q * slope;
     let velocity = i.velocity - j.velocity;
-    let gradient = j.mass * pair.inv_r * slope;
+    let gradient = norm / gamma * j.mass * pair.inv_r * slope;
     DensitySums {
         rho: j.mass * w,
         rho_dh: j.mass * w_dh,

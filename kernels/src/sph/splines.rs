@@ -20,13 +20,18 @@ pub trait Spline: Profile + Copy + Sync {
     }
 }
 
+/// C/γᴰ, which turns f into w.
+#[inline]
+pub(super) fn norm<T: Real, W: Spline, const D: usize>() -> T {
+    let gamma = W::SUPPORT_RATIOS[D - 2];
+    T::of(W::NORMS[D - 2] / (gamma * gamma * if D == 3 { gamma } else { 1.0 }))
+}
+
 /// w and w′ at `q = r / H`, for `q ≤ 1`.
 #[lanewise]
 pub(super) fn weight_and_slope<T: Real, W: Spline, const D: usize>(q: T) -> (T, T) {
     let (f, slope) = W::value_and_slope(q);
-    let gamma = W::SUPPORT_RATIOS[D - 2];
-    let norm = W::NORMS[D - 2] / (gamma * gamma * if D == 3 { gamma } else { f64::ONE });
-    (T::of(norm) * f, T::of(norm / gamma) * slope)
+    (norm::<T, W, D>() * f, norm::<T, W, D>() / W::support_ratio::<T, D>() * slope)
 }
 
 macro_rules! spline {

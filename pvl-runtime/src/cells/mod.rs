@@ -12,9 +12,9 @@
 //!     1
 //! }
 //!
-//! let (left, right) = ([[0.7, 0.5, 0.5], [0.9, 0.5, 0.5]], [[1.3, 0.5, 0.5]]);
+//! let (left, right) = (vec![[0.7, 0.5, 0.5], [0.9, 0.5, 0.5]], vec![[1.3, 0.5, 0.5]]);
 //! let (mut left_cell, mut right_cell) = (Cell::new(), Cell::new());
-//! let (mut left_counts, mut right_counts) = ([0; 2], [0; 1]);
+//! let (mut left_counts, mut right_counts) = (vec![0; 2], vec![0; 1]);
 //! let mut runner = CellRunner::new();
 //!
 //! // In each step: bring the cells up to date, then add up their interactions.
@@ -22,7 +22,7 @@
 //! let b = right_cell.update(count::kernel(), &right)?;
 //! runner.within(&a, &mut left_counts)?;
 //! runner.between(&a, &b, [0.0; 3], &mut left_counts, &mut right_counts)?;
-//! assert_eq!((left_counts, right_counts), ([1, 2], [1]));
+//! assert_eq!((left_counts, right_counts), (vec![1, 2], vec![1]));
 //! # Ok::<(), pvl_runtime::Error>(())
 //! ```
 

@@ -55,6 +55,12 @@ pub fn fill_rows<T: Real>(
     }
 }
 
+/// This is scalar work, so all instruction sets share one copy.
+#[inline(never)]
+fn fill_kernel_rows<K: PairKernel>(kernel: &K, query: &Query<'_>, block: &Block<'_>, rows: &mut AlignedQuads) {
+    fill_rows::<K::Real>(query, block, (source_layout(kernel), K::DIMENSIONS), 1.0, rows);
+}
+
 /// Marks the entries whose pair adds to the totals on this side.
 #[inline(never)]
 fn find_credits(
@@ -91,7 +97,7 @@ impl<K: PairKernel, T: Particles<Particle = K::Target> + ?Sized, C: Collect<Term
         let Self { query, block, targets, collect, workspace, result } = self;
         let Workspace { rows, batches, credits, histograms, lanes } = workspace;
         let (layout, quads) = (source_layout(kernel), C::Particle::LAYOUT.quads());
-        fill_rows::<K::Real>(query, &block, (layout, K::DIMENSIONS), 1.0, rows);
+        fill_kernel_rows(kernel, query, &block, rows);
 
         let (rows, first_row) = (&rows[..], result.particles.len() * quads);
         if K::SYMMETRIC && quads > 0 {
