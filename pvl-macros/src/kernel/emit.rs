@@ -1,7 +1,7 @@
 //! Writes a kernel: its type, cache, fill, masked loop and dispatcher.
 
-use proc_macro2::{Ident, TokenStream, TokenTree};
-use quote::{ToTokens, format_ident};
+use proc_macro2::TokenStream;
+use quote::format_ident;
 use syn::Expr;
 
 use super::cutoff::Cutoff;
@@ -25,11 +25,12 @@ pub fn kernel(kernel: &Kernel) -> TokenStream {
     let (imports, no_lints) = (names::imports(), names::no_lints());
     let reads =
         body.cached.iter().map(|lower::CachedField { read, .. }| code!(at read => __pvl::cacheable(#read);));
-    let gate = Gate::new(&function.sig, &function.block, &reads.collect());
+    let checks = output_checks(kernel);
+    let gate = Gate::new(&function.sig, &function.block, &code!(#(#reads)* #checks));
     let (definition, description) = (definition(kernel), description(kernel));
     let (cache, fill) = cache(kernel, &body, &gate);
     let interact = interact(kernel, &body, &gate);
-    let (checks, gate) = (output_checks(kernel), gate.items);
+    let gate = gate.items;
     code! {
         #function
         #errors
@@ -50,7 +51,7 @@ pub fn kernel(kernel: &Kernel) -> TokenStream {
                 ::pvl_runtime::__with_targets!(::pvl_runtime::__entry_points);
             }
 
-            #checks
+            fn __check_output #impl_generics() #where_clause { #checks }
             #gate
         };
     }
@@ -136,7 +137,7 @@ fn description(kernel: &Kernel) -> TokenStream {
         syn::GenericParam::Lifetime(_) => None,
     });
     let arguments = kernel.parameters.iter().map(|parameter| &parameter.name);
-    let reads_target = mentions(function.block.to_token_stream(), &target.name);
+    let reads_target = lower::mentions(&function.block, &target.name);
     let geometry = code!(at pair_type => <#pair_type as __pvl::Geometry>);
     code! {
         type Real = #geometry::Real;
@@ -155,14 +156,6 @@ fn description(kernel: &Kernel) -> TokenStream {
             #name::<#(#generic_arguments),*>(::pvl_runtime::Pair::narrowed(d, indices), i, j, #(self.#arguments),*)
         }
     }
-}
-
-fn mentions(tokens: TokenStream, name: &Ident) -> bool {
-    tokens.into_iter().any(|token| match token {
-        TokenTree::Group(group) => mentions(group.stream(), name),
-        TokenTree::Ident(ident) => ident == *name,
-        _ => false,
-    })
 }
 
 /// The struct of the fields that the kernel reads from `j`, and the methods that size and fill them.
@@ -210,8 +203,10 @@ fn interact(kernel: &Kernel, body: &KernelBody, gate: &Gate) -> TokenStream {
         .cached
         .iter()
         .map(|lower::CachedField { name, read }| code!(#name: columns.field(|#j: &#source_type| #read)));
-    let (parameters, gates) =
-        (bind_parameters(kernel), [code!(target), code!(candidates)].map(|input| gate.pass(&input)));
+    let (parameters, gates) = (
+        bind_parameters(kernel),
+        [code!(target), code!(candidates), code!(sums)].map(|input| gate.pass(&input)),
+    );
     let masked_loop = body.helpers.around(&code! {
         let ::core::ops::Range { start: mut at, end } = candidates.bounds();
         while at < end {
@@ -248,10 +243,9 @@ fn interact(kernel: &Kernel, body: &KernelBody, gate: &Gate) -> TokenStream {
 }
 
 /// Refuses a return type that does not go with `symmetric` or `bins`.
-fn output_checks(Kernel { generics, output, symmetric, bins, .. }: &Kernel) -> TokenStream {
-    let (impl_generics, _, where_clause) = generics.split_for_impl();
+fn output_checks(Kernel { output, symmetric, bins, .. }: &Kernel) -> TokenStream {
     let sides = if *symmetric { code!(two_sided) } else { code!(one_sided) };
     let sides = code!(at output => __pvl::#sides::<#output>(););
     let bins = bins.is_none().then(|| code!(at output => __pvl::without_bins::<#output>();));
-    code!(fn __check_output #impl_generics() #where_clause { #sides #bins })
+    code!(#sides #bins)
 }
