@@ -26,7 +26,7 @@ macro_rules! integer_test {
                         digest((a.wrapping_add(b) ^ a.wrapping_neg()) as u64),
                         digest(a.wrapping_mul(b).wrapping_sub(b) as u64),
                         digest((a & b | !a & 0x55) as u64),
-                        digest(((a << count) ^ (b << 3)) as u64),
+                        digest(((a << count) ^ (b << 3) ^ ((other as u32) << 24 >> 24) as $type) as u64),
                         digest(((a >> count) ^ (b >> 3)) as u64),
                         if is_divisible { digest(((a / b) ^ (a % b)) as u64) } else { 1 },
                         digest((a.min(b) ^ a.max(b).clamp(3, 100)) as u64) + order,

@@ -61,6 +61,22 @@ fn uniform_clustered_and_degenerate_points() {
 }
 
 #[test]
+fn outliers_feel_their_way_into_a_large_clump() {
+    let mut points = uniform::<3>(&mut Rng::with_seed(3), 8000, 1.0);
+    let outliers = [[3.0, 0.0, 0.0], [0.0, 30.0, 0.0], [0.0, 31.0, 0.0], [0.0, 0.0, -1e4]];
+    points.splice(0..0, outliers);
+    for (isa, guess) in isas().into_iter().flat_map(|isa| [(isa, 0.0), (isa, 1e6)]) {
+        let mut supports = vec![guess; outliers.len()];
+        let input = Input::with_ghosts(&points, outliers.len());
+        search(Domain::open(), isa).solve_supports(CubicSpline, input, 48.0, &mut supports).unwrap();
+        for (outlier, support) in outliers.into_iter().zip(supports) {
+            let count = |factor: f64| neighbours::<CubicSpline, 3>(&points, outlier, support * factor, None);
+            assert!(count(1.0 - 2e-5) <= 48.0 && 48.0 <= count(1.0 + 2e-5), "{isa}: {outlier:?}, {support}");
+        }
+    }
+}
+
+#[test]
 fn densities_that_span_twelve_orders_and_a_far_outlier() {
     let mut random = Rng::with_seed(2);
     let mut points: Vec<[f64; 3]> =

@@ -18,11 +18,13 @@ fn everything(pair: Pair, _: &[f64; 3], _: &[f64; 3]) -> (Opposite<Vec3>, Total<
 
 #[test]
 fn every_thread_count_gives_the_same_bits() {
-    let mut random = Rng::with_seed(1);
-    let (start, clustered) = (uniform::<3>(&mut random, 70_000, 41.0), plummer(&mut random, 20_000));
     for isa in isas() {
+        // All variants share the schedule, so one is enough to fill several waves of tiles.
+        let (mut random, side) = (Rng::with_seed(1), if isa == Isa::widest() { 41.0_f64 } else { 21.0 });
+        let start = uniform::<3>(&mut random, side.powi(3) as usize, side);
+        let clustered = plummer(&mut random, start.len() / 4);
         let simulate = || {
-            let (mut search, mut points) = (search(Domain::periodic([41.0; 3]).unwrap(), isa), start.clone());
+            let (mut search, mut points) = (search(Domain::periodic([side; 3]).unwrap(), isa), start.clone());
             let mut history = Vec::new();
             for _ in 0..3 {
                 let results = search.run(everything::kernel(), &points).unwrap();

@@ -52,8 +52,8 @@ pub fn density<T: Real, W: Spline, const D: usize>(
     let gamma = W::support_ratio::<T, D>();
     let norm = norm::<T, W, D>();
     let q = pair.r * (gamma * i.h).recip();
-    let (f, slope) = W::value_and_slope(q);
-    let w = norm * f;
+    let (value, slope) = W::value_and_slope(q);
+    let w = norm * value;
     let w_dh = -(D as T) * w - norm * q * slope;
     let velocity = i.velocity - j.velocity;
     let gradient = norm / gamma * j.mass * pair.inv_r * slope;

@@ -9,7 +9,7 @@ use crate::{Lanewise, Real};
 
 #[derive(Clone, Copy, Debug)]
 #[repr(C, align(64))]
-struct CacheLine([u32; 16]);
+pub(crate) struct CacheLine(pub [u32; 16]);
 
 /// Columns of a common length. The wide ones come first.
 #[derive(Debug, Default)]

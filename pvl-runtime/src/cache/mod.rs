@@ -12,7 +12,7 @@ mod transpose;
 use std::ops::Range;
 
 pub(crate) use batches::{BATCH, BatchCache, Batches, Credits, List, Lists, Part, Window};
-pub(crate) use columns::{ColumnCache, ColumnView};
+pub(crate) use columns::{CacheLine, ColumnCache, ColumnView};
 pub(crate) use rows::{RowSlot, add_rows, add_to_row, clear_rows, fold, read_row, write_row};
 pub(crate) use transpose::{ENTRY_STEP, gather, no_shares, slot_of};
 

@@ -2,7 +2,8 @@
 //! each target scans.
 
 use super::cell::{Projection, SortedCell, nearest_axis};
-use super::sweep::{Accumulators, CellCache, Side, Sweep};
+use super::cell_cache::CellCache;
+use super::sweep::{Accumulators, Side, Sweep};
 use crate::extent::Extent;
 use crate::kernel::{Collect, TermsOf};
 use crate::simd::{Job, Simd};

@@ -27,6 +27,7 @@
 //! ```
 
 mod cell;
+mod cell_cache;
 pub(crate) mod filled;
 mod grid;
 mod loops;

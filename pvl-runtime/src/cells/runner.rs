@@ -1,8 +1,9 @@
 //! The two calls of the paper: a pair of cells, and a cell with itself.
 
 use super::SortedCell;
+use super::cell_cache::CellCache;
 use super::loops::{PairJob, SelfJob};
-use super::sweep::{Accumulators, CellCache, Side};
+use super::sweep::{Accumulators, Side};
 use crate::kernel::{Collect, Delivery, Histograms, Shape, TermsOf};
 use crate::particles::is_sound_position;
 use crate::{Error, Isa, PairKernel, Particles, Reduce, Sink, Vec3};

@@ -57,7 +57,12 @@ pub fn fill_rows<T: Real>(
 
 /// This is scalar work, so all instruction sets share one copy.
 #[inline(never)]
-fn fill_kernel_rows<K: PairKernel>(kernel: &K, query: &Query<'_>, block: &Block<'_>, rows: &mut AlignedQuads) {
+fn fill_kernel_rows<K: PairKernel>(
+    kernel: &K,
+    query: &Query<'_>,
+    block: &Block<'_>,
+    rows: &mut AlignedQuads,
+) {
     fill_rows::<K::Real>(query, block, (source_layout(kernel), K::DIMENSIONS), 1.0, rows);
 }
 

@@ -53,6 +53,19 @@ macro_rules! integer {
     };
 }
 
+/// LLVM 22 can drop a left shift and the right shift after it when it splits them into halves for AVX.
+/// There, an empty assembly block hides the count from it.
+#[inline(always)]
+fn shift_count<const AVX2: bool>(count: u32) -> __m128i {
+    unsafe {
+        let mut count = _mm_cvtsi32_si128(count.cast_signed());
+        if !AVX2 {
+            std::arch::asm!("/* {0} */", inout(xmm_reg) count, options(pure, nomem, nostack, preserves_flags));
+        }
+        count
+    }
+}
+
 /// Swaps neighbouring blocks of `bytes` bytes.
 #[inline(always)]
 fn exchange_bytes(a: __m256, bytes: usize) -> __m256 {
@@ -157,8 +170,8 @@ macro_rules! registers {
                 fn and(a: Self, b: Self) -> Self = Self($and(a.0, b.0));
                 fn or(a: Self, b: Self) -> Self = Self($or(a.0, b.0));
                 fn xor(a: Self, b: Self) -> Self = Self($xor(a.0, b.0));
-                fn shl(a: Self, count: u32) -> Self = Self(integer!($shl2 | $shl1(a.0; _mm_cvtsi32_si128(count.cast_signed()))));
-                fn shr(a: Self, count: u32) -> Self = Self(integer!($shr2 | $shr1(a.0; _mm_cvtsi32_si128(count.cast_signed()))));
+                fn shl(a: Self, count: u32) -> Self = Self(integer!($shl2 | $shl1(a.0; shift_count::<AVX2>(count))));
+                fn shr(a: Self, count: u32) -> Self = Self(integer!($shr2 | $shr1(a.0; shift_count::<AVX2>(count))));
             }
         }
     };

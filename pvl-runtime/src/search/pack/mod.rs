@@ -4,7 +4,13 @@
 //! those that pass. The last tests them against each target. All of it is in `f32`, with a margin for
 //! rounding: a list may have a pair too many, which the kernel's own test drops, but never one too few.
 
+mod region;
+mod table;
+
 use std::ops::Range;
+
+use region::{Region, first_bits};
+use table::{Candidates, Columns, ENTRY, Table};
 
 use super::blocks::{Block, Run};
 use super::plan::{Member, Nearby, Pairing, Query, Step};
@@ -13,7 +19,7 @@ use crate::cache::{ENTRY_STEP, List};
 use crate::extent::power_of_two_below;
 use crate::kernel::CutoffRule;
 use crate::lanes::{Mask, Varying, array_of};
-use crate::simd::{Dispatch, FloatRegister, Job, MAX_LANES, NoKernel, Register, Simd};
+use crate::simd::{Dispatch, Job, MAX_LANES, NoKernel, Register, Simd};
 use crate::{Lanewise, Vec3};
 
 /// Sixteen times the rounding error of `f32`.
@@ -31,232 +37,6 @@ pub struct Packing<'a> {
     pub finest_cutoff: f64,
     pub nearby: &'a [Nearby],
     pub steps: &'a [Step],
-}
-
-/// The columns of [`Table`].
-const REACH: usize = 3;
-const ENTRY: usize = 4;
-/// For targets: a pair is listed within `max(REACH, the source's reach + EXTRA)`.
-const EXTRA: usize = 5;
-
-/// Columns of 32-bit words: three coordinates and then the ones above.
-#[derive(Debug, Default)]
-struct Table<const COLUMNS: usize> {
-    lines: Vec<CacheLine>,
-    stride: usize,
-    len: usize,
-}
-
-#[derive(Clone, Copy, Debug)]
-#[repr(C, align(64))]
-struct CacheLine([u32; 16]);
-
-/// The start of each column of a [`Table`].
-#[derive(Clone, Copy)]
-struct Columns<const COLUMNS: usize>([*mut u32; COLUMNS]);
-
-impl<const COLUMNS: usize> Table<COLUMNS> {
-    /// Makes room for a vector to start at any place up to `capacity`. The contents are unspecified.
-    #[inline(always)]
-    fn prepare(&mut self, capacity: usize) -> Columns<COLUMNS> {
-        self.stride = (capacity.div_ceil(16) + 1) | 1;
-        if self.lines.len() < self.stride * COLUMNS {
-            self.grow();
-        }
-        self.columns()
-    }
-
-    #[cold]
-    fn grow(&mut self) {
-        self.lines.reserve(2 * self.stride * COLUMNS - self.lines.len());
-        self.lines.resize(self.stride * COLUMNS, CacheLine([0; 16]));
-    }
-
-    #[inline(always)]
-    fn columns(&mut self) -> Columns<COLUMNS> {
-        let start = self.lines.as_mut_ptr();
-        Columns(array_of!(start.cast(), COLUMNS, |column| start.wrapping_add(column * self.stride).cast()))
-    }
-}
-
-/// The contract of these methods: `at` is within the capacity that the table was last prepared for.
-impl<const COLUMNS: usize> Columns<COLUMNS> {
-    #[inline(always)]
-    unsafe fn entries<S: Simd>(self, simd: S, column: usize, at: usize) -> Varying<u32, S> {
-        // SAFETY: by the contract above.
-        Varying::new(simd, unsafe { Register::load(simd, self.0[column].add(at)) })
-    }
-
-    #[inline(always)]
-    unsafe fn floats<S: Simd>(self, simd: S, column: usize, at: usize) -> Varying<f32, S> {
-        // SAFETY: by the contract above.
-        Varying::from_bits(unsafe { self.entries(simd, column, at) })
-    }
-
-    #[inline(always)]
-    unsafe fn word(self, column: usize, at: usize) -> u32 {
-        // SAFETY: by the contract above.
-        unsafe { self.0[column].add(at).read() }
-    }
-
-    #[inline(always)]
-    unsafe fn splat<S: Simd>(self, simd: S, column: usize, at: usize) -> Varying<f32, S> {
-        // SAFETY: by the contract above.
-        Varying::splat(simd, f32::from_bits(unsafe { self.word(column, at) }))
-    }
-
-    /// Appends the candidates whose bit is set, and returns the new length.
-    #[inline(always)]
-    unsafe fn pack<S: Simd, const VARIABLE: bool>(
-        self,
-        at: usize,
-        candidates: Candidates<S>,
-        bits: u32,
-    ) -> usize {
-        // SAFETY: by the contract above.
-        unsafe {
-            for axis in 0..3 {
-                S::left_pack(candidates.position[axis].to_bits().lanes, bits, self.0[axis].add(at));
-            }
-            if VARIABLE {
-                S::left_pack(candidates.reach.to_bits().lanes, bits, self.0[REACH].add(at));
-            }
-            S::left_pack(candidates.entry.lanes, bits, self.0[ENTRY].add(at));
-        }
-        at + bits.count_ones() as usize
-    }
-
-    #[inline(always)]
-    unsafe fn candidates<S: Simd, const VARIABLE: bool>(self, simd: S, at: usize) -> Candidates<S> {
-        // SAFETY: by the contract above.
-        unsafe {
-            Candidates {
-                position: [self.floats(simd, 0, at), self.floats(simd, 1, at), self.floats(simd, 2, at)],
-                reach: if VARIABLE { self.floats(simd, REACH, at) } else { Varying::blank(simd) },
-                entry: self.entries(simd, ENTRY, at),
-            }
-        }
-    }
-
-    /// Ends the candidates with a vector that fails every test.
-    #[inline(always)]
-    unsafe fn pad<S: Simd>(self, simd: S, at: usize) {
-        // SAFETY: by the contract above.
-        unsafe { S::F32::splat(simd, f32::NAN).store(self.0[0].add(at).cast()) }
-    }
-}
-
-#[derive(Clone, Copy)]
-struct Candidates<S: Simd> {
-    position: [Varying<f32, S>; 3],
-    reach: Varying<f32, S>,
-    entry: Varying<u32, S>,
-}
-
-#[inline(always)]
-fn larger<S: Simd>(a: Varying<f32, S>, b: Varying<f32, S>) -> Varying<f32, S> {
-    Varying::new(a.simd, S::F32::greater(a.lanes, b.lanes))
-}
-
-#[inline(always)]
-fn smaller<S: Simd>(a: Varying<f32, S>, b: Varying<f32, S>) -> Varying<f32, S> {
-    Varying::new(a.simd, S::F32::lesser(a.lanes, b.lanes))
-}
-
-/// One target, or the bounding box of several with their largest reach.
-struct Region<S: Simd> {
-    low: [Varying<f32, S>; 3],
-    high: [Varying<f32, S>; 3],
-    reach: Varying<f32, S>,
-    extra: Varying<f32, S>,
-}
-
-impl<S: Simd> Region<S> {
-    /// # Safety
-    /// `members` must be within the capacity of `targets`.
-    #[inline(always)]
-    unsafe fn around<const VARIABLE: bool>(simd: S, targets: Columns<6>, members: Range<usize>) -> Self {
-        // SAFETY: by this function's contract.
-        unsafe {
-            let mut region = Self::of(simd, targets, members.start);
-            for at in members.clone().step_by(S::LANES) {
-                let present = first_lanes(simd, members.end - at);
-                for axis in 0..3 {
-                    let coordinate = targets.floats(simd, axis, at);
-                    region.low[axis].assign(present, smaller(coordinate, region.low[axis]));
-                    region.high[axis].assign(present, larger(coordinate, region.high[axis]));
-                }
-                region.reach.assign(present, larger(targets.floats(simd, REACH, at), region.reach));
-                region.extra.assign(present, larger(targets.floats(simd, EXTRA, at), region.extra));
-            }
-            macro_rules! across_lanes {
-                ($lanes:expr, $pick:ident) => {
-                    $lanes = Varying::splat(
-                        simd,
-                        $lanes.fold(
-                            #[inline(always)]
-                            |a, b| $pick(a, b),
-                        ),
-                    )
-                };
-            }
-            for axis in 0..3 {
-                across_lanes!(region.low[axis], smaller);
-                across_lanes!(region.high[axis], larger);
-            }
-            across_lanes!(region.reach, larger);
-            if VARIABLE {
-                across_lanes!(region.extra, larger);
-            }
-            region
-        }
-    }
-
-    /// # Safety
-    /// `member` must be within the capacity of `targets`.
-    #[inline(always)]
-    unsafe fn of(simd: S, targets: Columns<6>, member: usize) -> Self {
-        // SAFETY: by this function's contract.
-        unsafe {
-            let position = [
-                targets.splat(simd, 0, member),
-                targets.splat(simd, 1, member),
-                targets.splat(simd, 2, member),
-            ];
-            Self {
-                low: position,
-                high: position,
-                reach: targets.splat(simd, REACH, member),
-                extra: targets.splat(simd, EXTRA, member),
-            }
-        }
-    }
-
-    /// Which candidates may be in range. `<=` keeps a pair whose squares both overflow.
-    #[inline(always)]
-    fn reaches<const VARIABLE: bool, const IS_POINT: bool>(&self, candidates: &Candidates<S>) -> Mask<S> {
-        let gap = array_of!(self.reach, 3, |axis| {
-            let coordinate = candidates.position[axis];
-            coordinate
-                - if IS_POINT {
-                    self.low[axis]
-                } else {
-                    smaller(larger(coordinate, self.low[axis]), self.high[axis])
-                }
-        });
-        let limit = if VARIABLE { larger(self.reach, candidates.reach + self.extra) } else { self.reach };
-        gap[2].mul_add(gap[2], gap[1].mul_add(gap[1], gap[0] * gap[0])).le(limit * limit)
-    }
-}
-
-#[inline(always)]
-fn first_bits<S: Simd>(count: usize) -> u32 {
-    (1 << count.min(S::LANES)) - 1
-}
-
-#[inline(always)]
-fn first_lanes<S: Simd>(simd: S, count: usize) -> Mask<S> {
-    Mask::from_lane_bits(simd, first_bits::<S>(count))
 }
 
 #[derive(Debug, Default)]
