@@ -62,7 +62,7 @@ fn tally(_: Pair, i: &Ball, j: &Ball) -> (Each<[f64; 3]>, Bin, WeightedBin<f32>)
 fn every_tail_stays_within_its_buffers() {
     for (isa, count) in isas()
         .into_iter()
-        .flat_map(|isa| (2..=35).chain([63, 64, 65, 257, 258]).map(move |count| (isa, count)))
+        .flat_map(|isa| (2..=35).chain([63, 64, 65, 513, 514]).map(move |count| (isa, count)))
     {
         let ball = |position| Ball { position, radius: 1.0, weights: [1.0, 2.0, 3.0] };
         let mut balls: Vec<_> =

@@ -10,7 +10,7 @@ use crate::lanes::{Layout, Mask, Varying};
 use crate::simd::{Quad, Simd};
 
 /// Few enough entries for their columns to stay in the first-level cache beside the rows.
-pub(crate) const BATCH: usize = 256;
+pub(crate) const BATCH: usize = 512;
 
 /// The memory of [`Batches`].
 #[derive(Debug, Default)]

@@ -167,9 +167,15 @@ impl<T: Reduce, const N: usize> Reduce for [T; N] {
         term: Varying<Self, S>,
         active: Mask<S>,
     ) -> Varying<Self, S> {
+        // A vector's components are usually products, into which masking folds for free.
+        let (simd, term) = (sum.simd, active.select(term, Varying::splat(sum.simd, Self::EMPTY)));
         Varying::new(
-            sum.simd,
-            array_of!(Varying::blank(sum.simd), N, |k| T::combine_lanes(sum[k], term[k], active)),
+            simd,
+            array_of!(Varying::blank(simd), N, |k| T::combine_lanes(
+                sum[k],
+                term[k],
+                Mask::splat(simd, true)
+            )),
         )
     }
 

@@ -79,18 +79,24 @@ pub struct Crew {
 
 pub type ProgressReport<'a> = Option<&'a (dyn Fn(Progress) + Send + Sync)>;
 
-/// Hands out `items` one by one to the workers, each of which has a thread.
-pub fn share<W: Send, I: Iterator + Send>(
+/// Hands out `items` one by one to the workers, each of which has a thread. Half of them start from the
+/// far end, since the slow tiles of outliers lie at both ends of the sorted order.
+pub fn share<W: Send, I: DoubleEndedIterator + Send>(
     workers: &mut [W],
     items: I,
     work: impl Fn(&mut W, I::Item) + Sync,
 ) {
     let items = Mutex::new(items);
-    let next = || items.lock().unwrap_or_else(PoisonError::into_inner).next();
-    let drain = |worker: &mut W| std::iter::from_fn(next).for_each(|item| work(worker, item));
+    let drain = |(number, worker): (usize, &mut W)| {
+        let next = || {
+            let mut items = items.lock().unwrap_or_else(PoisonError::into_inner);
+            if number % 2 == 0 { items.next() } else { items.next_back() }
+        };
+        std::iter::from_fn(next).for_each(|item| work(worker, item));
+    };
     match workers {
-        [only] => drain(only),
-        _ => workers.par_iter_mut().with_max_len(1).for_each(drain),
+        [only] => drain((0, only)),
+        _ => workers.par_iter_mut().enumerate().with_max_len(1).for_each(drain),
     }
 }
 
@@ -143,7 +149,7 @@ impl Crew {
         }
         for first in (0..tiles).step_by(wave) {
             let results = &mut self.results[..wave.min(tiles - first)];
-            share(&mut self.workers, results.iter_mut().zip(first..), |worker, (result, tile)| {
+            share(&mut self.workers, results.iter_mut().zip(first..tiles), |worker, (result, tile)| {
                 work(tile, worker, result)
             });
             commit(first, results);

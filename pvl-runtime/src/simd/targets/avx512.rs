@@ -63,8 +63,6 @@ macro_rules! registers {
             intrinsics! {
                 fn splat(_simd: Avx512, lane: $lane) -> Self = Self($set(lane));
                 fn select(mask: $mask, a: Self, b: Self) -> Self = Self($blend(mask.0, b.0, a.0));
-                // The zeroing folds into the instruction that makes the term.
-                fn add_where(mask: $mask, sum: Self, term: Self) -> Self = Self($add(sum.0, $blend(mask.0, $set(0.0), term.0)));
                 fn add(a: Self, b: Self) -> Self = Self($add(a.0, b.0));
                 fn sub(a: Self, b: Self) -> Self = Self($sub(a.0, b.0));
                 fn mul(a: Self, b: Self) -> Self = Self($mul(a.0, b.0));
