@@ -21,7 +21,7 @@ const CELLS: usize = 63;
 const ATOMS: usize = 4 * CELLS.pow(3);
 const WARM_UP_STEPS: usize = 10;
 /// The timed steps start with one balancing.
-const TIMED_STEPS: usize = 30;
+const TIMED_STEPS: usize = 50;
 const ROUNDS: usize = 5;
 
 /// Tells a process under `mpirun` what to measure.

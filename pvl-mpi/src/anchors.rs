@@ -26,6 +26,8 @@ pub struct Survey {
     drift: f64,
     reach_change: f64,
     pub greatest: Reach,
+    /// Whether a rank is about to rebuild its neighbour lists, which the others had better do meanwhile.
+    pub lists_expire: bool,
 }
 
 impl Survey {
@@ -36,12 +38,18 @@ impl Survey {
     }
 
     pub fn to_ballot(self) -> Ballot {
-        let Self { is_stale, drift, reach_change, greatest } = self;
-        [is_stale.into(), drift, reach_change, greatest.target, greatest.source]
+        let Self { is_stale, drift, reach_change, greatest, lists_expire } = self;
+        [is_stale.into(), drift, reach_change, greatest.target, greatest.source, lists_expire.into()]
     }
 
-    pub fn from_ballot([stale, drift, reach_change, target, source]: Ballot) -> Self {
-        Self { is_stale: stale > 0.0, drift, reach_change, greatest: Reach { target, source } }
+    pub fn from_ballot([stale, drift, reach_change, target, source, expire]: Ballot) -> Self {
+        Self {
+            is_stale: stale > 0.0,
+            drift,
+            reach_change,
+            greatest: Reach { target, source },
+            lists_expire: expire > 0.0,
+        }
     }
 }
 
@@ -102,6 +110,6 @@ impl Anchors {
                 reach_change = greater(reach_change, change);
             }
         }
-        Ok(Survey { is_stale, drift, reach_change, greatest })
+        Ok(Survey { is_stale, drift, reach_change, greatest, lists_expire: false })
     }
 }

@@ -20,6 +20,8 @@ use crate::{Error, Statistics};
 const NARROWEST_SKIN_IN_STEPS: f64 = 5.0;
 /// A wider skin, in cut-offs, costs more in ghosts than it saves in rebuilds.
 const WIDEST_SKIN: f64 = 0.5;
+/// New ghosts force a sort, so they are chosen to outlast several builds of the neighbour lists.
+const LIST_SKINS: f64 = 4.0;
 
 /// Kernels with equal keys share their ghosts.
 #[derive(Clone, Copy, Hash, PartialEq, Eq)]
@@ -52,7 +54,7 @@ struct Pace {
     approach: f64,
     /// How many runs since the last rebuild have found a change.
     moves: f64,
-    /// The largest displacement in one of these, on average.
+    /// The largest displacement in one of these.
     step: f64,
 }
 
@@ -60,7 +62,9 @@ impl Pace {
     fn observe(&mut self, approach: f64) {
         if approach != self.approach {
             let moves = self.moves + 1.0;
-            *self = Self { approach, moves, step: 0.5 * approach / moves };
+            // Paths bend, so the first steps show the speed best.
+            let earlier = if moves > 1.0 { self.step } else { 0.0 };
+            *self = Self { approach, moves, step: earlier.max(0.5 * approach / moves) };
         }
     }
 }
@@ -101,7 +105,8 @@ impl Halo {
         K: PairKernel<Target = P::Particle, Source = P::Particle>,
         P: Particles + ?Sized,
     {
-        let survey = self.anchors.survey(frame, kernel, particles)?;
+        let mut survey = self.anchors.survey(frame, kernel, particles)?;
+        survey.lists_expire = remote::lists_expire_next(&self.search);
         if self.outlasts(&survey, K::RULE) {
             self.pack(kernel, particles);
         }
@@ -127,6 +132,9 @@ impl Halo {
         }
         if self.outlasts(&survey, K::RULE) {
             remote::check_images(&frame.domain, longest_cutoff, self.total_count)?;
+            if survey.lists_expire {
+                remote::forget_lists(&mut self.search);
+            }
         } else {
             ranks.attempt("anchor", || Ok(self.anchors.set(frame, kernel, particles)?))?;
             self.rebuild(ranks, frame, K::RULE, longest_cutoff)?;
@@ -177,11 +185,11 @@ impl Halo {
         self.total_count = summaries.iter().map(|summary| summary.count).sum();
         remote::check_images(&frame.domain, longest_cutoff, self.total_count)?;
 
-        // With the skin of the neighbour lists, those expire on all ranks in the step that the ghosts do.
         let cutoff = summaries.iter().map(|summary| summary.smallest_cutoff).fold(longest_cutoff, f64::min);
         let step = self.pace.step;
         let skin = remote::renumber(&mut self.search, step, cutoff).max(NARROWEST_SKIN_IN_STEPS * step);
-        self.skin = if step > 0.0 && skin <= WIDEST_SKIN * cutoff { skin } else { 0.0 };
+        let widest = WIDEST_SKIN * cutoff;
+        self.skin = if step > 0.0 && skin <= widest { widest.min(LIST_SKINS * skin) } else { 0.0 };
         self.pace = Pace { step, ..Pace::default() };
         self.search.set_domain(frame.domain);
 

@@ -18,7 +18,7 @@ const LONGEST_MESSAGE: usize = 1 << 30;
 
 /// The numbers whose maxima a vote finds. All votes have one length, so that ranks in different calls
 /// still meet, and notice.
-pub type Ballot = [f64; 5];
+pub type Ballot = [f64; 6];
 
 pub struct Ranks {
     communicator: SimpleCommunicator,
@@ -121,13 +121,13 @@ impl Ranks {
     ) -> Result<(T, Ballot), Error> {
         let outcome = catch_unwind(AssertUnwindSafe(work));
         // A panic outranks an error, and a lower rank a higher one.
-        let (alarm, [a, b, c, d, e]) = match &outcome {
+        let (alarm, [a, b, c, d, e, f]) = match &outcome {
             Ok(Ok((_, ballot))) => (0, *ballot),
             Ok(Err(_)) => (self.count - self.own, Ballot::default()),
             Err(_) => (2 * self.count - self.own, Ballot::default()),
         };
         let call = fingerprint(call);
-        let mut votes = [alarm as f64, call, -call, a, b, c, d, e];
+        let mut votes = [alarm as f64, call, -call, a, b, c, d, e, f];
         self.maximise(&mut votes);
         let [alarm, highest_call, lowest_call_negated, ballot @ ..] = votes;
 

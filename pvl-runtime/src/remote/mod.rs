@@ -79,6 +79,16 @@ pub fn renumber(search: &mut Search, step: f64, smallest_cutoff: f64) -> f64 {
     skin
 }
 
+/// Whether `search` will probably have to rebuild its lists in its next run.
+pub fn lists_expire_next(search: &Search) -> bool {
+    search.lists_expire_next()
+}
+
+/// Makes `search` rebuild its lists in its next run.
+pub fn forget_lists(search: &mut Search) {
+    search.forget_lists();
+}
+
 /// One of the three directions of a domain's least tilted box.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Axis {

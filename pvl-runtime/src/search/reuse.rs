@@ -140,6 +140,9 @@ pub struct Reuse {
     shared_skin: Option<f64>,
     /// Whether the next run has other particles, which move like the last run's.
     pub is_renumbered: bool,
+    /// How much of its allowance the last run's list had used, and whether another such step would exceed it.
+    used: f64,
+    expires_next: bool,
 }
 
 /// A wider skin means fewer builds and more wasted lanes. This balances the two for a light kernel.
@@ -152,6 +155,14 @@ impl super::Search {
     pub(crate) fn renumber(&mut self, step: f64, skin: f64) {
         self.reuse.lists.forget();
         (self.reuse.step, self.reuse.shared_skin, self.reuse.is_renumbered) = (step, Some(skin), true);
+    }
+
+    pub(crate) fn lists_expire_next(&self) -> bool {
+        self.reuse.expires_next
+    }
+
+    pub(crate) fn forget_lists(&mut self) {
+        self.reuse.lists.forget();
     }
 }
 
@@ -181,10 +192,13 @@ impl Reuse {
         if step > 0.0 {
             self.step = step;
         }
-        let mut has_expired = false;
+        let (mut has_expired, used_before) = (false, std::mem::take(&mut self.used));
+        self.expires_next = false;
         for (number, list) in kept.0.iter().enumerate().filter(|(_, list)| key.is_some() && list.key == key) {
             if let Some(growth) = list.growth(request, sets) {
-                if drift(sets) + growth + list.box_shift(lattice) <= list.allowance {
+                let used = drift(sets) + growth + list.box_shift(lattice);
+                if used <= list.allowance {
+                    (self.used, self.expires_next) = (used, 2.0 * used - used_before > list.allowance);
                     return Lists::Kept(number);
                 }
                 has_expired = true;
