@@ -5,6 +5,7 @@ mod support;
 use std::io::Write;
 use std::path::PathBuf;
 use std::process::Command;
+use std::time::Instant;
 
 use fastrand::Rng;
 use pvl_kernels::statistics::{Bins, pair_counts};
@@ -13,7 +14,8 @@ use support::{best_of, cube, is_wanted, ns_per, on_threads, plummer, radius_for,
 use tempfile::NamedTempFile;
 
 const POINTS: usize = 1_000_000;
-const ROUNDS: usize = 5;
+/// Each row takes turns for this long, and at least five times.
+const SECONDS_PER_ROW: f64 = 30.0;
 
 struct Programs {
     python: PathBuf,
@@ -51,7 +53,12 @@ impl Programs {
             output.lines().last().unwrap().parse().unwrap()
         };
         let mut avx2 = || if Isa::Avx2.is_available() { ours(Isa::Avx2) } else { f64::INFINITY };
-        let [peer, widest, avx2] = best_of(ROUNDS, [&mut peer, &mut || ours(Isa::widest()), &mut avx2]);
+        let (start, mut rounds, mut best) = (Instant::now(), 0, [f64::INFINITY; 3]);
+        while rounds < 5 || start.elapsed().as_secs_f64() < SECONDS_PER_ROW {
+            let times = best_of(1, [&mut peer, &mut || ours(Isa::widest()), &mut avx2]);
+            (best, rounds) = ([0, 1, 2].map(|k| best[k].min(times[k])), rounds + 1);
+        }
+        let [peer, widest, avx2] = best;
         println!("{work:<24} {:<9} {peer:7.0} {widest:7.0} {:6.2}x {avx2:7.0}", arguments[0], peer / widest);
     }
 }

@@ -10,10 +10,12 @@ use crate::not_negative;
 pub struct Bins<T> {
     /// The squared lower edges.
     squares: Vec<T>,
+    /// Those of the first half beside those of the second, which may end with infinity.
+    halves: Vec<[T; 2]>,
     farthest: T,
 }
 
-/// Up to this many bins, comparing with every edge is faster than a search.
+/// Up to this many bins, comparing with half the edges is faster than a search.
 const FEW_BINS: usize = 96;
 
 impl<T: Real> Bins<T> {
@@ -36,10 +38,11 @@ impl<T: Real> Bins<T> {
                 "above the edge before it, also when squared in this precision",
             ));
         }
-        Ok(Self {
-            squares: narrowed[..lower.len()].iter().map(|&edge| edge * edge).collect(),
-            farthest: narrowed[lower.len()],
-        })
+        let squares: Vec<T> = narrowed[..lower.len()].iter().map(|&edge| edge * edge).collect();
+        let (first, second) = squares.split_at(squares.len().div_ceil(2));
+        let second = second.iter().copied().chain([T::INFINITY]);
+        let halves = first.iter().zip(second).map(|(&low, high)| [low, high]).collect();
+        Ok(Self { squares, halves, farthest: narrowed[lower.len()] })
     }
 }
 
@@ -50,8 +53,12 @@ impl<T: Real> Bins<T> {
     pub fn index(&self, r2: T) -> usize {
         let mut passed = 0_u32;
         if self.squares.len() <= FEW_BINS {
-            for &square in &self.squares {
-                passed += (r2 >= square) as u32;
+            let is_in_second_half = r2 >= self.halves[0][1];
+            for &[low, high] in &self.halves {
+                passed += (r2 >= if is_in_second_half { high } else { low }) as u32;
+            }
+            if is_in_second_half {
+                passed += self.halves.len() as u32;
             }
         } else {
             for bit in (0..=self.squares.len().ilog2()).rev() {

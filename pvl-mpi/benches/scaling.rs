@@ -59,6 +59,8 @@ fn measure(world: &SimpleCommunicator, role: &str) -> String {
         Simulation { melt, search, alone: (role == "plain").then_some(alone), forces: Vec::new() };
     simulation.run(WARM_UP_STEPS);
     if role == "traffic" {
+        // The model is of a liquid.
+        simulation.run(TIMED_STEPS);
         let (own, mut sums) = (simulation.search.statistics(), [0.0; 3]);
         let counts = [own.ghosts, own.bytes_sent, own.messages_sent].map(|count| count as f64);
         world.all_reduce_into(&counts[..], &mut sums[..], SystemOperation::sum());

@@ -13,6 +13,13 @@ pub(crate) fn set_len<T: Clone + Default>(buffer: &mut Vec<T>, len: usize) {
     buffer.resize(len, T::default());
 }
 
+/// The size to grow a scratch buffer to, so that a steady simulation stops allocating, yet the one block
+/// of a particle that reaches all others wastes little.
+#[inline]
+pub(crate) fn with_headroom(len: usize) -> usize {
+    len + len.min(1 << 15)
+}
+
 /// Asks Linux to back a new buffer with 2 MiB pages, which fault in and translate much faster.
 pub(crate) fn prefer_huge_pages<T>(buffer: &mut [T]) {
     #[cfg(target_os = "linux")]

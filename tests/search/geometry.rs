@@ -271,3 +271,24 @@ fn two_dimensions() {
     }
     assert_eq!(Search::new(cube(12.0)).run(in_the_plane::kernel(), &lattice), Err(Error::DimensionMismatch));
 }
+
+#[test]
+fn a_list_too_long_for_one_block_is_still_whole() {
+    const COUNT: usize = 40_000;
+    const GIANT: usize = 12_345;
+    let positions = uniform(&mut Rng::with_seed(9), COUNT, 1.0);
+    let points = with_reach(&positions, |k| if k == GIANT { 2.0 } else { 0.0 });
+    let reaches: Vec<f64> = points.iter().map(|point| point.reach).collect();
+    for isa in isas() {
+        let mut search = search(Domain::open(), isa);
+        for (rule, others_get) in [(Rule::Target, 0), (Rule::Sum, 1)] {
+            let found = tallies::<f32>(&mut search, rule, points[..].into()).unwrap();
+            let expected = |k: usize| if k == GIANT { COUNT as u32 - 1 } else { others_get };
+            assert!((0..COUNT).all(|k| found[k].count == expected(k)), "{isa}, {rule:?}");
+        }
+        let list = search.full_list(&points, pvl_runtime::Cutoff::Target(&reaches)).unwrap();
+        let mut listed: Vec<usize> = list.of(GIANT).iter().map(|neighbour| neighbour.index()).collect();
+        listed.sort_unstable();
+        assert!(listed.into_iter().eq((0..COUNT).filter(|&k| k != GIANT)), "{isa}");
+    }
+}

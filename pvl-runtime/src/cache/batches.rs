@@ -117,7 +117,7 @@ impl<'a, S: Simd, V: Reduce> Batches<'a, S, V> {
     /// next. Returns false after the last.
     #[inline(always)]
     pub fn advance(&mut self) -> bool {
-        let Lists { lists, entries, rows, ref mut sums, .. } = self.lists;
+        let Lists { lists, entries, rows, layout, ref mut sums, .. } = self.lists;
         if self.has_shares && !self.batch.is_empty() {
             // SAFETY: by the contract of `new`.
             unsafe { scatter::<S, V>(&entries[self.batch.clone()], sums, self.shares) };
@@ -128,7 +128,7 @@ impl<'a, S: Simd, V: Reduce> Batches<'a, S, V> {
         self.batch = self.batch.end..entries.len().min(self.batch.end + BATCH);
         (self.start, self.is_spent) = (0, false);
         // SAFETY: by the contract of `new`.
-        unsafe { gather(S::ISA, &entries[self.batch.clone()], rows, self.sources) };
+        unsafe { gather(S::ISA, &entries[self.batch.clone()], (rows, layout), self.sources) };
         true
     }
 

@@ -64,7 +64,7 @@ impl ColumnCache {
 pub(crate) struct ColumnView<'a> {
     start: *mut u32,
     stride: usize,
-    pub(super) layout: Layout,
+    layout: Layout,
     pub(super) last: usize,
     borrowed: PhantomData<&'a mut [u32]>,
 }

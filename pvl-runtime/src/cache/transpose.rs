@@ -29,10 +29,15 @@ struct Transfer<'a, const TO_ROWS: bool> {
 /// Copies the rows of `entries` to the start of `columns`.
 ///
 /// # Safety
-/// Each entry must name a row of the columns' layout in `rows`.
+/// Each entry must name a row of `layout` in `rows`.
 #[inline(never)]
-pub(crate) unsafe fn gather(isa: Isa, entries: &[u32], rows: &[Quad], columns: ColumnView<'_>) {
-    let (rows, layout) = (rows.as_ptr().cast_mut(), columns.layout);
+pub(crate) unsafe fn gather(
+    isa: Isa,
+    entries: &[u32],
+    (rows, layout): (&[Quad], Layout),
+    columns: ColumnView<'_>,
+) {
+    let rows = rows.as_ptr().cast_mut();
     NoKernel.dispatch(Some(isa), Transfer::<false> { entries, rows, layout, columns });
 }
 
@@ -167,6 +172,7 @@ macro_rules! transfers {
                 array_of!(std::ptr::null_mut(), $words, |word| columns.$column(first_word + $words * quad + word))
             });
             let (first_row, present) = (rows.wrapping_add(first), layout.$size - first_word);
+            let is_present = |quad: usize, word: usize| quad + 1 < Q || word == 0 || $words * quad + word < present;
             for (number, entries) in entries.chunks_exact(S::LANES).enumerate() {
                 let at = number * S::LANES;
                 // SAFETY: `run` checked that the columns are long enough, and the entries are rows by the
@@ -179,8 +185,7 @@ macro_rules! transfers {
                     };
                     if TO_ROWS {
                         let words = array_of!([zero; $words], Q, |quad| array_of!(zero, $words, |word| {
-                            let is_present = quad + 1 < Q || word == 0 || $words * quad + word < present;
-                            if is_present { Register::load(simd, columns[quad][word].add(at)) } else { zero }
+                            if is_present(quad, word) { Register::load(simd, columns[quad][word].add(at)) } else { zero }
                         }));
                         simd.$subtract(words, row);
                     } else {
@@ -190,7 +195,9 @@ macro_rules! transfers {
                         let words = simd.$gather::<Q>(|lane| row(lane).cast_const());
                         for quad in 0..Q {
                             for word in 0..$words {
-                                words[quad][word].store(columns[quad][word].add(at));
+                                if is_present(quad, word) {
+                                    words[quad][word].store(columns[quad][word].add(at));
+                                }
                             }
                         }
                     }

@@ -78,7 +78,9 @@ where
                 let (members, entries) =
                     (&members[$slots.clone()], &slot_entries[$slots.start..][..count + MAX_LANES]);
                 // SAFETY: the entries are slots below `len + MAX_LANES`, which have rows.
-                unsafe { gather(S::ISA, &entries[..count.next_multiple_of(S::LANES)], rows, columns) };
+                unsafe {
+                    gather(S::ISA, &entries[..count.next_multiple_of(S::LANES)], (rows, layout), columns)
+                };
                 columns.splat(simd, count, K::Real::INFINITY);
                 Filled { members, first_slot: $slots.start, entries, columns }
             }};

@@ -20,6 +20,8 @@ pub struct Run {
 pub struct Block<'a> {
     pub origin: Vec3<f64>,
     pub first_own: u32,
+    /// Whether this has more candidates of the one target of the block before.
+    pub continues: bool,
     /// The sorted index of each slot's source.
     pub slots: &'a [u32],
     pub runs: &'a [Run],
@@ -58,6 +60,7 @@ impl<'a> Block<'a> {
 struct Header {
     origin: Vec3<f64>,
     first_own: u32,
+    continues: bool,
     slots: Range<usize>,
     runs: Range<usize>,
     targets: Range<usize>,
@@ -99,6 +102,7 @@ impl Blocks {
         self.headers.push(Header {
             origin: block.origin,
             first_own: block.first_own,
+            continues: block.continues,
             slots: append(&mut self.slots, block.slots),
             runs: append(&mut self.runs, block.runs),
             targets: append(&mut self.targets, block.targets),
@@ -108,7 +112,7 @@ impl Blocks {
 
     /// Orders the blocks, which threads pushed as they finished.
     pub fn finish(&mut self, is_first_build: bool) {
-        self.headers.sort_unstable_by_key(|header| header.first_own);
+        self.headers.sort_unstable_by_key(|header| (header.first_own, header.slots.start));
         leave_room(&mut self.headers, is_first_build);
         leave_room(&mut self.slots, is_first_build);
         leave_room(&mut self.runs, is_first_build);
@@ -123,6 +127,7 @@ impl Blocks {
             |header| Block {
                 origin: header.origin,
                 first_own: header.first_own,
+                continues: header.continues,
                 slots: &self.slots[header.slots.clone()],
                 runs: &self.runs[header.runs.clone()],
                 targets: &self.targets[header.targets.clone()],

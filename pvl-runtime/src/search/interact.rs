@@ -11,7 +11,7 @@ use crate::cache::{
 };
 use crate::kernel::{Collect, Sums, Target, TermsOf, WordKind, source_layout};
 use crate::lanes::Layout;
-use crate::memory::prefetch;
+use crate::memory::{prefetch, with_headroom};
 use crate::particles::{is_credited, position_of};
 use crate::simd::{AlignedQuads, Job, Simd};
 use crate::{Lanewise, PairKernel, Particles, Real, Reduce, Vec3};
@@ -32,7 +32,7 @@ pub fn fill_rows<T: Real>(
 ) {
     let (quads, has_fields) = (layout.quads(), layout != T::LAYOUT.times(dimensions));
     if rows.len() < block.slots.len() * quads {
-        rows.resize(2 * block.slots.len() * quads);
+        rows.resize(with_headroom(block.slots.len()) * quads);
     }
     let [x, y, z] = query.sources.positions.each_ref().map(|axis| &axis[..query.sources.len()]);
     let fields = &query.sources.rows[..];
@@ -159,9 +159,9 @@ impl<K: PairKernel, T: Particles<Particle = K::Target> + ?Sized, C: Collect<Term
                 if K::SYMMETRIC && pairing == Pairing::Half {
                     batches.add_to_source(block.own_slot(target), own_sum);
                 } else {
-                    // SAFETY: `order` is a permutation, and each target is in one block.
+                    // SAFETY: `order` is a permutation, and each target is in one tile.
                     unsafe {
-                        if is_first {
+                        if is_first && !block.continues {
                             collect.write::<false>(index, own_sum)
                         } else {
                             collect.write::<true>(index, own_sum)

@@ -220,7 +220,10 @@ impl Lister {
                 );
             }
             self.len += kept;
-            counts.push((query.targets.order[target], kept as u32));
+            match counts.last_mut().filter(|_| block.continues) {
+                Some((_, count)) => *count += kept as u32,
+                None => counts.push((query.targets.order[target], kept as u32)),
+            }
         }
     }
 }

@@ -45,6 +45,8 @@ pub struct Query<'a> {
     /// Added to every cut-off, for lists that outlive a step.
     pub skin: f64,
     pub is_single_precision: bool,
+    /// Whether a target with very many candidates may get them in several blocks, which bounds memory.
+    pub splits_long_lists: bool,
 }
 
 /// A target in a tile.
@@ -92,7 +94,7 @@ impl Query<'_> {
     }
 }
 
-/// Sorted sources that may be in range of a block.
+/// At most [`MANY_CANDIDATES`] sorted sources that may be in range of a block.
 #[derive(Clone, Debug)]
 pub struct Nearby {
     pub sources: Range<usize>,
@@ -103,7 +105,7 @@ pub struct Nearby {
 #[derive(Clone, Debug)]
 pub struct Step {
     pub members: Range<usize>,
-    /// It reads the candidates of the level before this one.
+    /// It filters the candidates of the level before this one. Level 0 is the whole block's.
     pub level: usize,
     /// Whether its targets are few enough to get their lists.
     pub is_last: bool,
@@ -228,17 +230,30 @@ impl Planner {
         self.steps.clear();
         self.add_steps(query, span, members, 0..members.len(), (0, members.len()));
         let width = outline.extent.longest_side();
-        let packing = Packing {
-            query,
-            own: span.node.range(),
-            members,
-            origin,
-            width,
-            finest_cutoff,
-            nearby: &self.nearby,
-            steps: &self.steps,
-        };
-        visit(self.packer.pack(packing));
+        let most = if members.len() == 1 && query.splits_long_lists { MANY_CANDIDATES } else { usize::MAX };
+        let (mut rest, mut continues) = (&self.nearby[..], false);
+        while !(continues && rest.is_empty()) {
+            let mut candidates = 0;
+            let fitting = rest.iter().take_while(|nearby| {
+                candidates += nearby.sources.len();
+                candidates <= most
+            });
+            let nearby;
+            (nearby, rest) = rest.split_at(fitting.count());
+            let (own, steps) = (span.node.range(), &self.steps[..]);
+            visit(self.packer.pack(Packing {
+                query,
+                own,
+                members,
+                origin,
+                width,
+                finest_cutoff,
+                nearby,
+                steps,
+                continues,
+            }));
+            continues = true;
+        }
     }
 
     /// `outer` is the level and the number of targets of the step that encloses these.
@@ -254,7 +269,7 @@ impl Planner {
         if !members.is_empty()
             && (is_last || members.len() * NARROWING <= outer.1 && members.len() > 2 * GROUP)
         {
-            outer = (outer.0 + 1, members.len());
+            outer = (outer.0 + usize::from(members.len() < all.len()), members.len());
             self.steps.push(Step { members: members.clone(), level: outer.0, is_last });
         }
         if !is_last {
@@ -306,7 +321,10 @@ impl Planner {
                 }
                 let is_all_in_range = || {
                     let room = cutoff - bounds.extent.longest_side() * SQRT_3;
-                    !query.rule.reads_sources() && room > 0.0 && squared_gap < room * room
+                    !query.rule.reads_sources()
+                        && node.len() <= MANY_CANDIDATES
+                        && room > 0.0
+                        && squared_gap < room * room
                 };
                 if node.len() > BOUNDED_LEAF && !is_all_in_range() {
                     prefetch(tree.nodes.as_ptr().wrapping_add(node.right as usize));
@@ -318,7 +336,11 @@ impl Planner {
                 least_reach = lesser(least_reach, bounds.least_reach);
                 match self.nearby.last_mut() {
                     _ if candidates > most_candidates => return None,
-                    Some(last) if last.sources.end == node.start as usize && last.image == image => {
+                    Some(last)
+                        if last.sources.end == node.start as usize
+                            && last.image == image
+                            && last.sources.len() + node.len() <= MANY_CANDIDATES =>
+                    {
                         last.sources.end = node.end as usize
                     }
                     _ => self.nearby.push(Nearby { sources: node.range(), image }),

@@ -261,6 +261,7 @@ impl Prepared {
             fixed_cutoff: self.request.fixed_cutoff,
             skin: if let Lists::Build { skin, .. } = self.lists { skin } else { 0.0 },
             is_single_precision: self.request.is_single_precision,
+            splits_long_lists: true,
         }
     }
 }

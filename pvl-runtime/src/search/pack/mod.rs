@@ -19,6 +19,7 @@ use crate::cache::{ENTRY_STEP, List};
 use crate::extent::power_of_two_below;
 use crate::kernel::CutoffRule;
 use crate::lanes::{Mask, Varying, array_of};
+use crate::memory::with_headroom;
 use crate::simd::{Dispatch, Job, MAX_LANES, NoKernel, Register, Simd};
 use crate::{Lanewise, Vec3};
 
@@ -37,6 +38,8 @@ pub struct Packing<'a> {
     pub finest_cutoff: f64,
     pub nearby: &'a [Nearby],
     pub steps: &'a [Step],
+    /// Whether the last block had the same target, and listed its pairs within `own`.
+    pub continues: bool,
 }
 
 #[derive(Debug, Default)]
@@ -55,12 +58,13 @@ impl Packer {
         if self.levels.len() < levels {
             self.levels.resize_with(levels, Table::default);
         }
-        let (origin, first_own) = (packing.origin, packing.own.start as u32);
+        let (origin, first_own, continues) = (packing.origin, packing.own.start as u32, packing.continues);
         NoKernel.dispatch(Some(packing.query.isa), PackJob(self, packing));
         self.entries.resize(self.entries.len().next_multiple_of(MAX_LANES), 0);
         Block {
             origin,
             first_own,
+            continues,
             slots: &self.slots,
             runs: &self.runs,
             targets: &self.lists,
@@ -105,22 +109,25 @@ impl Packer {
         self.lists.reserve(packing.members.len());
         self.entries.clear();
         for step in packing.steps {
-            let [outer, inner] = &mut self.levels[step.level - 1..=step.level] else { unreachable!() };
-            let (from, to, mut len) = (outer.columns(), inner.prepare(outer.len), 0);
-            // SAFETY: steps are ranges of the members; `at` is below the outer length, and `len` never
-            // passes `at`.
-            unsafe {
-                let region = Region::around::<VARIABLE>(simd, targets, step.members.clone());
-                let first_entry = Varying::splat(simd, targets.word(ENTRY, step.members.start));
-                for at in (0..outer.len).step_by(S::LANES) {
-                    let candidates = from.candidates::<S, VARIABLE>(simd, at);
-                    let near = region.reaches::<VARIABLE, false>(&candidates);
-                    let kept = if HALF { near & is_later(candidates.entry, first_entry) } else { near };
-                    len = to.pack::<S, VARIABLE>(len, candidates, kept.lane_bits());
+            if step.level > 0 {
+                let [outer, inner] = &mut self.levels[step.level - 1..=step.level] else { unreachable!() };
+                let (from, to, mut len) = (outer.columns(), inner.prepare(outer.len), 0);
+                // SAFETY: steps are ranges of the members; `at` is below the outer length, and `len` never
+                // passes `at`.
+                unsafe {
+                    let region = Region::around::<VARIABLE>(simd, targets, step.members.clone());
+                    let first_entry = Varying::splat(simd, targets.word(ENTRY, step.members.start));
+                    for at in (0..outer.len).step_by(S::LANES) {
+                        let candidates = from.candidates::<S, VARIABLE>(simd, at);
+                        let near = region.reaches::<VARIABLE, false>(&candidates);
+                        let kept = if HALF { near & is_later(candidates.entry, first_entry) } else { near };
+                        len = to.pack::<S, VARIABLE>(len, candidates, kept.lane_bits());
+                    }
+                    to.pad(simd, len);
                 }
-                to.pad(simd, len);
+                inner.len = len;
             }
-            inner.len = len;
+            let (to, len) = (self.levels[step.level].columns(), self.levels[step.level].len);
             if step.is_last {
                 for member in step.members.clone() {
                     // SAFETY: as above.
@@ -181,7 +188,9 @@ impl Packer {
         );
         let level = self.levels[0].prepare(capacity);
         self.slots.clear();
-        self.slots.reserve(2 * (capacity + 1 + MAX_LANES));
+        if self.slots.capacity() < capacity + 1 + MAX_LANES {
+            self.slots.reserve_exact(with_headroom(capacity + 1 + MAX_LANES));
+        }
         self.slots.push(0);
         self.runs.clear();
         self.runs.reserve(32);
@@ -226,8 +235,10 @@ impl Packer {
                     if is_half && is_partial { !flag_bits::<S>(&sources.is_target[at..]) } else { 0 };
                 if is_own {
                     // A particle that is no target pairs with every target, so it gets a later slot instead.
-                    candidates.position[0]
-                        .assign(Mask::from_lane_bits(simd, others), Varying::splat(simd, f32::NAN));
+                    candidates.position[0].assign(
+                        Mask::from_lane_bits(simd, if packing.continues { u32::MAX } else { others }),
+                        Varying::splat(simd, f32::NAN),
+                    );
                 } else {
                     let is_taken = first_bits::<S>(taken.end.saturating_sub(at))
                         & !first_bits::<S>(taken.start.saturating_sub(at));

@@ -2,6 +2,7 @@
 
 use crate::cache::CacheLine;
 use crate::lanes::{Varying, array_of};
+use crate::memory::with_headroom;
 use crate::simd::{Register, Simd};
 
 /// The columns of [`Table`].
@@ -35,7 +36,10 @@ impl<const COLUMNS: usize> Table<COLUMNS> {
 
     #[cold]
     fn grow(&mut self) {
-        self.lines.reserve(2 * self.stride * COLUMNS - self.lines.len());
+        if self.lines.capacity() < self.stride * COLUMNS {
+            self.lines = Vec::new();
+            self.lines.reserve_exact(with_headroom(self.stride * COLUMNS));
+        }
         self.lines.resize(self.stride * COLUMNS, CacheLine([0; 16]));
     }
 

@@ -206,6 +206,7 @@ impl Search {
         let prepared = self.prepare(input, request, &NoReaches)?;
         let query = Query {
             rule: CutoffRule::Target,
+            splits_long_lists: false,
             ..prepared.query(&self.sources, &self.separate_targets, (&self.domain, self.isa()))
         };
         let count = query.sources.len();
