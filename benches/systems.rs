@@ -50,11 +50,11 @@ fn scaling() {
         System::plummer(10 * MILLION),
     ];
     let isa = Isa::widest();
+    // Ten small runs count as one, so that both sizes average over as much of the machine's noise.
+    let ten_runs = |system: &System| (0..10).map(|_| system.density_ns(isa)).sum::<f64>() / 10.0;
     let [a, b, c, d] = best_of(
-        3,
-        [&mut || a.density_ns(isa), &mut || b.density_ns(isa), &mut || c.density_ns(isa), &mut || {
-            d.density_ns(isa)
-        }],
+        4,
+        [&mut || ten_runs(&a), &mut || b.density_ns(isa), &mut || ten_runs(&c), &mut || d.density_ns(isa)],
     );
     println!(
         "density, ns per particle: uniform {a:.0} at 1e6, {b:.0} at 1e7; Plummer {c:.0} at 1e6, {d:.0} at 1e7"
@@ -71,7 +71,7 @@ fn scaling() {
 fn threads() {
     let system = System::plummer(MILLION);
     let time = |threads: usize| on_threads(threads, || system.density_ns(Isa::widest()));
-    let [one, two] = best_of(12, [&mut || time(1), &mut || time(2)]);
+    let [one, two] = best_of(30, [&mut || time(1), &mut || time(2)]);
     println!("Plummer density: {one:.0} ns on one thread, {two:.0} ns on two: {:.2}x", one / two);
 }
 

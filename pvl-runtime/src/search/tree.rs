@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use super::schedule::join;
 use crate::extent::{Extent, greater, lesser};
+use crate::memory::prefetch;
 
 /// The most particles in a leaf.
 const LEAF: usize = 16;
@@ -12,6 +13,9 @@ const LEAF: usize = 16;
 pub const BOUNDED_LEAF: usize = 64;
 /// The most particles in a tile, the unit of work of a thread.
 const TILE: usize = 1024;
+/// More scattered positions than this do not stay in the cache from one pass to the next.
+const MANY_IN_A_CELL: usize = 1 << 13;
+const PREFETCH_DISTANCE: usize = 16;
 
 /// Coordinates by axis, in sorted order.
 pub type Positions = [Vec<f64>; 3];
@@ -89,7 +93,7 @@ impl Tree {
         let count = order.len();
         crate::memory::set_len(&mut self.entries, count);
         let index_bits = count.max(2).next_power_of_two().ilog2();
-        let sorter = Sorter { positions, index_bits, parallel };
+        let sorter = Sorter { positions, count, index_bits, parallel };
         sorter.for_each_part(&mut self.entries, order, 0, &|entries, _, first| {
             entries.iter_mut().zip(first as u64..).for_each(|(entry, index)| *entry = index);
         });
@@ -200,6 +204,7 @@ static SPREAD_BITS: [u32; 256] = {
 
 struct Sorter<'a> {
     positions: &'a Positions,
+    count: usize,
     index_bits: u32,
     parallel: bool,
 }
@@ -245,20 +250,32 @@ impl Sorter<'_> {
     /// Gives the entries keys within their own bounding cube. Particles whose keys are all equal get new
     /// ones in a smaller cube, so any contrast in density is resolved.
     fn assign_keys(&self, entries: &mut [u64], splits: &mut [u32]) {
-        let extent = self.extent(entries);
+        // Any key is correct, since bounds are fitted afterwards. The particles of a large cell lie all over
+        // memory, so a sample finds its cube, and the few outside that are clamped to its walls.
+        let is_large_cell = entries.len() > MANY_IN_A_CELL && entries.len() < self.count;
+        let sample = entries.iter().step_by(32).map(|&entry| point_at(self.positions, self.index(entry)));
+        let extent =
+            is_large_cell.then(|| Extent::around(sample)).filter(|extent| extent.longest_side() > 0.0);
+        let extent = extent.unwrap_or_else(|| self.extent(entries));
         let cells = 1 << ((64 - self.index_bits) / 3).min(16);
         let scale = f64::from(cells) / extent.longest_side();
         self.for_each_part(entries, splits, 0, &|entries, _, _| {
-            for entry in entries {
-                let index = self.index(*entry);
+            for at in 0..entries.len() {
+                if let Some(&ahead) = entries.get(at + PREFETCH_DISTANCE) {
+                    self.positions
+                        .iter()
+                        .for_each(|axis| prefetch(axis.as_ptr().wrapping_add(self.index(ahead))));
+                }
+                let index = self.index(entries[at]);
                 let mut key = 0;
                 for (coordinate, low) in point_at(self.positions, index).into_iter().zip(extent.low) {
-                    let cell = lesser((coordinate - low) * scale, f64::from(cells - 1)) as i32 as usize;
+                    let cell =
+                        lesser(greater(coordinate - low, 0.0) * scale, f64::from(cells - 1)) as i32 as usize;
                     key = key << 1
                         | u64::from(SPREAD_BITS[cell >> 8 & 255]) << 24
                         | u64::from(SPREAD_BITS[cell & 255]);
                 }
-                *entry = key << self.index_bits | index as u64;
+                entries[at] = key << self.index_bits | index as u64;
             }
         });
     }
