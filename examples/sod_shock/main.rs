@@ -9,7 +9,7 @@ mod plot;
 use std::path::PathBuf;
 
 use clap::Parser;
-use pvl_kernels::sph::{CubicSpline, Fluid, Gas, Rates, Spline, density, force};
+use pvl_kernels::sph::{Fluid, Gas, QuinticSpline, Rates, Spline, density, force};
 use pvl_runtime::Error;
 use pvl_runtime::prelude::*;
 
@@ -17,10 +17,10 @@ const ADIABATIC_INDEX: f64 = 1.4;
 const LEFT: State = State { density: 1.0, velocity: 0.0, pressure: 1.0 };
 const RIGHT: State = State { density: 0.125, velocity: 0.0, pressure: 0.1 };
 const END_TIME: f64 = 0.2;
-const NEIGHBOURS: f64 = 48.0;
+const NEIGHBOURS: f64 = 100.0;
 const COURANT_NUMBER: f64 = 0.2;
-/// The thin gas's particles across the tube. The dense gas has twice as many along each axis.
-const ACROSS: u32 = 4;
+/// The thin gas's lattice cells across the tube. The dense gas has twice as many along each axis.
+const ACROSS: u32 = 3;
 
 type Quantity = (&'static str, fn(State) -> f64);
 const QUANTITIES: [Quantity; 3] =
@@ -29,7 +29,7 @@ const QUANTITIES: [Quantity; 3] =
 /// Runs a shock tube, prints its L1 errors and plots it.
 #[derive(Parser)]
 struct Options {
-    /// Particles along the thin half of the tube
+    /// Lattice cells along the thin half of the tube
     #[arg(long, default_value_t = 128, value_parser = clap::value_parser!(u32).range(16..=8192))]
     resolution: u32,
     #[arg(long, default_value = "sod_shock.svg")]
@@ -59,10 +59,11 @@ impl Tube {
         for (state, start, fineness) in [(LEFT, -1.0, 2), (RIGHT, 0.0, 1)] {
             let (along, across) = (fineness * resolution, fineness * ACROSS);
             let spacing = f64::from(along).recip();
-            for k in 0..along * across * across {
+            // A body-centred lattice, since a simple cubic one buckles when it is stretched.
+            for (k, offset) in (0..along * across * across).flat_map(|k| [(k, 0.25), (k, 0.75)]) {
                 let [x, y, z] = [k / across / across, k / across % across, k % across]
-                    .map(|n| (f64::from(n) + 0.5) * spacing);
-                let mass = (state.density * spacing.powi(3)) as f32;
+                    .map(|n| (f64::from(n) + offset) * spacing);
+                let mass = (0.5 * state.density * spacing.powi(3)) as f32;
                 gas.push(Gas { position: [start + x, y, z], velocity: Vec3::ZERO, mass, h: 0.0 });
                 entropies.push(state.pressure / state.density.powf(ADIABATIC_INDEX));
             }
@@ -76,17 +77,17 @@ impl Tube {
 
     /// Smoothing lengths, densities and forces, which share one search.
     fn find_rates(&mut self) -> Result<(), Error> {
-        self.search.solve_supports(CubicSpline, &self.gas, NEIGHBOURS, &mut self.supports)?;
+        self.search.solve_supports(QuinticSpline, &self.gas, NEIGHBOURS, &mut self.supports)?;
         for (gas, support) in self.gas.iter_mut().zip(&self.supports) {
-            gas.h = (support / CubicSpline::support_ratio::<f64, 3>()) as f32;
+            gas.h = (support / QuinticSpline::support_ratio::<f64, 3>()) as f32;
         }
-        let sums = self.search.run(density::kernel(CubicSpline), &self.gas)?;
+        let sums = self.search.run(density::kernel(QuinticSpline), &self.gas)?;
         self.fluid = (self.gas.iter().zip(sums).zip(&self.entropies))
             .map(|((gas, sums), &entropy)| {
-                Fluid::ideal_gas(gas, &sums.normalised(gas, CubicSpline), entropy, ADIABATIC_INDEX)
+                Fluid::ideal_gas(gas, &sums.normalised(gas, QuinticSpline), entropy, ADIABATIC_INDEX)
             })
             .collect();
-        let sums = self.search.run(force::kernel(CubicSpline), &self.fluid)?;
+        let sums = self.search.run(force::kernel(QuinticSpline), &self.fluid)?;
         self.rates = sums
             .iter()
             .zip(&self.fluid)

@@ -27,9 +27,9 @@ pub fn svg(particles: &[(f64, State)], exact: &[(f64, State)]) -> String {
         );
         let mut label =
             |x: f64, y: f64, text: &str| panels += &format!(r#"<text x="{x}" y="{y}">{text}</text>"#);
-        label(across(0.0), MARGIN - 10.0, &format!("{name}: SPH (dots), exact (line)"));
+        label(across(0.0), MARGIN - 10.0, &format!("{name} along x: SPH (dots), exact (line)"));
         for tick in [0.0, 0.5, 1.0] {
-            label(across(tick - 0.5), MARGIN + HEIGHT + 18.0, &format!("x = {}", tick - 0.5));
+            label(across(tick - 0.5), MARGIN + HEIGHT + 18.0, &(tick - 0.5).to_string());
             label(left - 14.0, up(tick) + 4.0, &tick.to_string());
         }
     }
