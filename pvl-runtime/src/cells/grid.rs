@@ -7,6 +7,7 @@ use super::{Cell, CellRunner, SortedCell};
 use crate::domain::{Lattice, images};
 use crate::kernel::{Collect, Delivery, Shape, Terms, TermsOf, check_kernel};
 use crate::particles::position_of;
+use crate::search::MAX_PARTICLES;
 use crate::{Domain, Error, Isa, PairKernel, Particles, Reduce, Results, Sink, Vec3};
 
 /// Cells grow to hold about this many particles, near the paper's 216, but no wider than [`WIDEST`].
@@ -14,7 +15,6 @@ const PARTICLES_PER_CELL: f64 = 150.0;
 /// A cell's edge in cut-offs. What it has above one is the room for drift.
 const NARROWEST: f64 = 1.1;
 const WIDEST: f64 = 6.0;
-const MAX_PARTICLES: f64 = 5e8;
 
 /// Runs kernels over a whole system with the paper's cell pairs, on one thread.
 ///
