@@ -56,6 +56,33 @@ fn outputs_of_one_side() {
     check(one_sided::kernel(6));
 }
 
+/// Each product joins its sum in one multiply-add. The root is NaN in the lanes that are out of range.
+#[pair_kernel(cutoff = 1.0, bins = 8)]
+fn products(
+    pair: Pair,
+    i: &Sample,
+    j: &Sample,
+) -> (Summary, Option<f32>, (Vec3, Mat3), WeightedBin, Total<f32>) {
+    let root = (1.01 - pair.r).sqrt();
+    (
+        Summary {
+            mass: j.mass * root,
+            count: u32::from(j.kind) * u32::from(i.kind),
+            nearest: Min(pair.r * root),
+            highest_kind: Max(j.kind),
+        },
+        j.is_fixed.then_some(root * i.mass),
+        (root * pair.d, pair.d.outer(j.velocity) * root),
+        WeightedBin { bin: usize::from(j.kind / 4) * (1 + pair.i % 3), weight: j.mass * root },
+        Total(root * root),
+    )
+}
+
+#[test]
+fn products_add_up_beside_other_outputs() {
+    check(products::kernel());
+}
+
 #[pair_kernel(cutoff = i.radius.max(j.radius), symmetric)]
 fn two_sided(pair: Pair, i: &Sample, j: &Sample) -> (Opposite<Vec3>, Equal<Max<f32>>, Each<u64>, Total<f32>) {
     let kinds = Each { i: j.kind.into(), j: i.kind.into() };

@@ -8,7 +8,7 @@ use super::cutoff::Cutoff;
 use super::parse::{Kernel, Variable};
 use crate::errors::Errors;
 use crate::gate::Gate;
-use crate::lower::{self, KernelBody};
+use crate::lower::{self, KernelBody, Product};
 use crate::names::{self, code};
 
 pub fn kernel(kernel: &Kernel) -> TokenStream {
@@ -16,7 +16,13 @@ pub fn kernel(kernel: &Kernel) -> TokenStream {
     let mut errors = Errors::default();
     let parameters: Vec<_> = kernel.parameters.iter().map(|parameter| &parameter.name).collect();
     let roles = [&kernel.pair.name, &kernel.target.name, &kernel.source.name];
-    let body = lower::kernel_body(roles, &parameters, &function.block, &kernel.output, &mut errors);
+    let body = lower::kernel_body(
+        roles,
+        &parameters,
+        &function.block,
+        (&kernel.output, kernel.symmetric),
+        &mut errors,
+    );
     // Refused syntax is lowered to placeholders, so the kernel still exists and causes no further errors.
     let errors = errors.finish(()).err().map(syn::Error::into_compile_error);
 
@@ -207,6 +213,7 @@ fn interact(kernel: &Kernel, body: &KernelBody, gate: &Gate) -> TokenStream {
         bind_parameters(kernel),
         [code!(target), code!(candidates), code!(sums)].map(|input| gate.pass(&input)),
     );
+    let (declare_factors, accumulate) = accumulation(&body.products);
     let masked_loop = body.helpers.around(&code! {
         let ::core::ops::Range { start: mut at, end } = candidates.bounds();
         while at < end {
@@ -216,8 +223,9 @@ fn interact(kernel: &Kernel, body: &KernelBody, gate: &Gate) -> TokenStream {
             if in_range.any() {
                 let #j = __Cache { #(#loads),* };
                 let mut active = in_range;
+                #declare_factors
                 let contribution: __pvl::Varying<#output, __S> = #contribution;
-                sums.add(self, &candidates, at, in_range, contribution);
+                #accumulate
             } else {
                 sums.pass_over(self, &candidates, at);
             }
@@ -240,6 +248,26 @@ fn interact(kernel: &Kernel, body: &KernelBody, gate: &Gate) -> TokenStream {
             #masked_loop
         }
     }
+}
+
+/// What goes before the body, and what after it adds its contribution to the sums.
+fn accumulation(products: &[Product]) -> (TokenStream, TokenStream) {
+    let add = code!(sums.add(self, &candidates, at, in_range, contribution););
+    if products.is_empty() {
+        return (TokenStream::new(), add);
+    }
+    let factors = products.iter().flat_map(|product| &product.factors);
+    let fused = products.iter().map(|Product { place, factors: [a, b] }| {
+        code!(after #place = in_range.select(#a.times_plus(#b, before #place), before #place);)
+    });
+    let accumulate = code! {
+        let before = sums.of_target(self);
+        #add
+        let mut after = sums.of_target(self);
+        #(#fused)*
+        sums.set_of_target(self, after);
+    };
+    (code!(let (#(#factors),*);), accumulate)
 }
 
 /// Refuses a return type that does not go with `symmetric` or `bins`.

@@ -72,7 +72,8 @@ impl Lowering<'_> {
             let (rest, had_left) = (&statements[number + 1..], self.may_have_left);
             match statement {
                 Stmt::Expr(value, None) if rest.is_empty() && usage == Use::Value => {
-                    lowered.extend(self.value(value));
+                    let is_result = kept.is_some();
+                    lowered.extend(if is_result { self.result(value, &code!()) } else { self.value(value) });
                     return lowered;
                 }
                 Stmt::Macro(call) if rest.is_empty() && usage == Use::Value && call.semi_token.is_none() => {

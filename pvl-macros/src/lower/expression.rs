@@ -103,7 +103,7 @@ impl Lowering<'_> {
     }
 
     /// The factors of an expression that is a product of varying values.
-    fn product<'e>(&self, expr: &'e Expr) -> Option<&'e ExprBinary> {
+    pub(super) fn product<'e>(&self, expr: &'e Expr) -> Option<&'e ExprBinary> {
         match unwrapped(expr) {
             Expr::Binary(binary) if matches!(binary.op, BinOp::Mul(_)) && !self.scope.is_uniform(expr) => {
                 Some(binary)

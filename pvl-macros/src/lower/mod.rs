@@ -16,6 +16,7 @@ mod macros;
 mod methods;
 mod operands;
 mod pattern;
+mod products;
 mod scope;
 mod source;
 mod table;
@@ -27,6 +28,7 @@ use syn::{Attribute, Block, Expr, Ident, Item, PatType, Type};
 
 pub use call::{Helpers, is_named};
 pub use macros::is_panicking_macro;
+pub use products::Product;
 pub use scope::mentions;
 pub use source::CachedField;
 
@@ -63,6 +65,8 @@ struct Lowering<'a> {
     source: source::SourceFields,
     /// What runs once per target. A helper has no such place.
     hoisted: Option<Vec<TokenStream>>,
+    /// `None` where the result does not go straight to one sum.
+    products: Option<Vec<Product>>,
     reads_source_index: bool,
 }
 
@@ -71,6 +75,7 @@ pub struct KernelBody {
     pub helpers: Helpers,
     /// The expression for one vector of pairs.
     pub contribution: TokenStream,
+    pub products: Vec<Product>,
     pub cached: Vec<CachedField>,
     pub reads_source_index: bool,
 }
@@ -79,13 +84,14 @@ pub fn kernel_body(
     [pair, target, source]: [&Ident; 3],
     parameters: &[&Ident],
     body: &Block,
-    output: &Type,
+    (output, is_symmetric): (&Type, bool),
     errors: &mut Errors,
 ) -> KernelBody {
     let lower = |known_fields: &[CachedField], errors: &mut Errors| {
         let mut lowering = Lowering::new(errors);
         lowering.source = source::SourceFields::new(source, known_fields);
         lowering.hoisted = Some(Vec::new());
+        lowering.products = (!is_symmetric && !scope::exits(&body.stmts).returns).then(Vec::new);
         lowering.scope.bind(pair, Binding::Pair);
         lowering.scope.bind(target, Binding::PerTarget);
         lowering.scope.bind(source, Binding::Source);
@@ -93,11 +99,12 @@ pub fn kernel_body(
             lowering.scope.bind(parameter, Binding::Parameter);
         }
         let contribution = lowering.function(body, output);
-        let Lowering { hoisted, helpers, source, reads_source_index, .. } = lowering;
+        let Lowering { hoisted, helpers, products, source, reads_source_index, .. } = lowering;
         KernelBody {
             hoisted: hoisted.unwrap_or_default(),
             helpers,
             contribution,
+            products: products.unwrap_or_default(),
             cached: source.fields,
             reads_source_index,
         }
@@ -168,6 +175,7 @@ impl<'a> Lowering<'a> {
             helpers: Helpers::default(),
             source: source::SourceFields::default(),
             hoisted: None,
+            products: None,
             reads_source_index: false,
         }
     }

@@ -40,6 +40,10 @@ pub trait Collect<F: Terms>: Copy + Send + Sync {
         sum
     }
 
+    /// Swaps each of the target's sums with its term in `terms`.
+    #[inline(always)]
+    fn swap_with_terms<S: Simd>(_sum: &mut Varying<Self::Particle, S>, _terms: &mut Varying<F, S>) {}
+
     #[inline(always)]
     fn add_totals<S: Simd>(
         sum: Varying<Self::Totals, S>,
@@ -118,6 +122,11 @@ impl<V: Reduce> Collect<PerParticle<V>> for SharedSlice<V> {
     }
 
     #[inline(always)]
+    fn swap_with_terms<S: Simd>(sum: &mut Varying<V, S>, terms: &mut Varying<PerParticle<V>, S>) {
+        (*sum, terms.i) = (terms.i, *sum);
+    }
+
+    #[inline(always)]
     unsafe fn write<const ADD: bool>(self, index: usize, result: V) {
         assert!(index < self.len, "the number of particles changed during a run");
         // SAFETY: the index is in bounds, and the caller vouches for exclusive access.
@@ -192,6 +201,14 @@ macro_rules! tuple_collect {
             }
 
             #[inline(always)]
+            fn swap_with_terms<S: Simd>(rest: &mut Varying<Self::Particle, S>, terms: &mut Varying<($($terms,)*), S>) {
+                $(
+                    $part::swap_with_terms(&mut rest.0, &mut terms.lanes.$index);
+                    let rest = &mut rest.1;
+                )*
+            }
+
+            #[inline(always)]
             fn add_totals<S: Simd>(mut sum: Varying<Self::Totals, S>, terms: Varying<($($terms,)*), S>, credited: Mask<S>) -> Varying<Self::Totals, S> {
                 let rest = &mut sum;
                 $(
@@ -262,6 +279,31 @@ impl<'a, S: Simd, F: Terms, C: Collect<F>> Sums<'a, S, F, C> {
         let credited = if K::SYMMETRIC { candidates.credited(at) } else { Mask::splat(simd, true) };
         self.totals = C::add_totals(self.totals, terms, credited);
         C::add_to_bins(self.histograms, 0, terms, credited);
+    }
+
+    /// The target's plain sums so far, in the shape of the kernel's result.
+    #[inline(always)]
+    pub fn of_target<K: PairKernel<Output: Output<Terms = F>>>(&self, _kernel: &K) -> Varying<K::Output, S> {
+        K::Output::read_sums(self.target_as_terms())
+    }
+
+    /// Replaces what [`of_target`](Self::of_target) reads, and leaves every other output as it is.
+    #[inline(always)]
+    pub fn set_of_target<K: PairKernel<Output: Output<Terms = F>>>(
+        &mut self,
+        _kernel: &K,
+        sums: Varying<K::Output, S>,
+    ) {
+        let mut terms = self.target_as_terms();
+        K::Output::write_sums(sums, &mut terms);
+        C::swap_with_terms(&mut self.target, &mut terms);
+    }
+
+    #[inline(always)]
+    fn target_as_terms(&self) -> Varying<F, S> {
+        let (mut target, mut terms) = (self.target, Varying::blank(self.target.simd));
+        C::swap_with_terms(&mut target, &mut terms);
+        terms
     }
 
     /// Adds nothing for the candidates from `at` on, none of which is in range.

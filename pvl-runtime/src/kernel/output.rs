@@ -25,6 +25,18 @@ pub trait Output: Lanewise {
 
     #[doc(hidden)]
     fn to_terms<S: Simd>(output: Varying<Self, S>, active: Mask<S>) -> Varying<Self::Terms, S>;
+
+    /// The output whose plain sums are the target's terms. Its other parts are blank.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn read_sums<S: Simd>(terms: Varying<Self::Terms, S>) -> Varying<Self, S> {
+        Varying::blank(terms.simd)
+    }
+
+    /// Sets the target's terms to the plain sums of `output`.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn write_sums<S: Simd>(_output: Varying<Self, S>, _terms: &mut Varying<Self::Terms, S>) {}
 }
 
 #[diagnostic::on_unimplemented(
@@ -122,7 +134,7 @@ pub struct Binned<W: Lanewise> {
 }
 
 macro_rules! outputs {
-    ($(impl[$($generics:tt)*] $($sides:ident)+, $type:ty => $terms:ty, |$output:ident, $active:ident| { $($field:ident: $value:expr),* })*) => {$(
+    ($(impl[$($generics:tt)*] $($sides:ident)+, $type:ty => $terms:ty, |$output:ident, $active:ident| { $($field:ident: $value:expr),* } $({ $($more:item)* })?)*) => {$(
         impl<$($generics)*> Output for $type {
             type Terms = $terms;
 
@@ -133,6 +145,8 @@ macro_rules! outputs {
                 $(terms.$field = $value;)*
                 terms
             }
+
+            $($($more)*)?
         }
 
         outputs!(@sides [$($generics)*] $type, $($sides)+);
@@ -146,7 +160,17 @@ macro_rules! outputs {
 }
 
 outputs! {
-    impl[V: Reduce] OneSided, V => PerParticle<V>, |output, active| { i: output }
+    impl[V: Reduce] OneSided, V => PerParticle<V>, |output, active| { i: output } {
+        #[inline(always)]
+        fn read_sums<S: Simd>(terms: Varying<PerParticle<V>, S>) -> Varying<V, S> {
+            terms.i
+        }
+
+        #[inline(always)]
+        fn write_sums<S: Simd>(output: Varying<V, S>, terms: &mut Varying<PerParticle<V>, S>) {
+            terms.i = output;
+        }
+    }
     impl[V: Reduce] TwoSided, Equal<V> => PerParticle<V>, |output, active| { i: output.0, j: output.0 }
     impl[V: Additive] TwoSided, Opposite<V> => PerParticle<V>, |output, active| { i: output.0, j: V::negate_lanes(output.0) }
     impl[V: Reduce] TwoSided, Each<V> => PerParticle<V>, |output, active| { i: output.i, j: output.j }
@@ -189,6 +213,16 @@ macro_rules! tuple_output {
             #[inline(always)]
             fn to_terms<S: Simd>(output: Varying<Self, S>, active: Mask<S>) -> Varying<Self::Terms, S> {
                 Varying::new(active.simd, ($($part::to_terms(output.lanes.$index, active),)*))
+            }
+
+            #[inline(always)]
+            fn read_sums<S: Simd>(terms: Varying<Self::Terms, S>) -> Varying<Self, S> {
+                Varying::new(terms.simd, ($($part::read_sums(terms.lanes.$index),)*))
+            }
+
+            #[inline(always)]
+            fn write_sums<S: Simd>(output: Varying<Self, S>, terms: &mut Varying<Self::Terms, S>) {
+                $($part::write_sums(output.lanes.$index, &mut terms.lanes.$index);)*
             }
         }
 
