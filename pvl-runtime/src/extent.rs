@@ -59,6 +59,16 @@ impl Extent {
     }
 
     #[inline]
+    pub fn widened(self, margin: f64) -> Self {
+        Self { low: self.low.map(|low| low - margin), high: self.high.map(|high| high + margin) }
+    }
+
+    #[inline(always)]
+    pub fn contains(self, point: [f64; 3]) -> bool {
+        (0..3).all(|axis| (self.low[axis]..=self.high[axis]).contains(&point[axis]))
+    }
+
+    #[inline]
     pub fn sides(self) -> Vec3<f64> {
         Vec3::from(self.high) - Vec3::from(self.low)
     }

@@ -21,6 +21,19 @@ impl<R> RowSlot<R> {
     }
 }
 
+impl RowSlot<&mut [Quad]> {
+    /// Writes all the words of another row, with one copy for each size of word.
+    #[inline(always)]
+    pub fn append(self, other: &[Quad], layout: Layout) {
+        // SAFETY: any quad is sixteen valid bytes, and the reverse.
+        let (to, from) = unsafe { (self.row.align_to_mut::<u8>().1, other.align_to::<u8>().1) };
+        let (wide, narrow) = (8 * layout.wide, 4 * layout.narrow);
+        to[8 * self.wide..][..wide].copy_from_slice(&from[..wide]);
+        to[4 * self.narrow..][..narrow]
+            .copy_from_slice(&from[size_of::<Quad>() * layout.wide_quads()..][..narrow]);
+    }
+}
+
 impl WordWriter<Scalar> for RowSlot<&mut [Quad]> {
     #[inline(always)]
     fn narrow(&mut self, word: <Scalar as Registers>::U32) {

@@ -110,20 +110,17 @@ pub trait PairKernel: Dispatch + Sync + Copy {
 #[doc(hidden)]
 pub type TermsOf<K> = <<K as PairKernel>::Output as Output>::Terms;
 
-/// The words of a source's position, which start its place in a cache.
+/// The words that [`cache_payload`] writes.
 #[inline(always)]
-pub(crate) fn position_layout<K: PairKernel>() -> Layout {
-    K::Real::LAYOUT.times(K::DIMENSIONS)
+pub(crate) fn payload_layout<K: PairKernel>(kernel: &K) -> Layout {
+    let reach = K::Real::LAYOUT.times(K::RULE.reads_sources().into());
+    reach.and(Layout::NARROW.times(K::READS_SOURCE_INDEX.into())).and(kernel.cache_layout())
 }
 
 /// The words that [`cache_source`] writes.
 #[inline(always)]
 pub(crate) fn source_layout<K: PairKernel>(kernel: &K) -> Layout {
-    let reach = K::Real::LAYOUT.times(K::RULE.reads_sources().into());
-    position_layout::<K>()
-        .and(reach)
-        .and(Layout::NARROW.times(K::READS_SOURCE_INDEX.into()))
-        .and(kernel.cache_layout())
+    K::Real::LAYOUT.times(K::DIMENSIONS).and(payload_layout(kernel))
 }
 
 /// Writes a source in the order that [`Target::pair_with`] and then the kernel read it.
@@ -138,6 +135,12 @@ pub(crate) fn cache_source<K: PairKernel>(
     for axis in 0..K::DIMENSIONS {
         slot.put(K::Real::of(position[axis]));
     }
+    cache_payload(kernel, j, index, slot);
+}
+
+/// Writes what follows a source's position.
+#[inline(always)]
+pub(crate) fn cache_payload<K: PairKernel>(kernel: &K, j: &K::Source, index: usize, slot: &mut impl Slot) {
     if K::RULE.reads_sources() {
         slot.put(K::Real::of(kernel.source_reach(j)));
     }

@@ -9,7 +9,7 @@ use super::tree::point_at;
 use crate::cache::{
     Batches, Candidates, Credits, Lists, Part, RowSlot, Slot, add_to_row, clear_rows, slot_of,
 };
-use crate::kernel::{Collect, Sums, Target, TermsOf, WordKind, source_layout};
+use crate::kernel::{Collect, Sums, Target, TermsOf, WordKind, payload_layout, source_layout};
 use crate::lanes::Layout;
 use crate::memory::{prefetch, with_headroom};
 use crate::particles::{is_credited, position_of};
@@ -26,31 +26,30 @@ const ROWS_AHEAD: usize = 32;
 pub fn fill_rows<T: Real>(
     query: &Query<'_>,
     block: &Block<'_>,
-    (layout, dimensions): (Layout, usize),
+    (dimensions, payload): (usize, Layout),
     scale: f64,
     rows: &mut AlignedQuads,
 ) {
-    let (quads, has_fields) = (layout.quads(), layout != T::LAYOUT.times(dimensions));
+    let layout = T::LAYOUT.times(dimensions).and(payload);
+    let (quads, payload_quads) = (layout.quads(), payload.quads());
     if rows.len() < block.slots.len() * quads {
         rows.resize(with_headroom(block.slots.len()) * quads);
     }
     let [x, y, z] = query.sources.positions.each_ref().map(|axis| &axis[..query.sources.len()]);
-    let fields = &query.sources.rows[..];
+    let payloads = &query.sources.rows[..];
     for (slots, image) in block.images() {
         let offset = query.lattice.displacement(image) - block.origin;
         for (slot, row) in slots.clone().zip(rows[slots.start * quads..].chunks_exact_mut(quads)) {
             let source = block.slots[slot] as usize;
-            if has_fields {
-                if let Some(&ahead) = block.slots.get(slot + ROWS_AHEAD) {
-                    prefetch(fields.as_ptr().wrapping_add(ahead as usize * quads));
-                }
-                row.copy_from_slice(&fields[source * quads..][..quads]);
+            if let Some(&ahead) = block.slots.get(slot + ROWS_AHEAD).filter(|_| payload_quads > 0) {
+                prefetch(payloads.as_ptr().wrapping_add(ahead as usize * payload_quads));
             }
             let position = (Vec3::new(x[source], y[source], z[source]) + offset) * scale;
             let mut row = RowSlot::new(row, layout);
             for axis in 0..dimensions {
                 row.put(T::of(position[axis]));
             }
+            row.append(&payloads[source * payload_quads..][..payload_quads], payload);
         }
     }
 }
@@ -63,7 +62,7 @@ fn fill_kernel_rows<K: PairKernel>(
     block: &Block<'_>,
     rows: &mut AlignedQuads,
 ) {
-    fill_rows::<K::Real>(query, block, (source_layout(kernel), K::DIMENSIONS), 1.0, rows);
+    fill_rows::<K::Real>(query, block, (K::DIMENSIONS, payload_layout(kernel)), 1.0, rows);
 }
 
 /// Marks the entries whose pair adds to the totals on this side.

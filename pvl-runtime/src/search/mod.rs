@@ -1,6 +1,6 @@
 //! The whole-system traversal. A particle's path from input to result:
 //!
-//! 1. `sorted` copies its position and fields into spatial order, which `tree` finds and keeps bounds for.
+//! 1. `sorted` copies its position and fields into spatial order, which `morton` finds; `tree` bounds it.
 //! 2. `plan` cuts each tile of the tree into compact blocks of targets, and finds the sources near each.
 //! 3. `pack` filters those sources down to a list per target, stored as in `blocks`.
 //! 4. `interact` fills a block's cache relative to its own origin, and calls the kernel's loop on each list.
@@ -10,6 +10,7 @@
 
 mod blocks;
 mod interact;
+mod morton;
 mod neighbours;
 mod pack;
 mod plan;

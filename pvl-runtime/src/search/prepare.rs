@@ -27,7 +27,7 @@ pub struct Request {
     pub is_single_precision: bool,
     pub range: CutoffRange,
     pub may_keep_lists: bool,
-    /// The size of a cached row, or zero if it has only the position.
+    /// The size of a cached row without its position.
     pub row_quads: usize,
 }
 

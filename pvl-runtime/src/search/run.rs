@@ -12,7 +12,7 @@ use super::prepare::{Reader, Request};
 use super::reuse::Lists;
 use super::schedule::{Meter, TileResult, Worker, add_wave, share};
 use crate::cache::{RowSlot, add_rows, clear_rows, read_row, write_row};
-use crate::kernel::{self, Collect, CutoffRange, Delivery, Shape, TermsOf, position_layout, source_layout};
+use crate::kernel::{self, Collect, CutoffRange, Delivery, Shape, TermsOf, payload_layout};
 use crate::lanes::Float;
 use crate::memory::set_len;
 use crate::simd::Quad;
@@ -36,19 +36,12 @@ impl<K: PairKernel> Reader<K::Target, K::Source> for KernelReader<'_, K> {
 
     #[inline(always)]
     fn write_row(&self, source: &K::Source, index: usize, row: &mut [Quad]) {
-        let layout = source_layout(self.0);
-        kernel::cache_source(
-            self.0,
-            source,
-            [0.0; 3],
-            index,
-            &mut RowSlot::new(&mut row[..layout.quads()], layout),
-        );
+        let layout = payload_layout(self.0);
+        kernel::cache_payload(self.0, source, index, &mut RowSlot::new(&mut row[..layout.quads()], layout));
     }
 }
 
 fn request<K: PairKernel>(kernel: &K) -> Request {
-    let layout = source_layout(kernel);
     Request {
         rule: K::RULE,
         fixed_cutoff: kernel.fixed_cutoff(),
@@ -56,7 +49,7 @@ fn request<K: PairKernel>(kernel: &K) -> Request {
         is_single_precision: K::Real::IS_F32,
         range: CutoffRange::of::<K::Real>(),
         may_keep_lists: true,
-        row_quads: if layout == position_layout::<K>() { 0 } else { layout.quads() },
+        row_quads: payload_layout(kernel).quads(),
     }
 }
 

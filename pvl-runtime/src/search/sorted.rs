@@ -123,7 +123,7 @@ pub struct SortedSet {
     pub target_reaches: Vec<f64>,
     pub source_reaches: Vec<f64>,
     pub is_target: Vec<u8>,
-    /// Each source's cached words, with zeros for its position.
+    /// Each source's cached words, apart from its position.
     pub rows: Vec<Quad>,
     pub survey: Survey,
     /// Cleared during a change, so that a panic in the caller's code leaves nothing half done in use.
@@ -153,7 +153,12 @@ impl SortedSet {
         self.order.iter_mut().zip(0..).for_each(|(index, own)| *index = own);
         self.copy(copier, Contents::default(), false);
         if std::mem::take(&mut self.is_complete) {
-            self.tree.build(&self.positions, &mut self.order, copier.parallel);
+            // The rows are about to be written anew, so the sort borrows their memory.
+            self.grow_rows(copier.count.div_ceil(2).max(copier.count * copier.contents.row_quads));
+            // SAFETY: any quad is two valid words, and is aligned for them.
+            let words =
+                unsafe { std::slice::from_raw_parts_mut(self.rows.as_mut_ptr().cast(), 2 * self.rows.len()) };
+            self.tree.build(&self.positions, &mut self.order, &mut words[..copier.count], copier.parallel);
             self.copy(copier, copier.contents, false);
         }
     }
@@ -167,6 +172,12 @@ impl SortedSet {
         self.survey.drift_squared = 0.0;
     }
 
+    fn grow_rows(&mut self, quads: usize) {
+        if self.rows.len() < quads {
+            set_len(&mut self.rows, quads);
+        }
+    }
+
     fn copy(&mut self, copier: Copier<'_>, contents: Contents, follows: bool) {
         self.is_complete = false;
         let count = copier.count;
@@ -175,9 +186,7 @@ impl SortedSet {
         set_len(&mut self.target_reaches, padded(contents.target_reaches));
         set_len(&mut self.source_reaches, padded(contents.source_reaches));
         set_len(&mut self.is_target, padded(contents.target_flags));
-        if self.rows.len() < count * contents.row_quads {
-            set_len(&mut self.rows, count * contents.row_quads);
-        }
+        self.grow_rows(count * contents.row_quads);
         fn unpadded<T>(buffer: &mut [T]) -> &mut [T] {
             let len = buffer.len().saturating_sub(MAX_LANES);
             &mut buffer[..len]

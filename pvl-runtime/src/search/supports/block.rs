@@ -6,7 +6,7 @@ use super::Profile;
 use super::trial::{Equation, State, Trial};
 use crate::cache::{BatchCache, Batches, Candidates, Columns, Credits, Lists, Part, fold, slot_of};
 use crate::extent::power_of_two_below;
-use crate::lanes::{Number, Varying};
+use crate::lanes::{Layout, Number, Varying};
 use crate::search::blocks::Block;
 use crate::search::interact::fill_rows;
 use crate::search::plan::Query;
@@ -44,7 +44,7 @@ impl<P: Profile> Job<NoKernel> for BlockJob<'_, P> {
                 trials.iter().fold(f64::INFINITY, |least, trial| least.min(trial.member.reach)),
             );
         let layout = <[f32; 3]>::LAYOUT;
-        fill_rows::<f32>(query, &block, (layout, 3), scale, &mut scratch.rows);
+        fill_rows::<f32>(query, &block, (3, Layout::EMPTY), scale, &mut scratch.rows);
         let Scratch { rows, batches, distances, ends } = scratch;
         let lists = Lists {
             lists: block.targets,
