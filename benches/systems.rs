@@ -7,7 +7,7 @@ mod support;
 use fastrand::Rng;
 use pvl_kernels::sph::{CubicSpline, Gas, Spline, density};
 use pvl_kernels::statistics::{Bins, pair_counts};
-use pvl_runtime::cells::CellGrid;
+use pvl_runtime::__private::CellGrid;
 use pvl_runtime::prelude::*;
 use support::{System, best_of, cube, is_wanted, ns_per, on_threads, radius_for};
 
@@ -88,7 +88,7 @@ fn memory() {
     }
 }
 
-#[pair_kernel(cutoff = CubicSpline::support_ratio::<f32, 3>() * i.h)]
+#[pair_kernel(cutoff = CubicSpline.support_ratio::<3>() as f32 * i.h)]
 fn pairs_in_range(_: Pair, i: &Gas<f32>, _: &Gas<f32>) -> Total<u32> {
     Total(1)
 }

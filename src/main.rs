@@ -23,5 +23,5 @@ fn main() -> ExitCode {
     };
     // If standard error is closed too, only the status is left to tell.
     let _ = writeln!(io::stderr(), "error: {failure}");
-    ExitCode::FAILURE
+    failure.exit_code()
 }

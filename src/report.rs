@@ -23,7 +23,7 @@ impl Style {
             (true, 0) => Ok(Self::Json),
             (false, 0) => Ok(Self::Summary),
             (false, 1) => Ok(Self::SummaryOnStandardError),
-            _ => Err(Failure::new("only one of --json, --output and --plot can use standard output")),
+            _ => Err(Failure::usage("only one of --json, --output and --plot can use standard output")),
         }
     }
 }
@@ -44,6 +44,14 @@ impl Report {
     pub fn text(&mut self, line: &str) {
         self.summary.push_str(&printable(line.trim_end()));
         self.summary.push('\n');
+    }
+
+    /// Tells of an assumption, in the summary and under the JSON key `notes`.
+    pub fn note(&mut self, note: &str) {
+        self.line("note", note);
+        if let Value::Array(notes) = self.object.entry("notes").or_insert(Value::Array(Vec::new())) {
+            notes.push(note.into());
+        }
     }
 
     /// Adds a key to the JSON object.

@@ -33,9 +33,9 @@ fn separation(target: [f64; 3], sources: &Sources) -> ([__m512; 3], __m512) {
 /// With `NEWTON`, the inverse root is an estimate and one Newton step, as in SWIFT and GROMACS.
 #[target_feature(enable = "avx512f")]
 pub fn density<const NEWTON: bool>(i: &Gas<f32>, sources: &[Sources]) -> DensitySums<f32> {
-    let (all, gamma) = (|value: f32| _mm512_set1_ps(value), CubicSpline::support_ratio::<f32, 3>());
+    let (all, gamma) = (|value: f32| _mm512_set1_ps(value), CubicSpline.support_ratio::<3>() as f32);
     let support = gamma * i.h;
-    let norm = CubicSpline::NORMS[1] as f32 / gamma.powi(3);
+    let norm = CubicSpline.normalisation::<3>() as f32 / gamma.powi(3);
     let mut sums = [all(0.0); 8];
     for j in sources {
         let (d, r2) = separation(i.position, j);

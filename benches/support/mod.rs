@@ -57,7 +57,7 @@ pub fn cube(count: usize) -> (Vec<[f64; 3]>, f64) {
 }
 
 pub fn gas(positions: &[[f64; 3]], support: impl Fn(usize) -> f64) -> Vec<Gas<f32>> {
-    let (mut random, gamma) = (Rng::with_seed(2), CubicSpline::support_ratio::<f64, 3>());
+    let (mut random, gamma) = (Rng::with_seed(2), CubicSpline.support_ratio::<3>());
     let particle = |(k, &position)| Gas {
         position,
         velocity: [0; 3].map(|_| random.f32()).into(),
@@ -106,7 +106,7 @@ pub fn solved_density_ns(positions: &[[f64; 3]], isa: Isa) -> f64 {
         let (mut search, mut supports) =
             (Search::default().with_isa(isa).unwrap(), vec![0.0; positions.len()]);
         search.solve_supports(CubicSpline, positions, NEIGHBOURS, &mut supports).unwrap();
-        let gamma = CubicSpline::support_ratio::<f64, 3>();
+        let gamma = CubicSpline.support_ratio::<3>();
         let gas = pvl_runtime::columns((positions, &supports), |(position, support)| Gas {
             position,
             velocity: Vec3::ZERO,

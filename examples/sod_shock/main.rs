@@ -79,7 +79,7 @@ impl Tube {
     fn find_rates(&mut self) -> Result<(), Error> {
         self.search.solve_supports(QuinticSpline, &self.gas, NEIGHBOURS, &mut self.supports)?;
         for (gas, support) in self.gas.iter_mut().zip(&self.supports) {
-            gas.h = (support / QuinticSpline::support_ratio::<f64, 3>()) as f32;
+            gas.h = (support / QuinticSpline.support_ratio::<3>()) as f32;
         }
         let sums = self.search.run(density::kernel(QuinticSpline), &self.gas)?;
         self.fluid = (self.gas.iter().zip(sums).zip(&self.entropies))

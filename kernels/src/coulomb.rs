@@ -1,5 +1,15 @@
 //! The short-range part of electrostatics. Pairs within one molecule are left out altogether; the
 //! corrections that some force fields apply to them are the caller's, as are self-energies.
+//!
+//! ```
+//! use pvl_kernels::coulomb::{Charge, Ewald, ewald};
+//!
+//! let ion = |x: f64, charge: f64, molecule: u32| Charge { position: [x, 0.0, 0.0], charge, molecule };
+//! let (salt, sum) = ([ion(0.0, 1.0, 0), ion(2.0, -1.0, 1)], Ewald::new(1.0, 0.25, 9.0)?);
+//! let (_, _, energy, _) = pvl_runtime::Search::default().run(ewald::kernel(sum), &salt)?;
+//! assert!((energy + 0.5 * pvl_runtime::erfc(0.5)).abs() < 1e-12);
+//! # Ok::<(), pvl_runtime::Error>(())
+//! ```
 
 use std::f64::consts::FRAC_2_SQRT_PI;
 
@@ -10,6 +20,7 @@ use crate::{Forces, central_force, finite, not_negative, positive};
 
 /// A point charge.
 #[derive(Clone, Copy, Debug, PartialEq, Particle, Lanewise)]
+#[pvl(not_summed)]
 pub struct Charge<T: Real, const D: usize = 3> {
     /// Where it is.
     #[pvl(position)]

@@ -4,6 +4,17 @@
 //!
 //! θ is uniform noise of unit variance. It is a hash of the two beads' ids and the step, so both beads
 //! see the same value in any order, on any thread or rank, and momentum is conserved.
+//!
+//! ```
+//! use pvl_kernels::dpd::{Bead, Dpd, dpd};
+//! use pvl_runtime::prelude::*;
+//!
+//! let beads = [0, 1].map(|id| Bead { position: [0.5 * f64::from(id), 0.0], velocity: Vec2::ZERO, id });
+//! let (water, step) = (Dpd::<f32>::new(25.0, 4.5, 1.0, 0.04, 1.0)?, 7);
+//! let (forces, energy) = Search::default().run(dpd::kernel(water, step), &beads)?;
+//! assert_eq!((forces[0], energy), (-forces[1], 3.125));
+//! # Ok::<(), pvl_runtime::Error>(())
+//! ```
 
 use pvl_runtime::Error;
 use pvl_runtime::prelude::*;
@@ -12,6 +23,7 @@ use crate::{finite, not_negative, positive};
 
 /// A DPD particle.
 #[derive(Clone, Copy, Debug, PartialEq, Particle, Lanewise)]
+#[pvl(not_summed)]
 pub struct Bead<T: Real, const D: usize = 3> {
     /// Where it is.
     #[pvl(position)]

@@ -9,6 +9,7 @@ use crate::{Forces, central_force, finite, not_negative, positive};
 
 /// The parameters of one kind of pair.
 #[derive(Clone, Copy, Debug, PartialEq, Lanewise)]
+#[pvl(not_summed)]
 pub struct LennardJones<T: Real> {
     sigma_squared: T,
     four_epsilon: T,
@@ -55,10 +56,20 @@ pub fn lennard_jones<T: Real, const D: usize>(
 
 /// A kind of atom, from [`Mixture::kind`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Lanewise)]
+#[pvl(not_summed)]
 pub struct Kind(u32);
+
+impl Kind {
+    /// Its number in the mixture.
+    #[must_use]
+    pub fn number(self) -> usize {
+        self.0 as usize
+    }
+}
 
 /// An atom of a [`Mixture`].
 #[derive(Clone, Copy, Debug, PartialEq, Particle, Lanewise)]
+#[pvl(not_summed)]
 pub struct Atom<const D: usize = 3> {
     /// Where it is.
     #[pvl(position)]
@@ -67,7 +78,22 @@ pub struct Atom<const D: usize = 3> {
     pub kind: Kind,
 }
 
+/// The table of parameters grows with the square of this.
+const MOST_KINDS: usize = 4096;
+
 /// The parameters of every pair of kinds.
+///
+/// ```
+/// use pvl_kernels::lennard_jones::{Atom, LennardJones, Mixture, lennard_jones_mixture};
+///
+/// let sigmas = [0.8, 1.2];
+/// let mixture = Mixture::<f64>::new(2, |a, b| LennardJones::new(1.0, 0.5 * (sigmas[a] + sigmas[b]), 2.5))?;
+/// let atoms = [0, 1].map(|k| Atom { position: [k as f64, 0.0, 0.0], kind: mixture.kind(k).unwrap() });
+/// let mut search = pvl_runtime::Search::default();
+/// let ((forces, ..), pairs) = search.run(lennard_jones_mixture::kernel(&mixture), &atoms)?;
+/// assert_eq!((forces[1].x, pairs), (24.0, 1));
+/// # Ok::<(), pvl_runtime::Error>(())
+/// ```
 #[derive(Clone, Debug, PartialEq)]
 pub struct Mixture<T: Real> {
     pairs: Vec<Vec<LennardJones<T>>>,
@@ -76,11 +102,25 @@ pub struct Mixture<T: Real> {
 
 impl<T: Real> Mixture<T> {
     /// Asks `pair(a, b)` for the parameters of the kinds `a ≤ b`, both below `kinds`.
-    pub fn new(kinds: u16, pair: impl Fn(usize, usize) -> LennardJones<T>) -> Self {
-        let row = |a: usize| (0..kinds.into()).map(|b: usize| pair(a.min(b), a.max(b))).collect::<Vec<_>>();
-        let pairs: Vec<_> = (0..kinds.into()).map(row).collect();
+    ///
+    /// # Errors
+    /// If there are more than 4,096 kinds, or `pair` fails.
+    #[allow(clippy::cast_precision_loss, reason = "the count is only for a message")]
+    pub fn new(
+        kinds: usize,
+        mut pair: impl FnMut(usize, usize) -> Result<LennardJones<T>, Error>,
+    ) -> Result<Self, Error> {
+        if kinds > MOST_KINDS {
+            return Err(Error::bad_parameter("the number of kinds", kinds as f64, "at most 4,096"));
+        }
+        let mut pairs: Vec<Vec<_>> = Vec::with_capacity(kinds);
+        for a in 0..kinds {
+            let mirrored = pairs.iter().map(|row| Ok(row[a]));
+            let row = mirrored.chain((a..kinds).map(|b| pair(a, b))).collect::<Result<_, _>>()?;
+            pairs.push(row);
+        }
         let longest_cutoff = pairs.iter().flatten().fold(T::ZERO, |longest, pair| longest.max(pair.cutoff));
-        Self { pairs, longest_cutoff }
+        Ok(Self { pairs, longest_cutoff })
     }
 
     /// The kind with this number, if the mixture has it.

@@ -1,4 +1,14 @@
 //! Counts of pairs and of neighbours, for any particle type.
+//!
+//! ```
+//! use pvl_kernels::statistics::{Bins, neighbour_counts, pair_counts};
+//!
+//! let (points, mut search) = ([[0.0, 0.0], [1.0, 0.0], [2.5, 0.0]], pvl_runtime::Search::default());
+//! let bins = Bins::<f64>::new(&[0.0, 2.0, 4.0])?;
+//! assert_eq!(search.run(pair_counts::kernel(&bins), &points)?, [2, 1]);
+//! assert_eq!(search.run(neighbour_counts::kernel(2.0_f64), &points)?, [1, 2, 1]);
+//! # Ok::<(), pvl_runtime::Error>(())
+//! ```
 
 use pvl_runtime::Error;
 use pvl_runtime::prelude::*;
@@ -80,6 +90,7 @@ pub fn pair_counts<T: Real, P: Particle>(pair: Pair<T>, _: &P, _: &P, bins: &Bin
 
 /// A point with a weight.
 #[derive(Clone, Copy, Debug, PartialEq, Particle, Lanewise)]
+#[pvl(not_summed)]
 pub struct Weighted<T: Real, const D: usize = 3> {
     /// Where it is.
     #[pvl(position)]

@@ -4,6 +4,16 @@
 //!
 //! The force is the exact derivative of that curve, so it conserves energy. The error of the energy falls
 //! as the fourth power of the spacing, and that of the force as the third.
+//!
+//! ```
+//! use pvl_kernels::tabulated::{Table, tabulated};
+//!
+//! let spring = Table::<f64>::new(0.0, 2.0, &[(4.0, 4.0), (1.0, 2.0), (0.0, 0.0)])?;
+//! let dimer = [[0.0, 0.0], [0.5, 0.0]];
+//! let (forces, _, energy, _) = pvl_runtime::Search::default().run(tabulated::kernel(&spring), &dimer)?;
+//! assert_eq!((forces[1].x, energy), (3.0, 2.25));
+//! # Ok::<(), pvl_runtime::Error>(())
+//! ```
 
 use pvl_runtime::Error;
 use pvl_runtime::prelude::*;

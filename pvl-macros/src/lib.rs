@@ -29,7 +29,7 @@ use proc_macro::TokenStream;
 /// | `symmetric` | visit each pair once and update both particles |
 /// | `bins = 20` | the size of the histograms that the function returns |
 ///
-/// The crate's front page has an example, and `docs/writing-kernels.md` in the repository the whole language.
+/// `docs/writing-kernels.md` in the repository describes the whole language.
 #[proc_macro_attribute]
 pub fn pair_kernel(arguments: TokenStream, item: TokenStream) -> TokenStream {
     kernel::expand(arguments.into(), item.into()).into()
@@ -51,7 +51,8 @@ pub fn derive_particle(item: TokenStream) -> TokenStream {
 }
 
 /// Lets a `Copy` struct of numbers, or a field-less enum, differ from pair to pair. Such a struct can
-/// also be a kernel's result, which is then combined field by field.
+/// also be a kernel's result, which is then combined field by field; `#[pvl(not_summed)]` on the struct
+/// rules that out.
 #[proc_macro_derive(Lanewise, attributes(pvl))]
 pub fn derive_lanewise(item: TokenStream) -> TokenStream {
     derive::expand(item.into(), derive::lanewise).into()

@@ -39,6 +39,7 @@ mod selection;
 
 pub use error::Error;
 pub use migration::Migration;
+/// The release of `mpi` that the signatures here name. Use it from here, and the two cannot differ.
 pub use mpi;
 pub use search::{DistributedSearch, Statistics};
 

@@ -19,11 +19,13 @@ pub enum Error {
     #[non_exhaustive]
     CutoffOutOfRange { particle: Option<usize>, cutoff: f64, lowest: f64, highest: f64 },
     /// The cut-off differs between the two directions of a pair, in a half list or between two cells.
+    #[non_exhaustive]
     AsymmetricCutoff,
     /// The periodic box `vectors` are not finite, or span no volume.
     #[non_exhaustive]
     BadBox { vectors: [[f64; 3]; 3] },
     /// A two-dimensional kernel met three-dimensional particles, or a box that repeats along z.
+    #[non_exhaustive]
     DimensionMismatch,
     /// The slice called `what` has the length `found` where `expected` is needed.
     #[non_exhaustive]

@@ -54,12 +54,80 @@ pub use algebra::{Mat2, Mat3, Matrix, Real, Vec2, Vec3, Vector, erfc};
 pub use domain::Domain;
 pub use error::Error;
 pub use kernel::{
-    Bin, Each, Equal, Max, Min, Opposite, Output, Pair, PairKernel, Reduce, Results, Sink, Skip, Total,
-    WeightedBin,
+    Bin, Each, Equal, Max, Min, Opposite, Output, Pair, PairKernel, Reduce, Results, Sink, Skip, TermsOf,
+    Total, WeightedBin,
 };
 pub use lanes::Lanewise;
 pub use particles::{Input, Particle, Particles, columns, from_fn};
-pub use pvl_macros::{Lanewise, Particle, lanewise, pair_kernel};
+///
+/// ```
+/// use pvl_runtime::prelude::*;
+///
+/// #[derive(Clone, Copy, Lanewise)]
+/// struct Surroundings {
+///     count: u32,
+///     nearest: Min<f32>,
+/// }
+///
+/// #[pair_kernel(cutoff = 5.0)]
+/// fn survey(pair: Pair, _: &Vec3, _: &Vec3) -> Surroundings {
+///     Surroundings { count: 1, nearest: Min(pair.r) }
+/// }
+///
+/// let row = [0.0, 1.0, 4.0].map(|x| Vec3::new(x, 0.0, 0.0));
+/// let last = Search::default().run(survey::kernel(), &row)?[2];
+/// assert_eq!((last.count, last.nearest.0), (2, 3.0));
+/// # Ok::<(), pvl_runtime::Error>(())
+/// ```
+pub use pvl_macros::Lanewise;
+///
+/// ```
+/// use pvl_runtime::Particle;
+///
+/// #[derive(Particle)]
+/// struct Boid {
+///     #[pvl(position)]
+///     position: [f32; 2],
+///     name: String,
+/// }
+///
+/// assert_eq!(Boid { position: [1.0, 2.0], name: "first".into() }.coordinates(), [1.0, 2.0, 0.0]);
+/// ```
+pub use pvl_macros::Particle;
+///
+/// ```
+/// use pvl_runtime::prelude::*;
+///
+/// #[lanewise]
+/// fn ramp(x: f32) -> f32 {
+///     if x < 1.0 { 1.0 - x } else { 0.0 }
+/// }
+///
+/// #[pair_kernel(cutoff = 2.0)]
+/// fn weight(pair: Pair, _: &Vec3, _: &Vec3) -> f32 {
+///     ramp(0.5 * pair.r)
+/// }
+///
+/// assert_eq!(Search::default().run(weight::kernel(), &[Vec3::ZERO, Vec3::new(1.0, 0.0, 0.0)])?, [0.5; 2]);
+/// # Ok::<(), pvl_runtime::Error>(())
+/// ```
+pub use pvl_macros::lanewise;
+///
+/// ```
+/// use pvl_runtime::prelude::*;
+///
+/// #[pair_kernel(cutoff = length, symmetric)]
+/// fn spring(pair: Pair, _: &Vec3, _: &Vec3, length: f32) -> (Opposite<Vec3>, Total<f32>) {
+///     let overlap = length - pair.r;
+///     (Opposite(pair.d * (overlap * pair.inv_r)), Total(0.5 * overlap * overlap))
+/// }
+///
+/// let dimer = [Vec3::ZERO, Vec3::new(1.0, 0.0, 0.0)];
+/// let (forces, energy) = Search::default().run(spring::kernel(3.0), &dimer)?;
+/// assert_eq!((forces[0].x, forces[1].x, energy), (-2.0, 2.0, 2.0));
+/// # Ok::<(), pvl_runtime::Error>(())
+/// ```
+pub use pvl_macros::pair_kernel;
 pub use search::{Cutoff, Neighbour, NeighbourList, Profile, Progress, Search, Statistics};
 pub use simd::Isa;
 pub use verify::{Deviation, Report, verify};
@@ -80,13 +148,14 @@ pub mod __private {
 
     pub use crate::cache::{Candidates, Columns, Slot};
     pub use crate::cells::filled::FilledCache;
+    pub use crate::cells::grid::CellGrid;
     pub use crate::kernel::{
-        Collect, Components, CutoffRule, Gate, Geometry, Pass, Sums, Target, Terms, TermsOf, WordKind,
-        one_sided, reach, two_sided, without_bins,
+        Collect, Components, CutoffRule, Geometry, Sums, Target, Terms, TermsOf, WordKind, one_sided, reach,
+        two_sided, without_bins,
     };
     pub use crate::lanes::{
-        Argument, Cast, Compound, Equality, Layout, MakeLanes, Mask, NotLanewise, Primitive, Splat,
-        TableLength, Varying, WordReader, WordWriter, cacheable, cast,
+        Argument, Cast, Compound, Equality, Gate, Layout, MakeLanes, Mask, NotLanewise, Pass, Primitive,
+        Splat, TableLength, Varying, WordReader, WordWriter, cacheable, cast,
     };
     pub use crate::particles::{dimensions_of, point};
     pub use crate::simd::{Dispatch, Job, NoKernel, Scalar, Simd, targets};

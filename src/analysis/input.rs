@@ -94,7 +94,7 @@ impl<'a> Input<'a> {
 
     pub(super) fn only_frame(&mut self) -> Result<System, Failure> {
         if let Some(Selection::Range { .. }) = self.options.frame {
-            return Err(Failure::new("only pairs takes several frames; give --frame a number, or last"));
+            return Err(Failure::usage("only pairs takes several frames; give --frame a number, or last"));
         }
         let system = self.first_frame()?;
         if system.particle_count() == 0 {
@@ -133,7 +133,7 @@ impl<'a> Input<'a> {
             None => self.name(),
         };
         match self.options.boundary.domain(&snapshot) {
-            Ok(domain) => Ok(System { origin, snapshot, domain }),
+            Ok(domain) => Ok(System { origin, format: self.frames.format_name(), snapshot, domain }),
             Err(cause) => Err(Failure::new(format!("{origin}: {cause}"))),
         }
     }

@@ -14,6 +14,8 @@ use crate::report::{Report, counted};
 pub struct System {
     /// The file, and the frame if one was picked.
     pub(super) origin: String,
+    /// The value of `--format` that reads it.
+    pub(super) format: String,
     pub snapshot: Snapshot,
     pub domain: Domain,
 }
@@ -72,13 +74,11 @@ impl System {
         let particles = counted(self.particle_count(), "particle");
         report.line("read", format!("{}: {particles} in {dimensions}D ({format})", self.origin));
         report.line("box", boundary::describe(&self.domain, *dimensions));
-        for note in notes {
-            report.line("note", note);
-        }
         report.key("particles", self.particle_count());
         report.key("dimensions", *dimensions);
-        report.key("format", *format);
+        report.key("format", self.format.as_str());
         report.key("box", json!(self.domain.vectors()));
-        report.key("notes", notes.as_slice());
+        report.key("notes", json!([]));
+        notes.iter().for_each(|note| report.note(note));
     }
 }

@@ -160,7 +160,7 @@ fn compute<T: Real, W: Spline, const D: usize>(
         }
     };
     engine.timed("densities", system, |search| {
-        let gamma = W::support_ratio::<f64, D>();
+        let gamma = spline.support_ratio::<D>();
         let (lengths, supports) = lengths_and_supports(smoothing, gamma);
         check_range::<T>(system, "smoothing length", &lengths)?;
         gas.iter_mut().zip(&lengths).for_each(|(particle, &h)| particle.h = T::of(h));
@@ -228,10 +228,10 @@ fn describe(report: &mut Report, snapshot: &Snapshot, name: SplineName, sizes: S
     report.line("smoothing", source);
     report.key("neighbours", neighbours);
     if snapshot.masses.is_none() {
-        report.line("note", "the file has no masses, so each is 1");
+        report.note("the file has no masses, so each is 1");
     }
     if snapshot.velocities.is_none() {
-        report.line("note", "the file has no velocities, so div_v and rot_v are 0");
+        report.note("the file has no velocities, so div_v and rot_v are 0");
     }
     let densities: Vec<_> = field.densities.iter().map(|density| density.rho).collect();
     for (name, values) in [("h", &field.lengths), ("rho", &densities)] {

@@ -13,9 +13,6 @@ use crate::formats::Label;
 use crate::output::Column;
 use crate::report::rounded;
 
-/// The table of parameters grows with the square of this.
-const MOST_KINDS: u16 = 1024;
-
 #[derive(Args)]
 #[command(after_help = "\
 Columns of --output: id,fx,fy,fz,energy
@@ -119,7 +116,7 @@ fn run_in<T: Real>(arguments: &Arguments, mut analysis: Analysis<'_>) -> Result<
             None => system.failure_at(row, cause),
         });
     }
-    let tensor = [0, 1, 2].map(|axis| virial[axis].to_array());
+    let tensor = virial.to_array();
     if !tensor.as_flattened().iter().chain(&[energy, virial.trace()]).all(|total| total.is_finite()) {
         let cause = format!("the energy or virial is beyond the range of {}", analysis.precision);
         return Err(system.failure(cause));
@@ -158,7 +155,10 @@ fn mix<T: Real>(arguments: &Arguments, system: &System) -> Result<(Mixture<T>, V
             *named.entry(Label::from(name.as_str())).or_insert(next)
         });
         if potentials.insert((a.min(b), a.max(b)), potential.narrowed::<T>()?).is_some() {
-            return Err(Failure::new(format!("--pair gives the types {} and {} twice", types[0], types[1])));
+            return Err(Failure::usage(format!(
+                "--pair gives the types {} and {} twice",
+                types[0], types[1]
+            )));
         }
     }
     let numbers: Vec<usize> = match &system.snapshot.types {
@@ -171,11 +171,10 @@ fn mix<T: Real>(arguments: &Arguments, system: &System) -> Result<(Mixture<T>, V
         return Err(system.failure(format!("--pair names the type '{name}', which no atom has")));
     }
 
-    let too_many = || Failure::new(format!("--pair must name fewer than {MOST_KINDS} types"));
     let kinds = numbers.iter().max().map_or(1, |highest| highest + 1);
-    let kinds = u16::try_from(kinds).ok().filter(|kinds| *kinds <= MOST_KINDS).ok_or_else(too_many)?;
     let default = arguments.potential().narrowed()?;
-    let mixture = Mixture::new(kinds, |a, b| potentials.get(&(a, b)).copied().unwrap_or(default));
+    let mixture = Mixture::new(kinds, |a, b| Ok(potentials.get(&(a, b)).copied().unwrap_or(default)))
+        .map_err(|error| Failure::new(format!("--pair names too many types: {error}")))?;
     let atom = |(&position, number)| Atom {
         position,
         kind: mixture.kind(number).expect("the mixture goes up to the highest number"),

@@ -51,7 +51,7 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
             .map_err(|error| system.locate(error))?;
 
         if std::mem::replace(&mut analysis.precision, Precision::F64) == Precision::F32 {
-            analysis.report.line("note", "neighbour lists are always built in f64");
+            analysis.report.note("neighbour lists are always built in f64");
         }
         let each = rounded(2.0 * list.len() as f64 / system.particle_count() as f64, 4);
         let cutoff = rounded(arguments.cutoff, 9);

@@ -61,16 +61,16 @@ impl Arguments {
     fn edges(&self) -> Result<Vec<f64>, Failure> {
         let Some((last, bins)) = self.rmax.zip(self.bins) else {
             if self.edges.len() < 2 || !self.edges.is_sorted_by(|low, high| low < high) {
-                return Err(Failure::new("--edges needs two or more numbers, each above the one before"));
+                return Err(Failure::usage("--edges needs two or more numbers, each above the one before"));
             }
             return Ok(self.edges.clone());
         };
         let first = self.rmin.unwrap_or(0.0);
         if first >= last {
-            return Err(Failure::new("--rmin must be below --rmax"));
+            return Err(Failure::usage("--rmin must be below --rmax"));
         }
         if self.log && first == 0.0 {
-            return Err(Failure::new("--log needs an --rmin above zero"));
+            return Err(Failure::usage("--log needs an --rmin above zero"));
         }
         let edge = |bin: u32| {
             let (bin, bins) = (f64::from(bin), f64::from(bins));

@@ -24,6 +24,8 @@ mod xyz;
 
 use std::path::{Path, PathBuf};
 
+use clap::ValueEnum;
+
 pub use cell::Cell;
 pub use error::{ReadError, printable};
 pub use labels::{Label, Labels};
@@ -52,6 +54,7 @@ pub struct Frames {
     path: PathBuf,
     paths: Vec<PathBuf>,
     options: ReadOptions,
+    format: Format,
     reader: Option<Reader>,
     started: bool,
 }
@@ -92,6 +95,7 @@ impl Frames {
             path: path.to_owned(),
             paths,
             options: options.clone(),
+            format,
             reader: Some(reader),
             started: false,
         })
@@ -100,6 +104,11 @@ impl Frames {
     /// Every file that the frames come from; `-` stands for standard input.
     pub fn paths(&self) -> &[PathBuf] {
         &self.paths
+    }
+
+    /// The format, as `--format` names it.
+    pub fn format_name(&self) -> String {
+        self.format.to_possible_value().map(|value| value.get_name().to_owned()).unwrap_or_default()
     }
 
     fn read_frame(&mut self) -> Result<Option<Snapshot>, Fault> {

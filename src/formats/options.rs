@@ -19,7 +19,7 @@ pub struct ReadOptions {
     #[arg(value_parser = Role::from_option, help_heading = HEADING)]
     pub(super) columns: Vec<Role>,
 
-    /// The decimal mark of a table or XYZ file; the other mark may then group thousands
+    /// The decimal mark of a table, XYZ or LAMMPS file; the other mark may then group thousands
     #[arg(long, value_enum, value_name = "MARK", ignore_case = true, help_heading = HEADING)]
     pub(super) decimal: Option<DecimalMark>,
 
@@ -49,6 +49,10 @@ impl ReadOptions {
         let misplaced =
             if !self.columns.is_empty() && !matches!(format, Format::Table | Format::Xyz | Format::Npy) {
                 "--columns applies only to tables, XYZ and .npy files"
+            } else if self.decimal.is_some()
+                && matches!(format, Format::Npy | Format::Gro | Format::Pdb | Format::Hdf5)
+            {
+                "--decimal applies only to tables, XYZ and LAMMPS files"
             } else if self.atom_style.is_some() && format != Format::LammpsData {
                 "--atom-style applies only to LAMMPS data files"
             } else if self.particle_type.is_some() && format != Format::Hdf5 {
@@ -71,7 +75,6 @@ pub(super) enum Format {
     Pdb,
     LammpsData,
     LammpsDump,
-    #[value(aliases = ["gadget", "swift"])]
     Hdf5,
 }
 

@@ -16,7 +16,7 @@ pub fn sort(particles: &[Gas<f32>], axis: Vec3<f64>) -> Sort {
 }
 
 fn support(particle: &Gas<f32>) -> f32 {
-    CubicSpline::support_ratio::<f32, 3>() * particle.h
+    CubicSpline.support_ratio::<3>() as f32 * particle.h
 }
 
 #[inline(always)]

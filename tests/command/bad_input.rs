@@ -64,3 +64,17 @@ fn a_result_that_is_not_finite_is_an_error() {
         Folder::with("a.csv", content).assert_refused(&format!("{line} a.csv -o out.csv"), cause);
     }
 }
+
+#[test]
+fn the_status_tells_a_wrong_command_line_from_a_wrong_file() {
+    let folder = Folder::with("a.csv", "x,y,z\n0,0,0\n1,0,0\n");
+    for (line, status) in [
+        ("pairs --edges 0,2,1", 2),
+        ("pairs --edges 0,1 --json -o -", 2),
+        ("neighbours --cutoff 1 --frame all", 2),
+        ("neighbours --cutoff 1 --frame 3", 1),
+        ("density", 1),
+    ] {
+        assert_eq!(folder.run(&format!("{line} a.csv")).status.code(), Some(status), "{line}");
+    }
+}

@@ -59,3 +59,11 @@ fn the_name_of_the_column_says_what_a_size_measures() {
         assert_eq!(folder.json("density one.csv --box 1 --neighbours 60")["neighbours"], 60.0);
     }
 }
+
+#[test]
+fn json_names_the_format_and_every_assumption() {
+    let report = Folder::with("a.csv", "x,y,z,h\n0,0,0,1\n1,0,1,1\n").json("density a.csv");
+    let notes = report["notes"].to_string();
+    assert_eq!(report["format"], "table");
+    assert!(notes.contains("no masses") && notes.contains("no velocities"), "{notes}");
+}

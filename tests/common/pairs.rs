@@ -3,7 +3,7 @@
 
 use std::collections::BTreeSet;
 
-use pvl_runtime::cells::CellGrid;
+use pvl_runtime::__private::CellGrid;
 use pvl_runtime::prelude::*;
 use pvl_runtime::{Cutoff, Error};
 

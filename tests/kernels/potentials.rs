@@ -1,8 +1,8 @@
 //! Pair potentials: equivalence, momentum, the gradient of the energy, and values worked out by hand.
 
 use pvl_kernels::coulomb::{Charge, Ewald, ReactionField, ewald, reaction_field};
-use pvl_kernels::hertz::{Sphere, hertz};
-use pvl_kernels::lennard_jones::{Atom, LennardJones, Mixture, lennard_jones, lennard_jones_mixture};
+use pvl_kernels::hertz::{Hertz, Sphere, hertz};
+use pvl_kernels::lennard_jones::{Atom, Kind, LennardJones, Mixture, lennard_jones, lennard_jones_mixture};
 use pvl_kernels::tabulated::{Table, tabulated};
 use pvl_runtime::prelude::*;
 
@@ -68,8 +68,10 @@ fn lennard_jones_in_two_and_three_dimensions() {
 #[test]
 fn a_mixture_has_a_potential_and_a_cut_off_per_pair_of_kinds() {
     let mixture = Mixture::new(3, |a, b| {
-        LennardJones::<f64>::new(1.0 + a as f64, 0.9 - 0.05 * b as f64, 2.4 - 0.3 * (a + b) as f64).unwrap()
-    });
+        LennardJones::<f64>::new(1.0 + a as f64, 0.9 - 0.05 * b as f64, 2.4 - 0.3 * (a + b) as f64)
+    })
+    .unwrap();
+    assert_eq!((mixture.kind(2).map(Kind::number), mixture.kind(3)), (Some(2), None));
     let atoms = |positions: &[[f64; 3]]| -> Vec<Atom> {
         let atom = |(k, &position)| Atom { position, kind: mixture.kind((k + 1) % 3).unwrap() };
         positions.iter().enumerate().map(atom).collect()
@@ -155,9 +157,9 @@ fn spheres<T: Real>(positions: &[[f64; 3]]) -> Vec<Sphere<T>> {
 #[test]
 fn spheres_of_mixed_radii_repel_where_they_overlap() {
     let (domain, points) = liquid(7);
-    assert_verified(hertz::kernel(75.0_f32), domain, &spheres(&points));
-    assert_verified(hertz::kernel(75.0_f64), domain, &spheres(&points));
-    let evaluate = forces_and_energy!(hertz::kernel(75.0_f64), spheres);
+    assert_verified(hertz::kernel(Hertz::<f32>::new(75.0).unwrap()), domain, &spheres(&points));
+    assert_verified(hertz::kernel(Hertz::<f64>::new(75.0).unwrap()), domain, &spheres(&points));
+    let evaluate = forces_and_energy!(hertz::kernel(Hertz::<f64>::new(75.0).unwrap()), spheres);
     assert_conservative(evaluate);
     // R = 0.2 and δ = 0.05.
     assert_close(dimer(0.85, evaluate).0, 100.0 * 0.1 * 0.05, 1e-13);
@@ -170,6 +172,9 @@ fn bad_parameters_are_named() {
         (LennardJones::<f32>::new(1.0, 0.0, 2.5).err(), "sigma"),
         (LennardJones::<f32>::new(1e39, 1.0, 2.5).err(), "epsilon"),
         (LennardJones::<f64>::new(1.0, 1.0, f64::NAN).err(), "cut-off"),
+        (Mixture::<f64>::new(2, |a, _| LennardJones::new(1.0, a as f64, 2.5)).err(), "sigma"),
+        (Mixture::<f64>::new(usize::MAX, |_, _| LennardJones::new(1.0, 1.0, 2.5)).err(), "kinds"),
+        (Hertz::<f64>::new(f64::NAN).err(), "modulus"),
         (ReactionField::<f64>::new(1.0, 0.5, 1.0).err(), "permittivity"),
         (Ewald::<f64>::new(1.0, -1.0, 1.0).err(), "splitting"),
         (Table::<f64>::new(1.0, 2.0, &[(0.0, 0.0)]).err(), "samples"),

@@ -13,21 +13,24 @@ use crate::common::{assert_verified, isas, reference, search};
 use crate::{assert_close, liquid};
 
 /// Checks the norm, the slope and the support ratio, which is 1 / (2σ) for the kernel's deviation σ.
-fn check_constants<W: Spline>() {
+fn check_constants(spline: impl Spline) {
     const STEPS: i32 = 20_000;
     let places = || (0..STEPS).map(|step| (f64::from(step) + 0.5) / f64::from(STEPS));
-    for (column, (dimensions, surface)) in [(2, 2.0 * PI), (3, 4.0 * PI)].into_iter().enumerate() {
+    let in_two = (2, 2.0 * PI, spline.normalisation::<2>(), spline.support_ratio::<2>());
+    let in_three = (3, 4.0 * PI, spline.normalisation::<3>(), spline.support_ratio::<3>());
+    for (dimensions, surface, normalisation, support_ratio) in [in_two, in_three] {
         let moment = |power: i32| {
-            let sum: f64 = places().map(|q| W::value_and_slope(q).0 * q.powi(dimensions - 1 + power)).sum();
-            W::NORMS[column] * surface * sum / f64::from(STEPS)
+            let sum: f64 =
+                places().map(|q| spline.value_and_slope(q).0 * q.powi(dimensions - 1 + power)).sum();
+            normalisation * surface * sum / f64::from(STEPS)
         };
         assert_close(moment(0), 1.0, 1e-7);
         // The published ratios have about the accuracy of `f32`.
-        assert_close(0.5 / (moment(2) / f64::from(dimensions)).sqrt() / W::SUPPORT_RATIOS[column], 1.0, 1e-6);
+        assert_close(0.5 / (moment(2) / f64::from(dimensions)).sqrt() / support_ratio, 1.0, 1e-6);
     }
     for q in places().step_by(997) {
-        let rise = W::value_and_slope(q + 1e-6).0 - W::value_and_slope(q - 1e-6).0;
-        assert_close(W::value_and_slope(q).1, rise / 2e-6, 1e-8);
+        let rise = spline.value_and_slope(q + 1e-6).0 - spline.value_and_slope(q - 1e-6).0;
+        assert_close(spline.value_and_slope(q).1, rise / 2e-6, 1e-8);
     }
 }
 
@@ -65,7 +68,7 @@ macro_rules! spline_tests {
     ($($name:ident: $spline:ident in $precision:ty, $dimensions:literal;)*) => {$(
         #[test]
         fn $name() {
-            check_constants::<$spline>();
+            check_constants($spline);
             check_loops::<$precision, _, $dimensions>($spline);
         }
     )*};

@@ -57,8 +57,12 @@ fn tensors(pair: Pair, i: &Sample, j: &Sample) -> ([Vec3; 4], [Mat3; 2], [f32; 3
     let rows = Mat3::from_rows([v, pair.d, Vec3::new(1.0, j.mass, pair.r)]);
     (
         [v.cross(pair.d), -v.normalize() / j.mass, stress * v, 2.0 * rows[2] - Vec3::from([pair.r; 3])],
-        [stress.transpose() - rows, stress * rows],
-        [v.dot(pair.d) + v.norm() + v.norm_squared(), stress.trace(), stress.determinant()],
+        [stress.transpose() - rows, stress * rows.to_precision::<f64>().to_precision::<f32>()],
+        [
+            v.dot(pair.d) + v.norm() + v.norm_squared(),
+            stress.trace() + rows.to_array()[2][1],
+            stress.determinant(),
+        ],
     )
 }
 

@@ -98,7 +98,7 @@ fn calls<S: Spring>(pair: Pair, i: &Sample, j: &Sample, spring: S) -> ([f32; 10]
         j.volume(),
         ordered((i.mass, j.mass), 2.0).1,
         force.0.x,
-        WendlandC2::value_and_slope(0.5 * pair.r).0,
+        WendlandC2.value_and_slope(0.5 * pair.r).0,
         erfc(pair.r) + f32::sqrt(j.mass),
         Weight::of(P) + f32::of(f64::from(T)) + Vec2::of([P, T]).y + ordered((P, T), i.kind.into()).0,
     ];

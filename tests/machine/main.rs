@@ -10,8 +10,8 @@ use common::{assert_verified, isas, jittered, search};
 use fastrand::Rng;
 use pvl_kernels::lennard_jones::{LennardJones, lennard_jones};
 use pvl_kernels::sph::{CubicSpline, Gas, density};
+use pvl_runtime::__private::CellGrid;
 use pvl_runtime::Error;
-use pvl_runtime::cells::CellGrid;
 use pvl_runtime::prelude::*;
 
 #[cfg(unix)]

@@ -1,7 +1,8 @@
 //! Bad input gets an error that names it, and leaves the outputs and the search as they were.
 
 use fastrand::Rng;
-use pvl_runtime::cells::{Cell, CellGrid};
+use pvl_runtime::__private::CellGrid;
+use pvl_runtime::cells::{Cell, CellRunner};
 use pvl_runtime::prelude::*;
 use pvl_runtime::{Cutoff, Error, columns};
 
@@ -97,7 +98,10 @@ fn slices_of_the_wrong_length_are_refused() {
             Err(Error::IndexOutOfRange { index: 100, count: 100, .. })
         ));
     }
-    assert_eq!(search.half_list(&points, Cutoff::Target(&[1.0; 100])).err(), Some(Error::AsymmetricCutoff));
+    assert!(matches!(
+        search.half_list(&points, Cutoff::Target(&[1.0; 100])),
+        Err(Error::AsymmetricCutoff { .. })
+    ));
 }
 
 #[test]
@@ -110,4 +114,19 @@ fn limits_are_refused_at_once_and_named() {
     assert_eq!(grid_tallies(&mut CellGrid::new(cube()), Rule::Fixed(3e6), &points()), Err(error));
     let error = Search::default().half_list(&pvl_runtime::from_fn(1 << 40, |_| [0.0; 3]), 1.0).unwrap_err();
     assert!(error.to_string().contains("number of particles"), "{error}");
+}
+
+#[pair_kernel(cutoff = 1.0)]
+fn count(_: Pair, _: &[f64; 3], _: &[f64; 3]) -> u32 {
+    1
+}
+
+#[test]
+fn a_cell_runner_never_resizes_sums_that_it_adds_to() {
+    let (dimer, mut cell, mut runner) = ([[0.0; 3], [0.5; 3]], Cell::new(), CellRunner::new());
+    let sorted = cell.update(count::kernel(), &dimer).unwrap();
+    let (mut of_another_cell, mut fresh) = (vec![7; 3], Vec::new());
+    assert!(matches!(runner.within(&sorted, &mut of_another_cell), Err(Error::LengthMismatch { .. })));
+    runner.within(&sorted, &mut fresh).unwrap();
+    assert_eq!((of_another_cell, fresh), (vec![7; 3], vec![1; 2]));
 }

@@ -269,7 +269,10 @@ fn two_dimensions() {
             );
         }
     }
-    assert_eq!(Search::new(cube(12.0)).run(in_the_plane::kernel(), &lattice), Err(Error::DimensionMismatch));
+    assert!(matches!(
+        Search::new(cube(12.0)).run(in_the_plane::kernel(), &lattice),
+        Err(Error::DimensionMismatch { .. })
+    ));
 }
 
 #[test]

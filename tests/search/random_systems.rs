@@ -1,7 +1,7 @@
 //! Seeded random boxes, cut-off rules, clustering and drift.
 
 use fastrand::Rng;
-use pvl_runtime::cells::CellGrid;
+use pvl_runtime::__private::CellGrid;
 use pvl_runtime::prelude::*;
 
 use crate::common::pairs::{F32_BAND, Oracle, Point, Rule, grid_tallies, lists, tallies, with_reach};

@@ -8,7 +8,7 @@ use pvl_runtime::prelude::*;
 use crate::common::{isas, jittered, plummer, search, uniform};
 
 /// The weighted number of neighbours within `support` of a point, in an open box or a cube.
-fn neighbours<W: Spline, const D: usize>(
+fn neighbours<W: Spline + Default, const D: usize>(
     points: &[[f64; D]],
     centre: [f64; D],
     support: f64,
@@ -19,8 +19,8 @@ fn neighbours<W: Spline, const D: usize>(
     let distances = points
         .iter()
         .map(|point| (0..D).map(|axis| gap(point[axis] - centre[axis]).powi(2)).sum::<f64>().sqrt());
-    ball * W::NORMS[D - 2]
-        * distances.filter(|&r| r < support).map(|r| W::value_and_slope(r / support).0).sum::<f64>()
+    ball * W::default().normalisation::<D>()
+        * distances.filter(|&r| r < support).map(|r| W::default().value_and_slope(r / support).0).sum::<f64>()
 }
 
 /// The true radius must lie within 2e-5 of each solved one, from no guess and from a poor one.

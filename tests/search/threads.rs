@@ -87,3 +87,10 @@ fn progress_counts_every_particle_once() {
     assert!(reports.len() >= 9);
     assert_eq!(reports.iter().max(), Some(&(9000, 9000)));
 }
+
+/// The compiler is the check: losing one of these bounds would break users.
+const _: () = {
+    const fn is_shareable<T: Send + Sync>() {}
+    is_shareable::<(Search, Domain, pvl_runtime::Error, pvl_runtime::NeighbourList, pvl_runtime::Report)>();
+    is_shareable::<(pvl_runtime::cells::Cell, pvl_runtime::cells::CellRunner)>();
+};

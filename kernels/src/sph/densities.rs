@@ -7,6 +7,7 @@ use super::splines::{norm, weight_and_slope};
 
 /// What the density loop reads.
 #[derive(Clone, Copy, Debug, PartialEq, Particle, Lanewise)]
+#[pvl(not_summed)]
 pub struct Gas<T: Real, const D: usize = 3> {
     /// Where it is.
     #[pvl(position)]
@@ -42,17 +43,17 @@ fn in_space<T: Real, const D: usize>(v: Vector<T, D>) -> Vec3<T> {
 }
 
 /// The density sums of each particle, over its neighbours within its own support radius.
-#[pair_kernel(cutoff = W::support_ratio::<T, D>() * i.h)]
+#[pair_kernel(cutoff = T::of(spline.support_ratio::<D>()) * i.h)]
 pub fn density<T: Real, W: Spline, const D: usize>(
     pair: Pair<T, D>,
     i: &Gas<T, D>,
     j: &Gas<T, D>,
-    _spline: W,
+    spline: W,
 ) -> DensitySums<T> {
-    let gamma = W::support_ratio::<T, D>();
-    let norm = norm::<T, W, D>();
+    let gamma = T::of(spline.support_ratio::<D>());
+    let norm = norm::<T, W, D>(&spline);
     let q = pair.r * (gamma * i.h).recip();
-    let (value, slope) = W::value_and_slope(q);
+    let (value, slope) = spline.value_and_slope(q);
     let w = norm * value;
     let w_dh = -(D as T) * w - norm * q * slope;
     let velocity = i.velocity - j.velocity;
@@ -88,8 +89,8 @@ pub struct Density {
 impl<T: Real> DensitySums<T> {
     /// Adds the particle's own term and divides by the powers of h, in `f64`, which has the range for them.
     #[allow(clippy::cast_precision_loss, reason = "`D` is two or three")]
-    pub fn normalised<W: Spline, const D: usize>(&self, particle: &Gas<T, D>, _spline: W) -> Density {
-        let (own_w, _) = weight_and_slope::<f64, W, D>(0.0);
+    pub fn normalised<W: Spline, const D: usize>(&self, particle: &Gas<T, D>, spline: W) -> Density {
+        let (own_w, _) = weight_and_slope::<f64, W, D>(&spline, 0.0);
         let (mass, h, own_w_dh) = (particle.mass.to_f64(), particle.h.to_f64(), -(D as f64) * own_w);
         let volume: f64 = [h; D].iter().product();
         let rho = (self.rho.to_f64() + mass * own_w) / volume;

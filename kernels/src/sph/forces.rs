@@ -7,6 +7,7 @@ use super::{Density, Gas, Spline};
 
 /// What the force loop reads.
 #[derive(Clone, Copy, Debug, PartialEq, Particle, Lanewise)]
+#[pvl(not_summed)]
 pub struct Fluid<T: Real, const D: usize = 3> {
     /// Where it is.
     #[pvl(position)]
@@ -72,22 +73,22 @@ pub struct ForceSums<T: Real, const D: usize = 3> {
 
 /// gₖ, which is zero beyond the support.
 #[lanewise]
-fn gradient<T: Real, W: Spline, const D: usize>(r: T, h: T) -> T {
+fn gradient<T: Real, W: Spline, const D: usize>(spline: &W, r: T, h: T) -> T {
     let inv_h = h.recip();
-    let q = r * inv_h * W::support_ratio::<T, D>().recip();
-    let (_, slope) = weight_and_slope::<T, W, D>(q);
+    let q = r * inv_h * T::of(spline.support_ratio::<D>()).recip();
+    let (_, slope) = weight_and_slope::<T, W, D>(spline, q);
     if q < 1.0 { slope * inv_h.powi(D as i32 + 1) } else { 0.0 }
 }
 
 /// The forces between particles within the larger of their support radii.
-#[pair_kernel(cutoff = W::support_ratio::<T, D>() * i.h.max(j.h), symmetric)]
+#[pair_kernel(cutoff = T::of(spline.support_ratio::<D>()) * i.h.max(j.h), symmetric)]
 pub fn force<T: Real, W: Spline, const D: usize>(
     pair: Pair<T, D>,
     i: &Fluid<T, D>,
     j: &Fluid<T, D>,
-    _spline: W,
+    spline: W,
 ) -> Each<ForceSums<T, D>> {
-    let (g_i, g_j) = (gradient::<T, W, D>(pair.r, i.h), gradient::<T, W, D>(pair.r, j.h));
+    let (g_i, g_j) = (gradient::<T, W, D>(&spline, pair.r, i.h), gradient::<T, W, D>(&spline, pair.r, j.h));
     let approach = (i.velocity - j.velocity).dot(pair.d);
     let mu = approach.min(0.0) * pair.inv_r;
     let signal_speed = Max(i.sound_speed + j.sound_speed - 3.0 * mu);
@@ -115,7 +116,7 @@ pub fn force<T: Real, W: Spline, const D: usize>(
 }
 
 /// How a particle changes, in physical units.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Rates<const D: usize = 3> {
     /// dv/dt.

@@ -5,44 +5,59 @@ use std::f64::consts::PI;
 use pvl_runtime::Profile;
 use pvl_runtime::prelude::*;
 
-/// A [`Profile`] f(q) with its constants, each for two and then three dimensions.
-pub trait Spline: Profile + Copy + Sync {
+/// A [`Profile`] f(q) with its constants, in `D` dimensions, two or three.
+///
+/// ```
+/// use pvl_kernels::sph::{CubicSpline, Spline};
+/// use pvl_runtime::Profile;
+///
+/// let peak = CubicSpline.normalisation::<3>() * CubicSpline.value_and_slope(0.0).0;
+/// assert_eq!(peak, 8.0 / std::f64::consts::PI);
+/// ```
+pub trait Spline: Profile + Copy {
     /// γ, the support radius over the smoothing length.
-    const SUPPORT_RATIOS: [f64; 2];
-    /// C, which makes C f(q) integrate to one over the unit ball.
-    const NORMS: [f64; 2];
+    fn support_ratio<const D: usize>(&self) -> f64;
 
-    /// γ in `D` dimensions.
-    #[must_use]
-    #[inline]
-    fn support_ratio<T: Real, const D: usize>() -> T {
-        T::of(Self::SUPPORT_RATIOS[D - 2])
-    }
+    /// C, which makes C f(q) integrate to one over the unit ball.
+    fn normalisation<const D: usize>(&self) -> f64;
 }
 
 /// C/γᴰ, which turns f into w.
 #[inline]
-pub(super) fn norm<T: Real, W: Spline, const D: usize>() -> T {
-    let gamma = W::SUPPORT_RATIOS[D - 2];
-    T::of(W::NORMS[D - 2] / (gamma * gamma * if D == 3 { gamma } else { 1.0 }))
+pub(super) fn norm<T: Real, W: Spline, const D: usize>(spline: &W) -> T {
+    let gamma = spline.support_ratio::<D>();
+    T::of(spline.normalisation::<D>() / (gamma * gamma * if D == 3 { gamma } else { 1.0 }))
 }
 
 /// w and w′ at `q = r / H`, for `q ≤ 1`.
 #[lanewise]
-pub(super) fn weight_and_slope<T: Real, W: Spline, const D: usize>(q: T) -> (T, T) {
-    let (f, slope) = W::value_and_slope(q);
-    (norm::<T, W, D>() * f, norm::<T, W, D>() / W::support_ratio::<T, D>() * slope)
+pub(super) fn weight_and_slope<T: Real, W: Spline, const D: usize>(spline: &W, q: T) -> (T, T) {
+    let (f, slope) = spline.value_and_slope(q);
+    (norm::<T, W, D>(spline) * f, norm::<T, W, D>(spline) / T::of(spline.support_ratio::<D>()) * slope)
+}
+
+#[inline]
+fn for_dimensions<const D: usize>([in_two, in_three]: [f64; 2]) -> f64 {
+    const { assert!(D == 2 || D == 3, "a spline has two or three dimensions") };
+    if D == 2 { in_two } else { in_three }
 }
 
 macro_rules! spline {
     ($(#[$formula:meta])* $name:ident, ratios: $ratios:expr, norms: $norms:expr) => {
         $(#[$formula])*
-        #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+        #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
         pub struct $name;
 
         impl Spline for $name {
-            const SUPPORT_RATIOS: [f64; 2] = $ratios;
-            const NORMS: [f64; 2] = $norms;
+            #[inline]
+            fn support_ratio<const D: usize>(&self) -> f64 {
+                for_dimensions::<D>($ratios)
+            }
+
+            #[inline]
+            fn normalisation<const D: usize>(&self) -> f64 {
+                for_dimensions::<D>($norms)
+            }
         }
     };
 }
@@ -55,7 +70,7 @@ spline! {
 #[lanewise]
 impl Profile for CubicSpline {
     #[inline]
-    fn value_and_slope<T: Real>(q: T) -> (T, T) {
+    fn value_and_slope<T: Real>(&self, q: T) -> (T, T) {
         let s = 1.0 - q;
         if q < 0.5 { (0.5 - 3.0 * q * (q * s), q * (9.0 * q - 6.0)) } else { (s * s * s, -3.0 * (s * s)) }
     }
@@ -69,7 +84,7 @@ spline! {
 #[lanewise]
 impl Profile for QuinticSpline {
     #[inline]
-    fn value_and_slope<T: Real>(q: T) -> (T, T) {
+    fn value_and_slope<T: Real>(&self, q: T) -> (T, T) {
         let (a, b, c) = (1.0 - q, (2.0 / 3.0 - q).max(0.0), (1.0 / 3.0 - q).max(0.0));
         let (a4, b4, c4) = (a.powi(4), 6.0 * b.powi(4), 15.0 * c.powi(4));
         (a4 * a - b4 * b + c4 * c, -5.0 * (a4 - b4 + c4))
@@ -84,7 +99,7 @@ spline! {
 #[lanewise]
 impl Profile for WendlandC2 {
     #[inline]
-    fn value_and_slope<T: Real>(q: T) -> (T, T) {
+    fn value_and_slope<T: Real>(&self, q: T) -> (T, T) {
         let s = 1.0 - q;
         (s.powi(4) * (1.0 + 4.0 * q), -20.0 * q * s.powi(3))
     }
@@ -98,7 +113,7 @@ spline! {
 #[lanewise]
 impl Profile for WendlandC4 {
     #[inline]
-    fn value_and_slope<T: Real>(q: T) -> (T, T) {
+    fn value_and_slope<T: Real>(&self, q: T) -> (T, T) {
         let s = 1.0 - q;
         (s.powi(5) * s * (1.0 + q * (6.0 + q * (35.0 / 3.0))), -56.0 / 3.0 * q * s.powi(5) * (1.0 + 5.0 * q))
     }
@@ -112,7 +127,7 @@ spline! {
 #[lanewise]
 impl Profile for WendlandC6 {
     #[inline]
-    fn value_and_slope<T: Real>(q: T) -> (T, T) {
+    fn value_and_slope<T: Real>(&self, q: T) -> (T, T) {
         let s = 1.0 - q;
         (
             s.powi(8) * (1.0 + q * (8.0 + q * (25.0 + q * 32.0))),

@@ -3,7 +3,7 @@
 use proc_macro2::TokenStream;
 use syn::{Data, DeriveInput};
 
-use super::has_flag;
+use super::{POSITION, has_flag};
 use crate::names::code;
 
 pub fn particle(input: &DeriveInput) -> syn::Result<TokenStream> {
@@ -16,7 +16,7 @@ pub fn particle(input: &DeriveInput) -> syn::Result<TokenStream> {
     };
     let mut marked = Vec::new();
     for (field, member) in data.fields.iter().zip(data.fields.members()) {
-        if has_flag(&field.attrs, "position")? {
+        if has_flag(&field.attrs, Some(POSITION))? {
             marked.push((member, &field.ty));
         }
     }

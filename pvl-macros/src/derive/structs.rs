@@ -4,7 +4,7 @@ use proc_macro2::TokenStream;
 use quote::{ToTokens, format_ident};
 use syn::{DeriveInput, Fields, Generics, parse_quote};
 
-use super::has_flag;
+use super::{NOT_SUMMED, has_flag};
 use crate::names::{code, with_instruction_set};
 
 pub fn lanewise(input: &DeriveInput, fields: &Fields) -> syn::Result<TokenStream> {
@@ -47,8 +47,8 @@ pub fn lanewise(input: &DeriveInput, fields: &Fields) -> syn::Result<TokenStream
         code!(active.instruction_set()),
         &|member| code!(::pvl_runtime::Reduce::combine_lanes((*sum).#member, (*term).#member, active)),
     );
-    // The runtime's own wrappers say how they combine, and must not be plain sums as well.
-    let reduce = (!has_flag(&input.attrs, "not_summed")?).then(|| reduce(input, &generics, fields, &combine));
+    let reduce =
+        (!has_flag(&input.attrs, Some(NOT_SUMMED))?).then(|| reduce(input, &generics, fields, &combine));
 
     let vis = &input.vis;
     Ok(code! {

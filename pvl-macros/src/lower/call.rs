@@ -223,7 +223,9 @@ impl Lowering<'_> {
             _ => {}
         }
         if let Some(alternative) = methods::alternative(method) {
-            return self.refuse(method, format!("`{method}` has no vector form; {alternative}"));
+            let own =
+                if self.scope.is_uniform(receiver) { ", or rename it if it is your own method" } else { "" };
+            return self.refuse(method, format!("`{method}` has no vector form; {alternative}{own}"));
         }
         if !self.scope.is_uniform(receiver) {
             let message = format!(

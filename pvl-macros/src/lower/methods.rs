@@ -1,4 +1,7 @@
 //! The methods that lanes have, and advice for those that they lack.
+//!
+//! The macro knows no types, so a name here hides a user's `#[lanewise]` method of the same name. Adding
+//! a name would break such a user: give a new function to lanes as a helper, like `erfc`.
 
 use syn::Ident;
 

@@ -20,8 +20,10 @@ impl Lowering<'_> {
     /// Lowers the part of the final expression at `place`, and notes the products in it.
     pub(super) fn result(&mut self, expr: &Expr, place: &TokenStream) -> TokenStream {
         let dependence = self.scope.dependence(expr);
-        let is_computed_in_every_lane = !(self.may_have_left || exits_of(expr).any())
-            && !(dependence.is_uniform() || dependence.is_source_only());
+        let is_computed_in_every_lane = !(self.may_have_left
+            || exits_of(expr).any()
+            || dependence.is_uniform()
+            || dependence.is_source_only());
         if self.products.is_none() || !is_computed_in_every_lane {
             return self.value(expr);
         }

@@ -69,7 +69,7 @@ pub fn clustered_densities_then_forces(world: &World) {
             position,
             velocity: [0; 3].map(|_| random.f64()).into(),
             mass: 1.0 + random.f64(),
-            h: support / CubicSpline::support_ratio::<f64, 3>(),
+            h: support / CubicSpline.support_ratio::<3>(),
         };
         let gas: Vec<Gas<f64>> = positions.iter().zip(supports).map(particle).collect();
 

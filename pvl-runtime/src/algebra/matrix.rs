@@ -47,6 +47,18 @@ impl<T: Real, const D: usize> Matrix<T, D> {
         Self(rows)
     }
 
+    /// The rows.
+    #[inline(always)]
+    pub fn to_array(self) -> [[T; D]; D] {
+        self.0.map(Vector::to_array)
+    }
+
+    /// The same matrix in another precision.
+    #[inline(always)]
+    pub fn to_precision<U: Real>(self) -> Matrix<U, D> {
+        Matrix(self.0.map(Vector::to_precision))
+    }
+
     #[doc(hidden)]
     #[inline(always)]
     pub fn from_rows_marked_lanewise<S: Simd>(
@@ -156,6 +168,16 @@ impl<T: Real, const D: usize, S: Simd> Varying<Matrix<T, D>, S> {
     #[inline(always)]
     pub fn transpose(self) -> Self {
         Self::of_components(self.components().transpose())
+    }
+
+    #[inline(always)]
+    pub fn to_array(self) -> Varying<[[T; D]; D], S> {
+        Varying::new(self.simd, array_of!(Varying::blank(self.simd), D, |row| self[row].to_array()))
+    }
+
+    #[inline(always)]
+    pub fn to_precision<U: Real>(self) -> Varying<Matrix<U, D>, S> {
+        Varying::new(self.simd, array_of!(Varying::blank(self.simd), D, |row| self[row].to_precision()))
     }
 
     #[inline(always)]

@@ -4,7 +4,7 @@ use std::fmt::{Debug, Display};
 use std::iter::Sum;
 use std::ops::{Add, AddAssign, Div, DivAssign, Mul, MulAssign, Neg, Rem, Sub, SubAssign};
 
-use super::{Mat3, Vec2, Vec3};
+use super::{Mat2, Mat3, Vec2, Vec3};
 use crate::kernel::Additive;
 use crate::lanes::{Argument, Float, Mask, Varying};
 use crate::simd::Simd;
@@ -32,7 +32,7 @@ impl<T: Real, S: Simd> Component for Varying<T, S> {
 
 macro_rules! real {
     ($($method:ident($($argument:ident: $type:ty),*) -> $output:ty;)*) => {
-        /// `f32` or `f64`, for kernels that serve both.
+        /// `f32` or `f64`, for kernels that serve both. No other type can implement it.
         ///
         /// In a `#[pair_kernel]` or `#[lanewise]` function with a type parameter `T: Real`, a literal such
         /// as `0.5` is a `T`, and `as` converts to and from `T`. Elsewhere, use [`Real::of`].
@@ -51,7 +51,8 @@ macro_rules! real {
         pub trait Real:
             Float + Component + Additive<Total = f64> + Debug + Display + Sum + Rem<Output = Self>
             + AddAssign + SubAssign + MulAssign + DivAssign
-            + Mul<Vec2<Self>, Output = Vec2<Self>> + Mul<Vec3<Self>, Output = Vec3<Self>> + Mul<Mat3<Self>, Output = Mat3<Self>>
+            + Mul<Vec2<Self>, Output = Vec2<Self>> + Mul<Vec3<Self>, Output = Vec3<Self>>
+            + Mul<Mat2<Self>, Output = Mat2<Self>> + Mul<Mat3<Self>, Output = Mat3<Self>>
         {
             /// Zero.
             const ZERO: Self;

@@ -89,7 +89,7 @@ pub(super) fn wrapped(position: [f64; 3], wraps: &[Vec3<f64>], index: usize) -> 
 
 /// The share of the cut-off that particles may drift before sorting again pays.
 const MOST_DRIFT: f64 = 0.1;
-const MAX_PARTICLES: f64 = 1e8;
+const MAX_PARTICLES_IN_CELL: f64 = 1e8;
 
 impl Cell {
     /// A cell that has not been sorted yet.
@@ -109,7 +109,7 @@ impl Cell {
     {
         check_kernel(&kernel, &Domain::open())?;
         let count = particles.particle_count();
-        Error::check_limit("the number of particles in a cell", count as f64, MAX_PARTICLES)?;
+        Error::check_limit("the number of particles in a cell", count as f64, MAX_PARTICLES_IN_CELL)?;
         check_particles(&kernel, particles)?;
         let position = |index: usize| Vec3::from(position_of(particles, index));
         if self.len() != count {

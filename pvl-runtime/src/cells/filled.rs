@@ -3,7 +3,9 @@
 use std::ops::Range;
 
 use crate::cache::{BATCH, Candidates, ColumnCache, Columns, Window};
-use crate::kernel::{Collect, Histograms, Shape, Sums, Target, TermsOf, cache_source, source_layout};
+use crate::kernel::{
+    Collect, Delivery, Histograms, Shape, Sums, Target, TermsOf, cache_source, source_layout,
+};
 use crate::lanes::{Mask, Varying, WordReader};
 use crate::simd::{Job, Scalar, Simd};
 use crate::{Error, Isa, Lanewise, PairKernel, Particle, Real, Reduce, Sink};
@@ -41,7 +43,10 @@ impl<K: PairKernel> FilledCache<K> {
         targets: &[K::Target],
         mut outputs: impl Sink<TermsOf<K>>,
     ) -> Result<(), Error> {
-        let (kernel, shape) = (self.kernel, Shape { particles: targets.len(), bins: self.kernel.bins() });
+        let (kernel, shape) = (
+            self.kernel,
+            Shape { particles: targets.len(), bins: self.kernel.bins(), delivery: Delivery::Replace },
+        );
         outputs.check(shape)?;
         kernel.dispatch(
             Some(isa.require()?),

@@ -18,7 +18,7 @@ const WIDEST: f64 = 6.0;
 
 /// Runs kernels over a whole system with the paper's cell pairs, on one thread.
 ///
-/// [`Search`](crate::Search) takes the same kernels and is faster. The cells here are as wide as the
+/// Tests and benchmarks compare it with [`Search`](crate::Search). The cells here are as wide as the
 /// largest cut-off, so clustered data with widely varying cut-offs takes quadratic time.
 #[derive(Debug, Default)]
 pub struct CellGrid {
@@ -80,7 +80,8 @@ impl CellGrid {
         P: Particles<Particle = K::Target> + ?Sized,
         O: Sink<TermsOf<K>>,
     {
-        let shape = Shape { particles: particles.particle_count(), bins: kernel.bins() };
+        let shape =
+            Shape { particles: particles.particle_count(), bins: kernel.bins(), delivery: Delivery::Replace };
         check_kernel(&kernel, &self.domain)?;
         outputs.check(shape)?;
         Error::check_limit("the number of particles", shape.particles as f64, MAX_PARTICLES)?;

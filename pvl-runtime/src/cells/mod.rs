@@ -1,7 +1,7 @@
 //! The pseudo-Verlet algorithm of Willis et al. (2017), cell pair by cell pair.
 //!
 //! A code with its own tree and scheduler keeps a [`Cell`] beside each group of particles and a
-//! [`CellRunner`] per thread. [`CellGrid`] runs the same calls over a whole system.
+//! [`CellRunner`] per thread.
 //!
 //! ```
 //! use pvl_runtime::cells::{Cell, CellRunner};
@@ -29,11 +29,10 @@
 mod cell;
 mod cell_cache;
 pub(crate) mod filled;
-mod grid;
+pub(crate) mod grid;
 mod loops;
 mod runner;
 mod sweep;
 
 pub use cell::{Cell, SortedCell};
-pub use grid::CellGrid;
 pub use runner::CellRunner;

@@ -10,8 +10,8 @@ use crate::{Error, Isa, PairKernel, Particles, Reduce, Sink, Vec3};
 
 /// The caches of one thread.
 ///
-/// Its calls *add* to their outputs, so fill those with [`Reduce::EMPTY`] first. `pair.i` and `pair.j`
-/// are indices within the cells. Distances are as accurate as a coordinate within the two cells.
+/// Its calls *add* to their outputs, so start from [`Reduce::EMPTY`] values or an empty `Vec`. `pair.i`
+/// and `pair.j` are indices within the cells. Distances are as accurate as a coordinate within the two cells.
 #[derive(Debug, Default)]
 pub struct CellRunner {
     pub(super) forced_isa: Option<Isa>,
@@ -20,7 +20,7 @@ pub struct CellRunner {
 }
 
 fn shape<K: PairKernel, P: ?Sized>(cell: &SortedCell<'_, K, P>) -> Shape {
-    Shape { particles: cell.cell.len(), bins: cell.kernel.bins() }
+    Shape { particles: cell.cell.len(), bins: cell.kernel.bins(), delivery: Delivery::Add }
 }
 
 impl CellRunner {
@@ -47,7 +47,7 @@ impl CellRunner {
     /// Adds the interactions within one cell.
     ///
     /// # Errors
-    /// If an output slice has the wrong length.
+    /// If an output has the wrong length.
     pub fn within<K, P, O>(&mut self, cell: &SortedCell<'_, K, P>, mut outputs: O) -> Result<(), Error>
     where
         K: PairKernel<Source = <K as PairKernel>::Target>,
@@ -65,10 +65,11 @@ impl CellRunner {
     }
 
     /// Adds the interactions between two cells, in both directions, with `b` moved by `shift`. The cells
-    /// may lie anywhere. Totals and histograms all go to `outputs_a`.
+    /// may lie anywhere. The parameters are those of `a`'s kernel, and totals and histograms all go to
+    /// `outputs_a`.
     ///
     /// # Errors
-    /// If an output slice has the wrong length, the shift is not finite, or the cells were updated with
+    /// If an output has the wrong length, the shift is not finite, or the cells were updated with
     /// kernels whose cut-offs differ.
     pub fn between<K, P, O>(
         &mut self,

@@ -38,7 +38,7 @@ impl Components {
     pub(crate) fn push<T: Primitive>(&mut self, reduction: Reduction, value: T) {
         self.values.push(T::convert_to(value));
         if let Some(labels) = &mut self.labels {
-            let is_integer = T::from_f64(0.5) == T::default();
+            let is_integer = T::cast_f64(0.5) == T::default();
             labels.push(Label {
                 name: self.path.clone(),
                 reduction,

@@ -107,7 +107,18 @@ pub trait PairKernel: Dispatch + Sync + Copy {
     ) -> Self::Output;
 }
 
-#[doc(hidden)]
+/// The outputs of the kernel `K`, as a [`Sink`] sees them. Name it only in a bound:
+///
+/// ```
+/// use pvl_runtime::{Error, PairKernel, Search, Sink, TermsOf};
+///
+/// fn run_on_points<K>(kernel: K, points: &[[f64; 3]], outputs: impl Sink<TermsOf<K>>) -> Result<(), Error>
+/// where
+///     K: PairKernel<Target = [f64; 3], Source = [f64; 3]>,
+/// {
+///     Search::default().run_into(kernel, points, outputs)
+/// }
+/// ```
 pub type TermsOf<K> = <<K as PairKernel>::Output as Output>::Terms;
 
 /// The words that [`cache_payload`] writes.
@@ -160,26 +171,4 @@ pub(crate) fn check_kernel<K: PairKernel>(kernel: &K, domain: &Domain) -> Result
     }
     CutoffRange::of::<K::Real>().check(None, kernel.fixed_cutoff())?;
     Error::check_limit("the number of bins", kernel.bins() as f64, MAX_BINS)
-}
-
-/// Hides the masked body's errors when the scalar function has one, so that it is reported once.
-///
-/// `CHECKED` is a constant whose initialiser holds a copy of the scalar body. If that fails to compile,
-/// every value that passes the gate has the error type, about which the compiler says nothing more.
-pub struct Gate<const CHECKED: usize>;
-
-#[doc(hidden)]
-pub trait Pass<T> {
-    type Same;
-
-    fn pass(value: T) -> Self::Same;
-}
-
-impl<T, const CHECKED: usize> Pass<T> for Gate<CHECKED> {
-    type Same = T;
-
-    #[inline(always)]
-    fn pass(value: T) -> T {
-        value
-    }
 }

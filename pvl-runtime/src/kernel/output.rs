@@ -5,7 +5,7 @@ use crate::lanes::{Mask, Varying};
 use crate::simd::Simd;
 use crate::{Lanewise, Real};
 
-/// What a kernel can return.
+/// What a kernel can return. Only pvl implements it.
 ///
 /// | Return type | Result |
 /// |---|---|
@@ -15,6 +15,22 @@ use crate::{Lanewise, Real};
 /// | [`Bin`], [`WeightedBin`] | `Vec<u64>`, `Vec<f64>`, one per bin |
 /// | `Option<O>` | that of `O`; `None` contributes nothing |
 /// | a tuple of up to eight of these | the tuple of their results |
+///
+/// [`Opposite`] and [`Total`] hold a number, vector, matrix or array, and no struct.
+///
+/// ```
+/// use pvl_runtime::prelude::*;
+///
+/// #[pair_kernel(cutoff = 4.0, symmetric, bins = 4)]
+/// fn distances(pair: Pair, _: &[f64; 2], _: &[f64; 2]) -> (Equal<Max<f32>>, Total<f32>, Bin) {
+///     (Equal(Max(pair.r)), Total(pair.r), Bin(pair.r as usize))
+/// }
+///
+/// let row = [[0.0, 0.0], [1.5, 0.0], [5.0, 0.0]];
+/// let (farthest, sum, histogram) = Search::default().run(distances::kernel(), &row)?;
+/// assert_eq!((farthest[0], sum, histogram), (Max(1.5), 5.0, vec![0, 1, 0, 1]));
+/// # Ok::<(), pvl_runtime::Error>(())
+/// ```
 #[diagnostic::on_unimplemented(
     message = "a kernel cannot return `{Self}`",
     note = "return a number, vector, `Min`, `Max`, `Total`, `Bin`, a struct with `#[derive(Lanewise)]`, or a tuple or `Option` of these"
@@ -93,7 +109,7 @@ pub struct Each<V: Reduce> {
 pub struct Total<V: Additive>(pub V);
 
 /// Counts the pair in a histogram of `#[pair_kernel(.., bins = n)]`, unless the index is `n` or more.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Lanewise)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Lanewise)]
 #[pvl(not_summed)]
 pub struct Bin(pub usize);
 

@@ -39,15 +39,9 @@ impl<T: Real, const D: usize> Pair<T, D> {
         Self { d, r, r2, inv_r: if r2 > T::ZERO { r.recip() } else { T::ZERO }, i: 0, j: 1 }
     }
 
-    /// The same pair between other indices.
-    #[must_use]
-    pub fn with_indices(self, i: usize, j: usize) -> Self {
-        Self { i, j, ..self }
-    }
-
     #[doc(hidden)]
     pub fn narrowed(d: [f64; 3], [i, j]: [usize; 2]) -> Self {
-        Self::new(std::array::from_fn(|axis| T::of(d[axis]))).with_indices(i, j)
+        Self { i, j, ..Self::new(std::array::from_fn(|axis| T::of(d[axis]))) }
     }
 }
 

@@ -28,7 +28,8 @@ impl WordKind {
 }
 
 /// A per-particle result. Numbers, arrays, vectors and matrices are summed; [`Min`] and [`Max`] keep the
-/// extreme; a struct with `#[derive(Lanewise)]` combines field by field.
+/// extreme; a struct with `#[derive(Lanewise)]` combines field by field. That derive is the only way to
+/// implement it.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` cannot be combined over pairs",
     note = "return numbers, vectors, `Min`, `Max`, or a struct of these with `#[derive(Lanewise)]`; count with an integer"

@@ -12,14 +12,15 @@ use crate::{Error, Lanewise};
 pub type Results<K> = <<<K as PairKernel>::Output as Output>::Terms as Terms>::Results;
 
 /// In place of a [`Sink`], an output that is not wanted. Its arithmetic is left out of the loop.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Skip;
 
-/// The sizes of a run's outputs.
+/// The sizes of a run's outputs, and what becomes of their old values.
 #[derive(Clone, Copy, Debug)]
 pub struct Shape {
     pub(crate) particles: usize,
     pub(crate) bins: usize,
+    pub(crate) delivery: Delivery,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -28,7 +29,7 @@ pub enum Delivery {
     Add,
 }
 
-/// Where a run puts its results, shaped like the kernel's [`Output`].
+/// Where a run puts its results, shaped like the kernel's [`Output`]. Only pvl implements it.
 ///
 /// | Output | Sink |
 /// |---|---|
@@ -77,7 +78,7 @@ impl<F: Terms> Sink<F> for Skip {
 pub trait Buffer {
     type Entry: Reduce;
 
-    fn check_len(&self, what: &'static str, len: usize) -> Result<(), Error>;
+    fn check_len(&self, what: &'static str, len: usize, delivery: Delivery) -> Result<(), Error>;
     fn with_len(&mut self, len: usize) -> &mut [Self::Entry];
     fn entries(&mut self) -> &mut [Self::Entry];
 }
@@ -87,7 +88,7 @@ macro_rules! fixed_buffers {
         impl<V: Reduce $(, const $length: usize)?> Buffer for $buffer {
             type Entry = V;
 
-            fn check_len(&self, what: &'static str, len: usize) -> Result<(), Error> {
+            fn check_len(&self, what: &'static str, len: usize, _delivery: Delivery) -> Result<(), Error> {
                 Error::check_length(what, len, self.len())
             }
 
@@ -110,8 +111,10 @@ fixed_buffers! {
 impl<V: Reduce> Buffer for Vec<V> {
     type Entry = V;
 
-    fn check_len(&self, _what: &'static str, _len: usize) -> Result<(), Error> {
-        Ok(())
+    fn check_len(&self, what: &'static str, len: usize, delivery: Delivery) -> Result<(), Error> {
+        // Sums of another length belong to other particles, and resizing would lose or misplace them.
+        let holds_sums = delivery == Delivery::Add && !self.is_empty();
+        if holds_sums { Error::check_length(what, len, self.len()) } else { Ok(()) }
     }
 
     fn with_len(&mut self, len: usize) -> &mut [V] {
@@ -135,7 +138,7 @@ impl<V: Reduce, B: Buffer<Entry = V> + ?Sized> Sink<PerParticle<V>> for &mut B {
     type Collect = SharedSlice<V>;
 
     fn check(&self, shape: Shape) -> Result<(), Error> {
-        self.check_len("a per-particle output", shape.particles)
+        self.check_len("a per-particle output", shape.particles, shape.delivery)
     }
 
     fn open(&mut self, shape: Shape) -> SharedSlice<V> {
@@ -163,7 +166,7 @@ impl<W: Weight, B: Buffer<Entry = W> + ?Sized> Sink<Binned<W>> for &mut B {
     type Collect = Deferred;
 
     fn check(&self, shape: Shape) -> Result<(), Error> {
-        self.check_len("a histogram", shape.bins)
+        self.check_len("a histogram", shape.bins, shape.delivery)
     }
 
     fn open(&mut self, shape: Shape) -> Deferred {

@@ -7,10 +7,10 @@ use crate::simd::Simd;
 ///
 /// Every conversion goes through one of six carrier types, which the source widens to without loss.
 pub trait Primitive: Number + Cast {
-    fn from_f32(value: f32) -> Self;
-    fn from_f64(value: f64) -> Self;
-    fn from_i64(value: i64) -> Self;
-    fn from_u64(value: u64) -> Self;
+    fn cast_f32(value: f32) -> Self;
+    fn cast_f64(value: f64) -> Self;
+    fn cast_i64(value: i64) -> Self;
+    fn cast_u64(value: u64) -> Self;
 
     fn from_f32_lanes<S: Simd>(value: Varying<f32, S>, active: Mask<S>) -> Varying<Self, S>;
     fn from_f64_lanes<S: Simd>(value: Varying<f64, S>, active: Mask<S>) -> Varying<Self, S>;
@@ -61,18 +61,18 @@ macro_rules! casts_from {
 }
 
 casts_from! {
-    f32 => from_f32 from_f32_lanes;
-    f64 => from_f64 from_f64_lanes;
-    u8 i8 u16 i16 i32 => from_i64 from_i32_lanes;
-    u32 => from_u64 from_u32_lanes;
-    i64 isize => from_i64 from_i64_lanes;
-    u64 usize => from_u64 from_u64_lanes;
+    f32 => cast_f32 from_f32_lanes;
+    f64 => cast_f64 from_f64_lanes;
+    u8 i8 u16 i16 i32 => cast_i64 from_i32_lanes;
+    u32 => cast_u64 from_u32_lanes;
+    i64 isize => cast_i64 from_i64_lanes;
+    u64 usize => cast_u64 from_u64_lanes;
 }
 
 impl Cast for bool {
     #[inline(always)]
     fn convert_to<U: Primitive>(value: Self) -> U {
-        U::from_u64(value.into())
+        U::cast_u64(value.into())
     }
 
     #[inline(always)]
@@ -86,7 +86,7 @@ macro_rules! casts_to {
     ($($type:ident)*, $value:ident, $active:ident, $bodies:tt) => {$(casts_to!(@one $type, $value, $active, $bodies);)*};
     (@one $type:ident, $value:ident, $active:ident, { $($name:ident($carrier:ty) = $body:expr;)* }) => {
         impl Primitive for $type {
-            casts_to!(@scalar from_f32 f32, from_f64 f64, from_i64 i64, from_u64 u64);
+            casts_to!(@scalar cast_f32 f32, cast_f64 f64, cast_i64 i64, cast_u64 u64);
             $(
                 #[inline(always)]
                 #[allow(unused_variables)]
@@ -117,7 +117,7 @@ fn wide_integer_to_float<T: Integer, U: Primitive, S: Simd>(
     value: Varying<T, S>,
     active: Mask<S>,
 ) -> Varying<U, S> {
-    let bound = |bound: i32| T::from_f64(bound.into());
+    let bound = |bound: i32| T::cast_f64(bound.into());
     let fits = value.ge(Varying::splat(value.simd, bound(i32::MIN)))
         & value.le(Varying::splat(value.simd, bound(i32::MAX)));
     if (active & !fits).any() { lane_by_lane(value) } else { value.cast::<i32>(active).cast(active) }
@@ -131,7 +131,7 @@ fn float_to_integer<T: Primitive, U: Integer, S: Simd>(
     active: Mask<S>,
 ) -> Varying<U, S> {
     let simd = value.simd;
-    if (active & !value.abs().lt(Varying::splat(simd, T::from_i64(1 << 31)))).any() {
+    if (active & !value.abs().lt(Varying::splat(simd, T::cast_i64(1 << 31)))).any() {
         return lane_by_lane(value);
     }
     let saturated = |bound: U| U::convert_to::<f64>(bound) as i32;
@@ -144,7 +144,7 @@ fn float_to_integer<T: Primitive, U: Integer, S: Simd>(
 fn unsigned_to_float<U: Primitive, S: Simd>(value: Varying<u32, S>, active: Mask<S>) -> Varying<U, S> {
     // Both halves and the product are exact, so the sum rounds once.
     let (high, low) = (value >> 16_u32, value & Varying::splat(value.simd, 0xffff));
-    let scale = Varying::splat(value.simd, U::from_u64(1 << 16));
+    let scale = Varying::splat(value.simd, U::cast_u64(1 << 16));
     high.cast::<i32>(active).cast::<U>(active).mul_add(scale, low.cast::<i32>(active).cast(active))
 }
 
@@ -181,7 +181,7 @@ casts_to!(u64 i64 usize isize, value, active, {
     from_i32_lanes(i32) = {
         // Offsetting by 2^31 turns zero extension into sign extension.
         let offset = (value ^ Varying::splat(value.simd, i32::MIN)).cast::<u32>(active);
-        offset.cast::<Self>(active) - Varying::splat(value.simd, Self::from_u64(1 << 31))
+        offset.cast::<Self>(active) - Varying::splat(value.simd, Self::cast_u64(1 << 31))
     };
     from_u32_lanes(u32) = Self::wrap_lanes(Varying::new(value.simd, S::u32_to_u64(value.lanes)));
     from_i64_lanes(i64) = Self::wrap_lanes(Varying::new(value.simd, value.lanes));

@@ -88,7 +88,7 @@ impl<T: Float, S: Simd> Varying<T, S> {
     /// `value` in every lane, in the precision of `self`.
     #[inline(always)]
     pub(crate) fn constant(self, value: f64) -> Self {
-        Self::splat(self.simd, T::from_f64(value))
+        Self::splat(self.simd, T::cast_f64(value))
     }
 
     #[inline(always)]

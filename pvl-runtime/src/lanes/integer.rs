@@ -135,7 +135,7 @@ impl<T: Integer, S: Simd> Not for Varying<T, S> {
 
     #[inline(always)]
     fn not(self) -> Self {
-        self ^ Self::splat(self.simd, T::from_i64(-1))
+        self ^ Self::splat(self.simd, T::cast_i64(-1))
     }
 }
 
@@ -168,7 +168,7 @@ impl<C: Integer, S: Simd> Count<S> for Varying<C, S> {
         by: impl Fn(Varying<T, S>, u32) -> Varying<T, S>,
     ) -> Varying<T, S> {
         for bit in 0..T::WIDTH.ilog2() {
-            let step = Self::splat(self.simd, C::from_u64(1 << bit));
+            let step = Self::splat(self.simd, C::cast_u64(1 << bit));
             value.assign((self & step).eq(step), by(value, 1 << bit));
         }
         value

@@ -6,19 +6,22 @@
 mod cast;
 mod compound;
 mod control;
+mod diagnostics;
 mod float;
 mod integer;
 pub mod math;
 mod number;
+mod table;
 mod words;
 
 use std::ops::{Deref, DerefMut};
 
 pub use cast::{Cast, Convert, Primitive, cast};
-pub use control::{NotLanewise, TableLength};
+pub use diagnostics::{Gate, NotLanewise, Pass};
 pub use float::Float;
 pub use integer::Integer;
 pub use number::{Equality, FusedProduct, Number};
+pub use table::TableLength;
 pub use words::{Layout, WordReader, WordWriter};
 
 use crate::simd::{MAX_LANES, Simd};
@@ -26,7 +29,8 @@ use crate::simd::{MAX_LANES, Simd};
 /// A type whose values can differ from lane to lane inside a kernel.
 ///
 /// Numbers, `bool`, [`Vector`](crate::Vector), [`Matrix`](crate::Matrix), and arrays, tuples and options
-/// of these implement it. `#[derive(Lanewise)]` adds your own structs and field-less enums.
+/// of these implement it. `#[derive(Lanewise)]` adds your own structs and field-less enums. The derive is
+/// the only way to implement it, since its hidden items may change in any release.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` cannot be held in vector lanes",
     label = "this value differs from pair to pair",
@@ -150,7 +154,7 @@ impl<T: Lanewise, S: Simd> Varying<T, S> {
 pub fn cacheable(_value: impl Lanewise) {}
 
 /// The ways in which generated code makes lanes. They are methods of the instruction set, because that
-/// has passed the [`Gate`](crate::kernel::Gate), and so keeps the compiler from repeating a type error.
+/// has passed the [`Gate`], and so keeps the compiler from repeating a type error.
 pub trait MakeLanes: Simd {
     #[inline(always)]
     fn splat<T: Lanewise>(self, value: T) -> Varying<T, Self> {

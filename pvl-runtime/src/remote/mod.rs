@@ -10,7 +10,7 @@ pub use adapter::{Share, ghost_size, write_ghost};
 pub use bytes::{decode, encode, encoded_size};
 pub use subtotals::{Subtotals, run};
 
-use crate::kernel::{self, CutoffRange, CutoffRule, Shape, TermsOf};
+use crate::kernel::{self, CutoffRange, CutoffRule, Delivery, Shape, TermsOf};
 use crate::particles::checked_position;
 use crate::{Domain, Error, Lanewise, PairKernel, Particles, Search, Sink, Vec3};
 
@@ -55,7 +55,7 @@ pub fn check_call<K: PairKernel>(
     particles: usize,
 ) -> Result<(), Error> {
     kernel::check_kernel(kernel, domain)?;
-    outputs.check(Shape { particles, bins: kernel.bins() })
+    outputs.check(Shape { particles, bins: kernel.bins(), delivery: Delivery::Replace })
 }
 
 /// Refuses a cut-off that reaches too many periodic images.

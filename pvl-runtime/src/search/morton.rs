@@ -120,7 +120,7 @@ impl Sorter<'_> {
         }
         // A few escapers would otherwise leave the bulk in a few cells, which all need new keys.
         let whole = self.extent(entries);
-        let bulk = sample(entries.len() / 256 | 1).map(|bulk| bulk.widened(0.5 * bulk.longest_side()));
+        let bulk = sample((entries.len() / 256) | 1).map(|bulk| bulk.widened(0.5 * bulk.longest_side()));
         bulk.filter(|bulk| 4.0 * bulk.longest_side() < whole.longest_side())
             .map_or((whole, false), |bulk| (bulk, true))
     }

@@ -14,6 +14,15 @@ use crate::particles::position_of;
 use crate::{Error, Input, Particles, Vec3};
 
 /// The cut-off of a neighbour list. A number converts to a fixed one; slices are in input order.
+///
+/// ```
+/// use pvl_runtime::{Cutoff, Search};
+///
+/// let (centres, radii) = ([[0.0, 0.0], [3.0, 0.0], [5.0, 0.0]], [2.5, 1.0, 0.5]);
+/// let contacts = Search::default().half_list(&centres, Cutoff::Sum(&radii, &radii))?;
+/// assert_eq!(contacts.len(), 1);
+/// # Ok::<(), pvl_runtime::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Cutoff<'a> {

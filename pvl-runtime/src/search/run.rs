@@ -66,7 +66,7 @@ where
     O: Sink<TermsOf<K>>,
 {
     kernel::check_kernel(kernel, &search.domain)?;
-    let shape = Shape { particles: input.output_count()?, bins: kernel.bins() };
+    let shape = Shape { particles: input.output_count()?, bins: kernel.bins(), delivery: Delivery::Replace };
     outputs.check(shape)?;
     let prepared = search.prepare(input, request(kernel), &KernelReader(kernel))?;
     let (isa, forced_isa) = (search.isa(), search.forced_isa);

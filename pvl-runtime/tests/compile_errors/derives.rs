@@ -16,6 +16,13 @@ struct Misspelt {
 }
 
 #[derive(Particle)]
+#[pvl(position)]
+struct Misplaced([f64; 3]);
+
+#[derive(Clone, Copy, Lanewise)]
+struct OnAField(#[pvl(not_summed)] f32);
+
+#[derive(Particle)]
 enum NotAStruct {
     Point([f64; 3]),
 }

@@ -128,6 +128,7 @@ fn files_that_are_not_particles_say_what_they_are() {
     assert_refused("a.txt", "Dear reader,\nno numbers here.\n", "--format");
     assert_refused("a.csv", "x".repeat(5 << 20), "line 1: the line is longer");
     assert_refused("a.gro --columns x,y", molecular::GRO, "--columns applies only");
+    assert_refused("a.gro --decimal comma", molecular::GRO, "--decimal applies only");
 }
 
 #[test]

@@ -64,7 +64,7 @@ impl<T: Float, S: Simd> Varying<T, S> {
 
     #[inline(always)]
     fn bit_pattern(self, bits: u64) -> Varying<T::Bits, S> {
-        Varying::splat(self.simd, T::Bits::from_u64(bits))
+        Varying::splat(self.simd, T::Bits::cast_u64(bits))
     }
 }
 

@@ -1,7 +1,5 @@
 //! Iterates a block's trials on the distances in their lists.
 
-use std::marker::PhantomData;
-
 use super::Profile;
 use super::trial::{Equation, State, Trial};
 use crate::cache::{BatchCache, Batches, Candidates, Columns, Credits, Lists, Part, fold, slot_of};
@@ -28,16 +26,16 @@ pub struct Scratch {
 pub struct BlockJob<'a, P> {
     pub query: &'a Query<'a>,
     pub block: Block<'a>,
+    pub profile: &'a P,
     pub equation: Equation,
     pub trials: &'a mut [Trial],
     pub scratch: &'a mut Scratch,
-    pub profile: PhantomData<P>,
 }
 
 impl<P: Profile> Job<NoKernel> for BlockJob<'_, P> {
     #[inline(always)]
     fn run<S: Simd>(self, simd: S, _: &NoKernel) {
-        let Self { query, block, equation, trials, scratch, .. } = self;
+        let Self { query, block, profile, equation, trials, scratch } = self;
         // In units of the smallest radius, `f32` serves at any scale.
         let scale = 1.0
             / power_of_two_below(
@@ -81,7 +79,7 @@ impl<P: Profile> Job<NoKernel> for BlockJob<'_, P> {
             }
         }
         for (trials, group) in trials.chunks_mut(ITERATED_TOGETHER).zip(0..) {
-            iterate::<P, S>(simd, trials, &equation, distances, &ends[group * ITERATED_TOGETHER..]);
+            iterate(simd, profile, trials, &equation, distances, &ends[group * ITERATED_TOGETHER..]);
         }
         for ((target, list), trial) in block.lists().zip(trials) {
             let keeps_shrinking = trial.state == State::NeedsList && trial.too_small == 0.0;
@@ -105,6 +103,7 @@ impl<P: Profile> Job<NoKernel> for BlockJob<'_, P> {
 #[inline(always)]
 fn iterate<P: Profile, S: Simd>(
     simd: S,
+    profile: &P,
     trials: &mut [Trial],
     equation: &Equation,
     distances: &[f32],
@@ -115,7 +114,7 @@ fn iterate<P: Profile, S: Simd>(
     while count > 0 {
         for (number, sums) in &mut turns[..count] {
             let factor = (trials[*number].member.reach / trials[*number].support) as f32;
-            *sums = weigh::<P, S>(simd, &distances[ends[*number]..ends[*number + 1]], factor);
+            *sums = weigh(simd, profile, &distances[ends[*number]..ends[*number + 1]], factor);
         }
         for turn in 0..std::mem::take(&mut count) {
             let (number, sums) = turns[turn];
@@ -148,7 +147,7 @@ fn is_crowded(
 
 /// The sums of `f(q)` and `q f′(q)`, with `q = distance * factor`.
 #[inline(always)]
-fn weigh<P: Profile, S: Simd>(simd: S, distances: &[f32], factor: f32) -> [f32; 2] {
+fn weigh<P: Profile, S: Simd>(simd: S, profile: &P, distances: &[f32], factor: f32) -> [f32; 2] {
     let mut sums = Varying::<[f32; 2], S>::blank(simd);
     for distances in distances.chunks_exact(S::LANES) {
         // SAFETY: the chunk is one vector long.
@@ -156,7 +155,7 @@ fn weigh<P: Profile, S: Simd>(simd: S, distances: &[f32], factor: f32) -> [f32; 
             * Varying::splat(simd, factor);
         let inside = q.lt(q.constant(1.0));
         if inside.any() {
-            let (value, slope) = P::value_and_slope_marked_lanewise(inside, (q,)).into_parts();
+            let (value, slope) = profile.value_and_slope_marked_lanewise(inside, (q,)).into_parts();
             sums[0] = f32::add_where(inside, sums[0], value);
             sums[1] = f32::add_where(inside, sums[1], q * slope);
         }

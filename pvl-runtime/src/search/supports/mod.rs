@@ -6,7 +6,6 @@
 mod block;
 mod trial;
 
-use std::marker::PhantomData;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use block::{BlockJob, Scratch};
@@ -30,7 +29,7 @@ use crate::{Error, Input, Particle, Particles, Real, lanewise};
 ///
 /// #[lanewise]
 /// impl pvl_runtime::Profile for Parabola {
-///     fn value_and_slope<T: Real>(q: T) -> (T, T) {
+///     fn value_and_slope<T: Real>(&self, q: T) -> (T, T) {
 ///         (1.0 - q * q, -2.0 * q)
 ///     }
 /// }
@@ -42,9 +41,9 @@ use crate::{Error, Input, Particle, Particles, Real, lanewise};
 /// # Ok::<(), pvl_runtime::Error>(())
 /// ```
 #[lanewise]
-pub trait Profile {
+pub trait Profile: Sync {
     /// `f(q)` and `f′(q)` at `q = r / support`, for `0 ≤ q < 1`. It falls to zero; its scale does not matter.
-    fn value_and_slope<T: Real>(q: T) -> (T, T);
+    fn value_and_slope<T: Real>(&self, q: T) -> (T, T);
 }
 
 /// How far beyond a radius candidates are listed, if it is estimated from the tree or is nearly right.
@@ -95,7 +94,7 @@ impl<T, S> Reader<T, S> for NoReaches {
 fn solve_tile<P: Profile>(
     query: &Query<'_>,
     tile: usize,
-    equation: Equation,
+    (profile, equation): (&P, Equation),
     guesses: &[f64],
     planner: &mut Planner,
     scratch: &mut Scratch,
@@ -132,10 +131,8 @@ fn solve_tile<P: Profile>(
             rest = &mut std::mem::take(&mut rest)[declined..];
             let trials = rest.split_off_mut(..block.targets.len()).unwrap_or_default();
             if !is_stuck {
-                NoKernel.dispatch(
-                    Some(query.isa),
-                    BlockJob::<P> { query, block, equation, trials, scratch, profile: PhantomData },
-                );
+                NoKernel
+                    .dispatch(Some(query.isa), BlockJob { query, block, profile, equation, trials, scratch });
                 is_stuck = trials.iter().any(|trial| trial.state == State::Coincident);
             }
         });
@@ -174,7 +171,7 @@ impl Search {
     /// position, a guess or `neighbours` is bad. `supports` is then untouched.
     pub fn solve_supports<'a, P, T, S>(
         &mut self,
-        _profile: P,
+        profile: P,
         input: impl Into<Input<'a, T, S>>,
         neighbours: f64,
         supports: &mut [f64],
@@ -192,7 +189,7 @@ impl Search {
             .try_for_each(|(index, &guess)| range.check(Some(index), guess).map(drop))?;
         let dimensions = T::Particle::DIMENSIONS.max(S::Particle::DIMENSIONS).max(self.domain.dimensions());
         let equation =
-            Equation::new::<P>(neighbours, dimensions, input.roles != crate::particles::Roles::TwoSets)?;
+            Equation::new(&profile, neighbours, dimensions, input.roles != crate::particles::Roles::TwoSets)?;
 
         let request = Request {
             rule: CutoffRule::Fixed,
@@ -231,7 +228,7 @@ impl Search {
         share(&mut solvers, tiles.iter_mut().enumerate(), |(planner, scratch), (tile, solved)| {
             // Earlier tiles still finish, so the particle that the error names does not depend on timing.
             if tile < first_failure.load(Ordering::Relaxed) {
-                *solved = solve_tile::<P>(&query, tile, equation, supports, planner, scratch);
+                *solved = solve_tile(&query, tile, (&profile, equation), supports, planner, scratch);
                 first_failure.fetch_min(if solved.is_err() { tile } else { usize::MAX }, Ordering::Relaxed);
                 meter.finished(tile);
             }

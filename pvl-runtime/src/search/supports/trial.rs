@@ -24,14 +24,19 @@ pub struct Equation {
 }
 
 impl Equation {
-    pub fn new<P: Profile>(neighbours: f64, dimensions: usize, counts_itself: bool) -> Result<Self, Error> {
+    pub fn new(
+        profile: &impl Profile,
+        neighbours: f64,
+        dimensions: usize,
+        counts_itself: bool,
+    ) -> Result<Self, Error> {
         /// The midpoint rule is good to 1e-7 with this many.
         const STEPS: usize = 4096;
         let shell = |step: usize| {
             let q = (step as f64 + 0.5) / STEPS as f64;
-            P::value_and_slope(q).0 * dimensions as f64 * q.powi(dimensions as i32 - 1) / STEPS as f64
+            profile.value_and_slope(q).0 * dimensions as f64 * q.powi(dimensions as i32 - 1) / STEPS as f64
         };
-        let (mean, peak): (f64, f64) = ((0..STEPS).map(shell).sum(), P::value_and_slope(0.0).0);
+        let (mean, peak): (f64, f64) = ((0..STEPS).map(shell).sum(), profile.value_and_slope(0.0).0);
         if !(mean > 0.0 && peak > mean && peak.is_finite()) {
             return Err(Error::bad_parameter(
                 "the mean of the profile",

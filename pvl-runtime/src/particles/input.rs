@@ -1,0 +1,93 @@
+//! The roles of particles in a run.
+
+use super::Particles;
+use crate::Error;
+
+/// Which particles receive results (targets, `i`) and which contribute to them (sources, `j`).
+///
+/// A plain reference to particles converts to an input in which every particle is both.
+///
+/// ```
+/// use pvl_runtime::prelude::*;
+///
+/// #[pair_kernel(cutoff = 1.5)]
+/// fn count(_: Pair, _: &[f64; 3], _: &[f64; 3]) -> u32 {
+///     1
+/// }
+///
+/// let (row, probe) = ([0.0, 1.0, 2.0].map(|x| [x, 0.0, 0.0]), [[1.0, 0.5, 0.0]]);
+/// let mut search = Search::default();
+/// assert_eq!(search.run(count::kernel(), &row)?, [1, 2, 1]);
+/// assert_eq!(search.run(count::kernel(), Input::active(&row, &[1]))?, [0, 2, 0]);
+/// assert_eq!(search.run(count::kernel(), Input::with_ghosts(&row, 2))?, [1, 2]);
+/// assert_eq!(search.run(count::kernel(), Input::between(&probe, &row))?, [3]);
+/// # Ok::<(), pvl_runtime::Error>(())
+/// ```
+#[derive(Debug)]
+pub struct Input<'a, T: ?Sized, S: ?Sized = T> {
+    pub(crate) targets: &'a T,
+    pub(crate) sources: &'a S,
+    pub(crate) roles: Roles<'a>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Roles<'a> {
+    All,
+    Active(&'a [usize]),
+    Leading(usize),
+    TwoSets,
+}
+
+impl<T: ?Sized, S: ?Sized> Clone for Input<'_, T, S> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<T: ?Sized, S: ?Sized> Copy for Input<'_, T, S> {}
+
+impl<'a, P: Particles + ?Sized> From<&'a P> for Input<'a, P> {
+    fn from(particles: &'a P) -> Self {
+        Self { targets: particles, sources: particles, roles: Roles::All }
+    }
+}
+
+impl<'a, P: Particles + ?Sized> Input<'a, P> {
+    /// Only the particles at `indices` are targets. Outputs still have an entry for every particle, and
+    /// those of the others are left as they are.
+    pub fn active(particles: &'a P, indices: &'a [usize]) -> Self {
+        Self { roles: Roles::Active(indices), ..particles.into() }
+    }
+
+    /// Only the first `owned` particles are targets, and only they have outputs.
+    pub fn with_ghosts(particles: &'a P, owned: usize) -> Self {
+        Self { roles: Roles::Leading(owned), ..particles.into() }
+    }
+}
+
+impl<'a, T: Particles + ?Sized, S: Particles + ?Sized> Input<'a, T, S> {
+    /// Two separate sets, which may have different types. Every target pairs with every source in range.
+    pub fn between(targets: &'a T, sources: &'a S) -> Self {
+        Self { targets, sources, roles: Roles::TwoSets }
+    }
+
+    /// The number of per-particle results.
+    pub(crate) fn output_count(&self) -> Result<usize, Error> {
+        let count = self.targets.particle_count();
+        match self.roles {
+            Roles::Leading(owned) if owned > count => Err(Error::IndexOutOfRange { index: owned - 1, count }),
+            Roles::Leading(owned) => Ok(owned),
+            Roles::Active(indices) => match indices.iter().find(|&&index| index >= count) {
+                Some(&index) => Err(Error::IndexOutOfRange { index, count }),
+                None => Ok(count),
+            },
+            Roles::All | Roles::TwoSets => Ok(count),
+        }
+    }
+}
+
+/// Whether a pair of a target and a particle that is no target adds to the totals on the target's side.
+/// The other side decides the opposite, so the totals of complementary subsets add up to the whole.
+pub(crate) fn is_credited(target: ([f64; 3], usize), other: ([f64; 3], usize)) -> bool {
+    target < other
+}
