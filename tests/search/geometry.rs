@@ -295,3 +295,24 @@ fn a_list_too_long_for_one_block_is_still_whole() {
         assert!(listed.into_iter().eq((0..COUNT).filter(|&k| k != GIANT)), "{isa}");
     }
 }
+
+#[test]
+fn escapers_from_a_large_bulk_find_their_partners() {
+    const CUTOFF: f64 = 0.04;
+    let mut random = Rng::with_seed(10);
+    let mut positions = uniform::<3>(&mut random, 9000, 1.0);
+    // A chain of pairs leaves the bulk, so some straddle any wall that the sort draws around it.
+    positions.extend((0..100).map(|link| [1.0 + 0.03 * f64::from(link), 0.5, 0.5]));
+    positions.extend([[-1e9, 0.0, 0.0], [-1e9, 0.03, 0.0], [0.5, 1e4, 0.5]]);
+    let in_range = |a: &[f64; 3]| {
+        positions
+            .iter()
+            .filter(|&&b| (Vec3::from(*a) - Vec3::from(b)).norm_squared() < CUTOFF * CUTOFF)
+            .count()
+    };
+    let expected: Vec<usize> = positions.iter().map(|position| in_range(position) - 1).collect();
+    for isa in isas() {
+        let list = search(Domain::open(), isa).full_list(&positions, CUTOFF).unwrap();
+        assert!((0..positions.len()).all(|k| list.of(k).len() == expected[k]), "{isa}");
+    }
+}
