@@ -47,3 +47,20 @@ pub(crate) fn prefetch<T>(address: *const T) {
     }
     let _ = address;
 }
+
+/// An end of an element, which may lie across two cache lines.
+///
+/// A prefetch that must wait for a page walk holds up the instructions behind it. So scattered elements
+/// are asked for by their first end early and together, and by their last once the page is known.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum End {
+    First,
+    Last,
+}
+
+/// Asks for one end of `elements[index]`, or of its first two cache lines.
+#[inline(always)]
+pub(crate) fn prefetch_end<T>(elements: *const T, index: usize, end: End) {
+    let offset = if end == End::First { 0 } else { size_of::<T>().clamp(1, 65) - 1 };
+    prefetch(elements.wrapping_add(index).cast::<u8>().wrapping_add(offset));
+}

@@ -8,7 +8,7 @@ use super::{Output, PairKernel, Reduce, Skip, Terms};
 use crate::Lanewise;
 use crate::cache::{Candidates, no_shares};
 use crate::lanes::{Mask, Varying};
-use crate::memory::prefetch;
+use crate::memory::{End, prefetch_end};
 use crate::simd::Simd;
 
 /// Which particle of a pair.
@@ -71,7 +71,7 @@ pub trait Collect<F: Terms>: Copy + Send + Sync {
     unsafe fn write<const ADD: bool>(self, _index: usize, _result: Self::Particle) {}
 
     #[inline(always)]
-    fn prefetch(self, _index: usize) {}
+    fn prefetch(self, _index: usize, _end: End) {}
 }
 
 /// An empty sum.
@@ -135,8 +135,8 @@ impl<V: Reduce> Collect<PerParticle<V>> for SharedSlice<V> {
     }
 
     #[inline(always)]
-    fn prefetch(self, index: usize) {
-        prefetch(self.start.wrapping_add(index));
+    fn prefetch(self, index: usize, end: End) {
+        prefetch_end(self.start, index, end);
     }
 }
 
@@ -236,8 +236,8 @@ macro_rules! tuple_collect {
             }
 
             #[inline(always)]
-            fn prefetch(self, index: usize) {
-                $(self.$index.prefetch(index);)*
+            fn prefetch(self, index: usize, end: End) {
+                $(self.$index.prefetch(index, end);)*
             }
         }
     };

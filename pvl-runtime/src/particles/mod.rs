@@ -10,7 +10,7 @@ pub use input::Input;
 pub(crate) use input::{Roles, is_credited};
 pub use views::{columns, from_fn};
 
-use crate::memory::prefetch;
+use crate::memory::{End, prefetch_end};
 use crate::{Error, Real, Vector};
 
 /// Something with a position. Derive it, and mark the position with `#[pvl(position)]`.
@@ -80,9 +80,7 @@ pub trait Particles: Sync {
     /// A hint that the particle at `index` will be read soon.
     #[doc(hidden)]
     #[inline(always)]
-    fn prefetch_particle(&self, index: usize) {
-        let _ = index;
-    }
+    fn prefetch_particle(&self, _index: usize, _end: End) {}
 
     /// Orders particles at one point, alike on every process that has them.
     #[doc(hidden)]
@@ -108,10 +106,8 @@ macro_rules! contiguous {
             }
 
             #[inline(always)]
-            fn prefetch_particle(&self, index: usize) {
-                let first_byte = self.as_ptr().wrapping_add(index).cast::<u8>();
-                prefetch(first_byte);
-                prefetch(first_byte.wrapping_add(size_of::<P>().clamp(1, 65) - 1));
+            fn prefetch_particle(&self, index: usize, end: End) {
+                prefetch_end(self.as_ptr(), index, end);
             }
         }
     )*};

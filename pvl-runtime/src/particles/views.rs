@@ -4,7 +4,7 @@ use std::borrow::Borrow;
 
 use super::{Particle, Particles};
 use crate::Error;
-use crate::memory::prefetch;
+use crate::memory::{End, prefetch_end};
 
 struct Computed<F, H> {
     count: usize,
@@ -12,7 +12,7 @@ struct Computed<F, H> {
     prefetch: H,
 }
 
-impl<P: Particle, F: Fn(usize) -> P + Sync, H: Fn(usize) + Sync> Particles for Computed<F, H> {
+impl<P: Particle, F: Fn(usize) -> P + Sync, H: Fn(usize, End) + Sync> Particles for Computed<F, H> {
     type Particle = P;
 
     #[inline(always)]
@@ -26,8 +26,8 @@ impl<P: Particle, F: Fn(usize) -> P + Sync, H: Fn(usize) + Sync> Particles for C
     }
 
     #[inline(always)]
-    fn prefetch_particle(&self, index: usize) {
-        (self.prefetch)(index);
+    fn prefetch_particle(&self, index: usize, end: End) {
+        (self.prefetch)(index, end);
     }
 }
 
@@ -45,7 +45,7 @@ pub fn from_fn<P: Particle>(
     count: usize,
     particle: impl Fn(usize) -> P + Sync,
 ) -> impl Particles<Particle = P> {
-    Computed { count, particle, prefetch: |_| () }
+    Computed { count, particle, prefetch: |_, _| () }
 }
 
 /// A tuple of references to slices, `Vec`s or arrays.
@@ -54,7 +54,7 @@ pub trait Table: Sync + Copy {
 
     fn checked_len(self) -> Result<usize, Error>;
     fn row(self, index: usize) -> Self::Row;
-    fn prefetch_row(self, index: usize);
+    fn prefetch_row(self, index: usize, end: End);
 }
 
 /// One of a [`Table`]'s columns.
@@ -101,9 +101,9 @@ macro_rules! tables {
             }
 
             #[inline(always)]
-            fn prefetch_row(self, index: usize) {
-                $(prefetch(self.$index.entries().as_ptr().wrapping_add(index));)*
-                prefetch(self.$next_index.entries().as_ptr().wrapping_add(index));
+            fn prefetch_row(self, index: usize, end: End) {
+                $(prefetch_end(self.$index.entries().as_ptr(), index, end);)*
+                prefetch_end(self.$next_index.entries().as_ptr(), index, end);
             }
         }
 
@@ -140,6 +140,6 @@ pub fn columns<C: Table, P: Particle>(
     Ok(Computed {
         count: columns.checked_len()?,
         particle: move |index| particle(columns.row(index)),
-        prefetch: move |index| columns.prefetch_row(index),
+        prefetch: move |index, end| columns.prefetch_row(index, end),
     })
 }

@@ -7,7 +7,7 @@ use super::bytes::{self, Words};
 use crate::cache::{Candidates, Slot};
 use crate::kernel::{Collect, CutoffRule, Sums, Target, TermsOf};
 use crate::lanes::{Layout, WordReader};
-use crate::memory::prefetch;
+use crate::memory::{End, prefetch};
 use crate::particles::position_of;
 use crate::simd::{Dispatch, Job, Simd};
 use crate::{Isa, PairKernel, Particle, Particles};
@@ -115,10 +115,13 @@ impl<'a, K: PairKernel, P: Particles + ?Sized> Particles for Members<'a, K, P> {
     }
 
     #[inline(always)]
-    fn prefetch_particle(&self, index: usize) {
+    fn prefetch_particle(&self, index: usize, end: End) {
         match index.checked_sub(self.0.own.particle_count()) {
-            Some(ghost) => prefetch(self.0.ghosts.as_ptr().wrapping_add(ghost * ghost_size(&self.0.kernel))),
-            None => self.0.own.prefetch_particle(index),
+            Some(ghost) => {
+                let (size, is_last) = (ghost_size(&self.0.kernel), usize::from(end == End::Last));
+                prefetch(self.0.ghosts.as_ptr().wrapping_add(ghost * size + is_last * (size - 1)));
+            }
+            None => self.0.own.prefetch_particle(index, end),
         }
     }
 

@@ -11,13 +11,16 @@ use crate::cache::{
 };
 use crate::kernel::{Collect, Sums, Target, TermsOf, WordKind, payload_layout, source_layout};
 use crate::lanes::Layout;
-use crate::memory::{prefetch, with_headroom};
+use crate::memory::{End, prefetch, with_headroom};
 use crate::particles::{is_credited, position_of};
 use crate::simd::{AlignedQuads, Job, Simd};
 use crate::{Lanewise, PairKernel, Particles, Real, Reduce, Vec3};
 
 /// How many targets' particles and outputs are asked for at once, so that their page walks overlap.
-const PREFETCH_GROUP: usize = 32;
+const PREFETCH_GROUP: usize = 64;
+/// How many targets ahead the next group is asked for, and the last end of each target.
+const GROUP_AHEAD: usize = 16;
+const LAST_END_AHEAD: usize = 4;
 /// How many slots ahead the sorted rows are asked for.
 const ROWS_AHEAD: usize = 32;
 
@@ -128,21 +131,25 @@ impl<K: PairKernel, T: Particles<Particle = K::Target> + ?Sized, C: Collect<Term
         let mut batches = unsafe { Batches::<S, C::Particle>::new(simd, lists, K::SYMMETRIC, batches) };
         let (order, pairing, fixed_cutoff) = (&query.targets.order[..], query.pairing, query.fixed_cutoff);
         let (reaches, mut prefetched) = (&query.targets.target_reaches[..], 0);
+        let prefetch_targets = |first: usize, count: usize, end: End| {
+            let indices = || {
+                block.targets.iter().skip(first).take(count).map(|list| order[list.target as usize] as usize)
+            };
+            if K::READS_TARGET {
+                indices().for_each(|index| targets.prefetch_particle(index, end));
+            }
+            if !K::SYMMETRIC && quads > 0 {
+                indices().for_each(|index| collect.prefetch(index, end));
+            }
+        };
         while batches.advance() {
             let mut sums = Sums::<S, TermsOf<K>, C>::new(simd, histograms);
             while let Some(Part { number, target, is_first, window, .. }) = batches.take() {
-                if (K::READS_TARGET || !K::SYMMETRIC && quads > 0) && prefetched < number + PREFETCH_GROUP {
-                    for ahead in block.targets.iter().skip(prefetched).take(PREFETCH_GROUP) {
-                        let index = order[ahead.target as usize] as usize;
-                        if K::READS_TARGET {
-                            targets.prefetch_particle(index);
-                        }
-                        if !K::SYMMETRIC {
-                            collect.prefetch(index);
-                        }
-                    }
+                if prefetched < number + GROUP_AHEAD {
+                    prefetch_targets(prefetched, PREFETCH_GROUP, End::First);
                     prefetched += PREFETCH_GROUP;
                 }
+                prefetch_targets(number + LAST_END_AHEAD, 1, End::Last);
                 let index = order[target] as usize;
                 let reach = if K::RULE.reads_targets() { reaches[target] } else { fixed_cutoff };
                 let geometry = if pairing == Pairing::TwoSets {

@@ -7,14 +7,15 @@ use super::plan::{Pairing, Query};
 use super::reuse::{ListKey, Lists};
 use super::sorted::{Chunk, Contents, Copier, Gather, RawPositions, SortedSet};
 use crate::kernel::{CutoffRange, CutoffRule};
+use crate::memory::End;
 use crate::particles::{Roles, checked_position, is_sound_position};
 use crate::simd::Quad;
 use crate::{Error, Input, Particle, Particles};
 
 pub const MAX_PARTICLES: f64 = 5e8;
 
-/// How far ahead a gather asks for particles, which are scattered through the caller's memory.
-const PREFETCH_DISTANCE: usize = 24;
+/// How far ahead a gather asks for each end of the particles, which are scattered through the caller's memory.
+const PREFETCH_DISTANCES: [(usize, End); 2] = [(48, End::First), (16, End::Last)];
 
 /// The geometry that a call needs.
 #[derive(Clone, Copy, Debug)]
@@ -49,10 +50,14 @@ fn gather<P: Particles + ?Sized>(
     read: impl Fn(&mut Chunk<'_>, usize, &P::Particle, usize) -> bool,
 ) -> bool {
     let (order, mut is_sound) = (chunk.order, true);
-    order.iter().take(PREFETCH_DISTANCE).for_each(|&index| particles.prefetch_particle(index as usize));
+    for (distance, end) in PREFETCH_DISTANCES {
+        order.iter().take(distance).for_each(|&index| particles.prefetch_particle(index as usize, end));
+    }
     for (at, &index) in order.iter().enumerate().take(super::sorted::CHUNK) {
-        if let Some(&ahead) = order.get(at + PREFETCH_DISTANCE) {
-            particles.prefetch_particle(ahead as usize);
+        for (distance, end) in PREFETCH_DISTANCES {
+            if let Some(&ahead) = order.get(at + distance) {
+                particles.prefetch_particle(ahead as usize, end);
+            }
         }
         let particle = particles.particle(index as usize);
         let position = particle.borrow().coordinates();

@@ -14,7 +14,7 @@ use super::schedule::{Meter, TileResult, Worker, add_wave, share};
 use crate::cache::{RowSlot, add_rows, clear_rows, read_row, write_row};
 use crate::kernel::{self, Collect, CutoffRange, Delivery, Shape, TermsOf, payload_layout};
 use crate::lanes::Float;
-use crate::memory::set_len;
+use crate::memory::{End, set_len};
 use crate::simd::Quad;
 use crate::{Error, Input, Lanewise, PairKernel, Particles, Reduce, Sink};
 
@@ -183,7 +183,7 @@ fn deliver_sums<F: kernel::Terms, C: Collect<F>>(
         for member in query.members(tile) {
             let target = member.index as usize;
             if let Some(&ahead) = order.get(target + PREFETCH_DISTANCE) {
-                collect.prefetch(ahead as usize);
+                collect.prefetch(ahead as usize, End::First);
             }
             // SAFETY: `order` is a permutation, so no other tile has this index.
             unsafe { collect.write::<false>(order[target] as usize, read_row(&sums[target * quads..])) };
