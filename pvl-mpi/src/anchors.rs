@@ -1,12 +1,11 @@
 //! The particles as they were when ghosts were chosen, and how much they have changed since.
 
 use pvl_runtime::__private::CutoffRule;
-use pvl_runtime::__private::remote::{self, Reach};
+use pvl_runtime::__private::remote::{self, Reach, greater};
 use pvl_runtime::{Error, PairKernel, Particles, Vec3};
 
 use crate::frame::Frame;
 use crate::ranks::Ballot;
-use crate::region::greater;
 
 #[derive(Default)]
 pub struct Anchors {

@@ -1,5 +1,6 @@
 //! Bounds on where a rank's particles are.
 
+use pvl_runtime::__private::remote::{greater, lesser};
 use pvl_runtime::Lanewise;
 
 use crate::frame::Frame;
@@ -21,17 +22,6 @@ struct Span {
     /// The length that the period has beside `outer`; infinite along an open axis.
     rest: f64,
     blur: f64,
-}
-
-/// `f64::max` without its handling of NaN, which makes it one instruction.
-#[inline(always)]
-pub fn greater(a: f64, b: f64) -> f64 {
-    if a > b { a } else { b }
-}
-
-#[inline(always)]
-fn lesser(a: f64, b: f64) -> f64 {
-    if a < b { a } else { b }
 }
 
 impl Span {

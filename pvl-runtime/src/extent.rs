@@ -8,14 +8,15 @@ pub(crate) struct Extent {
     pub high: [f64; 3],
 }
 
-/// `f64::min` and `max` without their handling of NaN, which makes them one instruction.
+/// `f64::min` without its handling of NaN, which makes it one instruction.
 #[inline(always)]
-pub(crate) fn lesser(a: f64, b: f64) -> f64 {
+pub fn lesser(a: f64, b: f64) -> f64 {
     if a < b { a } else { b }
 }
 
+/// The counterpart of [`lesser`].
 #[inline(always)]
-pub(crate) fn greater(a: f64, b: f64) -> f64 {
+pub fn greater(a: f64, b: f64) -> f64 {
     if a > b { a } else { b }
 }
 

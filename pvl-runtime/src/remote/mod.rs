@@ -10,6 +10,7 @@ pub use adapter::{Share, ghost_size, write_ghost};
 pub use bytes::{decode, encode, encoded_size};
 pub use subtotals::{Subtotals, run};
 
+pub use crate::extent::{greater, lesser};
 use crate::kernel::{self, CutoffRange, CutoffRule, Delivery, Shape, TermsOf};
 use crate::particles::checked_position;
 use crate::{Domain, Error, Lanewise, PairKernel, Particles, Search, Sink, Vec3};

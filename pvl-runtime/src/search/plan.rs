@@ -1,5 +1,6 @@
 //! Cuts a tile into blocks, and walks the tree for the sources near each.
 
+use std::cmp::Ordering;
 use std::ops::Range;
 
 use super::blocks::Block;
@@ -300,18 +301,22 @@ impl Planner {
                 + width * 1e-12
         };
         let targets = outline.extent.moved(-origin);
-        // A half list of targets alone leaves each pair to the side that comes first.
-        let is_one_way = query.pairing == Pairing::Half && !query.is_partial();
+        // A half list leaves each pair of two targets to the side that comes first.
+        let (is_half, is_partial) = (query.pairing == Pairing::Half, query.is_partial());
 
         let (low, high) = image_range(query, outline.extent, cutoff(root.greatest_reach));
-        for image in images(low, high).filter(|&image| !is_one_way || image >= [0; 3]) {
+        for image in images(low, high).filter(|&image| !is_half || is_partial || image >= [0; 3]) {
             let offset = query.lattice.displacement(image.map(f64::from)) - origin;
-            let first = if is_one_way && image == [0; 3] { span.node.start } else { 0 };
+            let first = match image.cmp(&[0; 3]) {
+                Ordering::Less if is_half => u32::MAX,
+                Ordering::Equal if is_half => span.node.start,
+                _ => 0,
+            };
             self.unvisited.clear();
             self.unvisited.push(0);
             while let Some(id) = self.unvisited.pop() {
                 let (node, bounds) = (tree.nodes[id as usize], &tree.bounds[id as usize]);
-                if node.end <= first {
+                if node.end <= first && (!is_partial || tree.has_only_targets(id)) {
                     continue;
                 }
                 let (squared_gap, cutoff) =

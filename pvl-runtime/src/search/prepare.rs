@@ -95,20 +95,22 @@ impl Search {
         };
 
         let read_target = |chunk: &mut Chunk<'_>, at: usize, target: &T::Particle, index: usize| {
-            let mut is_target_here = true;
-            if let Some(flag) = chunk.is_target.get_mut(at) {
-                is_target_here = is_target(index);
-                *flag = is_target_here.into();
-            }
             chunk.target_reaches.get_mut(at).is_none_or(|reach| {
-                *reach = if is_target_here { reader.target_reach(target, index) } else { 0.0 };
+                let is_target = chunk.is_target.get(at) != Some(&0);
+                *reach = if is_target { reader.target_reach(target, index) } else { 0.0 };
                 request.range.holds(*reach)
             })
         };
         let gather_targets =
             |chunk: &mut Chunk<'_>, raw: &mut RawPositions| gather(targets, chunk, raw, read_target);
         let gather_sources = |chunk: &mut Chunk<'_>, raw: &mut RawPositions| {
-            let has_targets = !(chunk.is_target.is_empty() && chunk.target_reaches.is_empty());
+            for (flag, &index) in chunk.is_target.iter_mut().zip(chunk.order) {
+                *flag = is_target(index as usize).into();
+            }
+            let has_targets = !chunk.target_reaches.is_empty();
+            if !has_targets && chunk.source_reaches.is_empty() && chunk.rows.is_empty() {
+                return gather(sources, chunk, raw, |_, _, _, _| true);
+            }
             gather(sources, chunk, raw, |chunk, at, source, index| {
                 if !chunk.rows.is_empty() {
                     reader.write_row(source, index, &mut chunk.rows[at * request.row_quads..]);

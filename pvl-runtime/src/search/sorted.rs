@@ -164,7 +164,7 @@ impl SortedSet {
     }
 
     pub fn refit(&mut self, parallel: bool) -> bool {
-        self.tree.refit(&self.positions, &self.source_reaches, parallel)
+        self.tree.refit(&self.positions, &self.source_reaches, &self.is_target, parallel)
     }
 
     pub fn set_anchors(&mut self) {

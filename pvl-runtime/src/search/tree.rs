@@ -60,6 +60,14 @@ pub struct Bounds {
     pub least_reach: f64,
 }
 
+/// What does not fit in a node's cache line of [`Bounds`].
+#[derive(Clone, Copy, Debug, Default)]
+struct Notes {
+    /// How much room the particles took when they were sorted.
+    sorted_size: f32,
+    has_only_targets: bool,
+}
+
 #[derive(Debug, Default)]
 pub struct Tree {
     /// The nodes that have bounds, in preorder.
@@ -69,13 +77,17 @@ pub struct Tree {
     pub tiles: Vec<u32>,
     /// The nodes that have no bounds, as pairs of siblings.
     twigs: Vec<[Node; 2]>,
-    /// How much room the particles took when they were sorted, per node.
-    sorted_sizes: Vec<f32>,
+    notes: Vec<Notes>,
 }
 
 impl Tree {
     pub fn span(&self, id: u32) -> Span {
         Span { id, node: self.nodes[id as usize] }
+    }
+
+    #[inline]
+    pub fn has_only_targets(&self, id: u32) -> bool {
+        self.notes[id as usize].has_only_targets
     }
 
     /// The two parts of a span of at least two particles.
@@ -99,7 +111,7 @@ impl Tree {
         self.twigs.clear();
         self.twigs.reserve(count / 10);
         self.tiles.clear();
-        self.sorted_sizes.clear();
+        self.notes.clear();
         if count > 0 {
             morton::sort(positions, order, scratch, parallel, |splits| {
                 self.add_nodes(splits, 0..count, false, false)
@@ -141,19 +153,25 @@ impl Tree {
 
     /// Recomputes the bounds, which keeps the tree exact however far particles have moved. Returns
     /// whether it is also still tight enough to be fast.
-    pub fn refit(&mut self, positions: &Positions, reaches: &[f64], parallel: bool) -> bool {
-        let (count, is_fresh) = (self.nodes.len(), self.sorted_sizes.is_empty());
+    pub fn refit(
+        &mut self,
+        positions: &Positions,
+        reaches: &[f64],
+        is_target: &[u8],
+        parallel: bool,
+    ) -> bool {
+        let (count, is_fresh) = (self.nodes.len(), self.notes.is_empty());
         self.bounds.reserve(self.nodes.capacity().saturating_sub(self.bounds.len()));
         self.bounds.resize(count, Bounds::default());
-        self.sorted_sizes.reserve(self.nodes.capacity().saturating_sub(self.sorted_sizes.len()));
-        self.sorted_sizes.resize(count, 0.0);
+        self.notes.reserve(self.nodes.capacity().saturating_sub(self.notes.len()));
+        self.notes.resize(count, Notes::default());
         if count == 0 {
             return true;
         }
-        let fitter = Fitter { nodes: &self.nodes, positions, reaches, is_fresh, parallel };
+        let fitter = Fitter { nodes: &self.nodes, positions, reaches, is_target, is_fresh, parallel };
         /// The mean growth in volume beyond which sorting again pays.
         const LOOSE: f64 = 1.3;
-        fitter.fit(0, &mut self.bounds, &mut self.sorted_sizes) <= LOOSE * self.nodes[0].len() as f64
+        fitter.fit(0, &mut self.bounds, &mut self.notes) <= LOOSE * self.nodes[0].len() as f64
     }
 }
 
@@ -161,23 +179,25 @@ struct Fitter<'a> {
     nodes: &'a [Node],
     positions: &'a Positions,
     reaches: &'a [f64],
+    is_target: &'a [u8],
     is_fresh: bool,
     parallel: bool,
 }
 
 impl Fitter<'_> {
     /// Fits the subtree whose bounds start `bounds`, and sums its particles' growth in volume.
-    fn fit(&self, id: usize, bounds: &mut [Bounds], sorted_sizes: &mut [f32]) -> f64 {
+    fn fit(&self, id: usize, bounds: &mut [Bounds], notes: &mut [Notes]) -> f64 {
         let node = self.nodes[id];
         if node.len() > BOUNDED_LEAF {
             let right = node.right as usize - id;
-            let ((left_bounds, right_bounds), (left_sizes, right_sizes)) =
-                (bounds.split_at_mut(right), sorted_sizes.split_at_mut(right));
+            let ((left_bounds, right_bounds), (left_notes, right_notes)) =
+                (bounds.split_at_mut(right), notes.split_at_mut(right));
             let growth = join(
                 self.parallel && node.len() > 4 * TILE,
-                || self.fit(id + 1, &mut left_bounds[1..], &mut left_sizes[1..]),
-                || self.fit(id + right, right_bounds, right_sizes),
+                || self.fit(id + 1, &mut left_bounds[1..], &mut left_notes[1..]),
+                || self.fit(id + right, right_bounds, right_notes),
             );
+            notes[0].has_only_targets = notes[1].has_only_targets && notes[right].has_only_targets;
             let (left, right) = (bounds[1], bounds[right]);
             bounds[0] = Bounds {
                 extent: left.extent.union(right.extent),
@@ -195,11 +215,13 @@ impl Fitter<'_> {
         }
         bounds[0] = Bounds { extent, greatest_reach, least_reach };
 
+        let Notes { sorted_size, has_only_targets } = &mut notes[0];
+        *has_only_targets = !self.is_target.get(node.range()).unwrap_or_default().contains(&0);
         let size = extent.sides().norm() as f32;
         if self.is_fresh {
-            sorted_sizes[0] = size;
+            *sorted_size = size;
         }
-        let growth = if size == sorted_sizes[0] { 1.0 } else { f64::from(size / sorted_sizes[0]) };
+        let growth = if size == *sorted_size { 1.0 } else { f64::from(size / *sorted_size) };
         node.len() as f64 * growth.powi(3)
     }
 }
