@@ -6,7 +6,9 @@
 
 use proc_macro2::{Group, TokenStream, TokenTree};
 use quote::ToTokens;
-use syn::{Block, FnArg, GenericParam, Ident, ItemImpl, ReceiverKind, Signature, parse_quote};
+use syn::{
+    Block, FnArg, GenericParam, Generics, Ident, ItemImpl, ReceiverKind, Signature, Type, parse_quote,
+};
 
 use crate::names::code;
 use crate::precision::is_real_bound;
@@ -18,20 +20,10 @@ pub struct Gate {
 }
 
 impl Gate {
-    /// A constant cannot be generic, so there is a gate only if every parameter has an obvious value.
     /// `checks` are statements that must compile too, and that see the function's parameters.
     pub fn new(signature: &Signature, body: &impl ToTokens, checks: &TokenStream) -> Self {
         let Signature { generics, inputs, output, .. } = signature;
-        let arguments: Option<Vec<TokenStream>> = (generics.params.iter())
-            .map(|parameter| match parameter {
-                GenericParam::Type(ty) if ty.bounds.len() == 1 && is_real_bound(&ty.bounds[0]) => {
-                    Some(code!(f32))
-                }
-                GenericParam::Const(constant) if constant.ty == parse_quote!(usize) => Some(code!(3)),
-                _ => None,
-            })
-            .collect();
-        let (Some(arguments), None) = (arguments, &generics.where_clause) else { return Self::default() };
+        let Some(arguments) = stand_ins(generics) else { return Self::default() };
         let inputs = inputs.iter();
         let items = code! {
             const fn __scalar_copy #generics() -> usize {
@@ -74,6 +66,27 @@ impl Gate {
             |_| code!(let #variable = <__pvl::Gate<__SCALAR_COMPILES> as __pvl::Pass<_>>::pass(#variable);),
         )
     }
+}
+
+/// A constant cannot be generic, so there is a gate only if every parameter has an obvious value.
+fn stand_ins(generics: &Generics) -> Option<Vec<TokenStream>> {
+    let stand_in = |parameter: &GenericParam| match parameter {
+        GenericParam::Type(ty) if ty.bounds.len() == 1 && is_real_bound(&ty.bounds[0]) => Some(code!(f32)),
+        GenericParam::Const(constant) if constant.ty == parse_quote!(usize) => Some(code!(3)),
+        _ => None,
+    };
+    generics.params.iter().map(stand_in).collect::<Option<_>>().filter(|_| generics.where_clause.is_none())
+}
+
+/// A kernel's return type behind a gate that refuses what no kernel can return, and that gate's items.
+pub fn gated_output(generics: &Generics, output: &Type) -> (TokenStream, Option<TokenStream>) {
+    let Some(arguments) = stand_ins(generics) else { return (output.to_token_stream(), None) };
+    let check = code!(at output => __pvl::returnable::<#output>());
+    let items = code! {
+        const fn __returnable #generics() -> usize { #check }
+        const __OUTPUT_COMPILES: usize = __returnable::<#(#arguments),*>();
+    };
+    (code!(at output => __pvl::Gated<#output, __OUTPUT_COMPILES>), Some(items))
 }
 
 fn without_self(tokens: TokenStream) -> TokenStream {

@@ -150,16 +150,39 @@ fn function_or_method(mut function: ItemFn, errors: &mut Errors) -> TokenStream 
     }
 }
 
+/// A type's own `impl` block also holds what no kernel would call with varying values.
+fn stays_scalar(signature: &Signature, block: &ItemImpl) -> bool {
+    let is_method = |item: &ImplItem| matches!(item, ImplItem::Fn(method) if method.sig.receiver().is_some());
+    let by_value =
+        |input: &FnArg| matches!(input, FnArg::Typed(input) if !matches!(*input.ty, Type::Reference(_)));
+    let is_set_up = match signature.receiver() {
+        Some(receiver) => matches!(receiver.kind, syn::ReceiverKind::Reference(_, _, Some(_))),
+        // `self` is uniform, so a type with methods is a parameter, and is built outside the kernel.
+        None => block.items.iter().any(is_method) && names_type(&signature.output, &block.self_ty),
+    };
+    block.trait_.is_none() && (is_set_up || !signature.inputs.iter().any(by_value))
+}
+
+fn names_type(output: &ReturnType, ty: &Type) -> bool {
+    let own_name = if let Type::Path(ty) = ty { ty.path.segments.last() } else { None };
+    let text = output.to_token_stream().to_string();
+    let mut words = text.split(|letter: char| !letter.is_alphanumeric() && letter != '_');
+    words.any(|word| word == "Self" || own_name.is_some_and(|name| name.ident == word))
+}
+
 fn impl_block(mut block: ItemImpl, errors: &mut Errors) -> TokenStream {
-    let (mut vector_forms, header) = (Vec::new(), ItemImpl { items: Vec::new(), ..block.clone() });
+    let (mut vector_forms, original) = (Vec::new(), block.clone());
     for item in &mut block.items {
         let ImplItem::Fn(method) = item else { continue };
         Precision::of([&method.sig.generics, &block.generics]).visit_block_mut(&mut method.block);
+        if stays_scalar(&method.sig, &original) {
+            continue;
+        }
         let vector = vector_function(
             &vector_form(&method.sig.ident),
             &method.sig,
             Some(&method.block),
-            &Gate::of_method(&header, &method.sig, &method.block),
+            &Gate::of_method(&original, &method.sig, &method.block),
             errors,
         );
         let (conditions, attributes, vis) = (named(&method.attrs, "cfg"), attributes(), &method.vis);

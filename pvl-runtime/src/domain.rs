@@ -1,6 +1,6 @@
 //! The space that particles live in: open, or periodic along any of three box vectors.
 
-use crate::{Error, Vec3};
+use crate::{Error, Particle, Vec3};
 
 type Point = Vec3<f64>;
 
@@ -107,6 +107,11 @@ impl Domain {
             .map(|(edge, count)| edge.unwrap_or_default() * f64::from(count))
             .sum::<Point>()
             .to_array()
+    }
+
+    /// Refuses particles with a z that the box says nothing of.
+    pub(crate) fn check_particles<T: Particle, S: Particle>(&self) -> Result<(), Error> {
+        if T::DIMENSIONS.max(S::DIMENSIONS) > self.axes { Err(Error::DimensionMismatch) } else { Ok(()) }
     }
 
     /// How many dimensions a kernel needs to see every image.

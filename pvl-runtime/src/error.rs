@@ -24,7 +24,8 @@ pub enum Error {
     /// The periodic box `vectors` are not finite, or span no volume.
     #[non_exhaustive]
     BadBox { vectors: [[f64; 3]; 3] },
-    /// A two-dimensional kernel met three-dimensional particles, or a box that repeats along z.
+    /// A two-dimensional kernel met three-dimensional particles, or a box that repeats along z; or a
+    /// two-dimensional box met three-dimensional particles.
     #[non_exhaustive]
     DimensionMismatch,
     /// The slice called `what` has the length `found` where `expected` is needed.
@@ -38,7 +39,7 @@ pub enum Error {
     LimitExceeded { what: &'static str, amount: f64, limit: f64 },
     /// The parameter `name` has a `value` that is not what is `expected`.
     #[non_exhaustive]
-    BadParameter { name: &'static str, value: f64, expected: &'static str },
+    BadParameter { name: &'static str, value: f64, expected: String },
     /// No support radius gives `neighbours` neighbours, since the `count` of particles is too small.
     #[non_exhaustive]
     TooFewParticles { count: usize, neighbours: f64 },
@@ -57,8 +58,8 @@ pub enum Error {
 impl Error {
     /// The error for a parameter that is not what is `expected`, such as "positive".
     #[must_use]
-    pub fn bad_parameter(name: &'static str, value: f64, expected: &'static str) -> Self {
-        Self::BadParameter { name, value, expected }
+    pub fn bad_parameter(name: &'static str, value: f64, expected: impl Into<String>) -> Self {
+        Self::BadParameter { name, value, expected: expected.into() }
     }
 
     /// The index of the particle that the error is about, if it is about one.
@@ -119,7 +120,8 @@ impl fmt::Display for Error {
             Self::DimensionMismatch => {
                 write!(
                     f,
-                    "a two-dimensional kernel needs two-dimensional positions and a box that is flat in z"
+                    "two and three dimensions are mixed: a 2D kernel or box needs 2D positions, and a 2D kernel a box \
+                     that is flat in z; for a slab, use `Domain::periodic_along([Some(lx), Some(ly), None])`"
                 )
             }
             Self::LengthMismatch { what, expected, found } => {

@@ -151,11 +151,11 @@ pub mod __private {
     pub use crate::cells::grid::CellGrid;
     pub use crate::kernel::{
         Collect, Components, CutoffRule, Geometry, Sums, Target, Terms, TermsOf, WordKind, one_sided, reach,
-        two_sided, without_bins,
+        returnable, two_sided, without_bins,
     };
     pub use crate::lanes::{
-        Argument, Cast, Compound, Equality, Gate, Layout, MakeLanes, Mask, NotLanewise, Pass, Primitive,
-        Splat, TableLength, Varying, WordReader, WordWriter, cacheable, cast,
+        Argument, Cast, Compound, Equality, Gate, Gated, Layout, MakeLanes, Mask, NotLanewise, Pass,
+        Primitive, Splat, TableLength, Varying, WordReader, WordWriter, cacheable, cast,
     };
     pub use crate::particles::{dimensions_of, point};
     pub use crate::simd::{Dispatch, Job, NoKernel, Scalar, Simd, targets};

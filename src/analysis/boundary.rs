@@ -91,12 +91,8 @@ impl Boundary {
                 AXES[axis]
             ));
         }
-        let domain = if is_flat {
-            Domain::triclinic_along([a, b].map(|vector| vector.map(|[x, y, _]| [x, y])))
-        } else {
-            Domain::triclinic_along([a, b, c])
-        };
-        domain.map_err(|error| error.to_string())
+        // Positions always have a z, so a flat system's box is a slab.
+        Domain::triclinic_along([a, b, c]).map_err(|error| error.to_string())
     }
 }
 

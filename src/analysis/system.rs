@@ -21,6 +21,12 @@ pub struct System {
 }
 
 impl System {
+    /// That of a box that repeats along every axis; in two dimensions, its area.
+    pub fn volume(&self) -> Option<f64> {
+        let [a, b, _] = self.domain.vectors().map(|edge| edge.map(Vec3::from));
+        if self.snapshot.dimensions == 2 { Some(a?.cross(b?).z.abs()) } else { self.domain.volume() }
+    }
+
     pub fn particle_count(&self) -> usize {
         self.snapshot.positions.len()
     }

@@ -103,7 +103,7 @@ impl Histogram {
         self.frames += 1;
         self.counts.iter_mut().zip(counts).for_each(|(sum, count)| *sum += count);
         let particles = system.particle_count() as f64;
-        let volume = system.domain.volume().filter(|_| particles > 1.0);
+        let volume = system.volume().filter(|_| particles > 1.0);
         self.ideal = self.ideal.take().zip(volume).map(|(mut ideal, volume)| {
             for (sum, ends) in ideal.iter_mut().zip(self.edges.windows(2)) {
                 let shell = shell_volume(ends[0], ends[1], system.snapshot.dimensions);

@@ -21,7 +21,7 @@ fn support(particle: &Gas<f32>) -> f32 {
 
 #[inline(always)]
 fn separation(i: &Gas<f32>, j: &Gas<f32>) -> Vec3 {
-    (Vec3::from(i.position) - j.position.into()).to_precision()
+    (Vec3::from(i.position) - Vec3::from(j.position)).to_precision()
 }
 
 #[inline(always)]

@@ -50,7 +50,7 @@ fn fill_cell(random: &mut Rng, cell: usize) -> Vec<Gas<f32>> {
         .map(|k| {
             let site = [k / PER_SIDE / PER_SIDE, k / PER_SIDE % PER_SIDE, k % PER_SIDE];
             let within = site.map(|site| (site as f64 + 0.5 + 0.99 * (random.f64() - 0.5)) / PER_SIDE as f64);
-            gas(random, offset(cell) + within.into())
+            gas(random, offset(cell) + Vec3::from(within))
         })
         .collect();
     random.shuffle(&mut particles);

@@ -115,7 +115,7 @@ fn the_force_matches_swift() {
         let at = input.iter().position(|particle| particle["id"] == row["id"]).unwrap();
         let (i, mut magnitudes) = (&fluid[at], [0.0; 5]);
         for j in fluid.iter().filter(|&j| j != i) {
-            let pair = Pair::new((Vec3::from(i.position) - j.position.into()).to_precision::<f32>());
+            let pair = Pair::new((Vec3::from(i.position) - Vec3::from(j.position)).to_precision::<f32>());
             let term = force(pair, i, j, CubicSpline).i;
             let [x, y, z] = term.acceleration.to_array();
             for (sum, term) in magnitudes.iter_mut().zip([x, y, z, term.h_dt, term.entropy_dt]) {

@@ -16,7 +16,7 @@ fn histograms_equal_brute_force_for_few_and_many_bins() {
         let mut expected = vec![0; edges.len() - 1];
         for (k, &a) in points.iter().enumerate() {
             for &b in &points[..k] {
-                let r = (Vec3::from(a) - b.into()).norm();
+                let r = (Vec3::from(a) - Vec3::from(b)).norm();
                 if let Some(bin) = edges.windows(2).position(|ends| (ends[0]..ends[1]).contains(&r)) {
                     expected[bin] += 1;
                 }

@@ -91,3 +91,21 @@ fn one_source_serves_both_precisions_in_two_dimensions() {
     common::assert_verified(planar::kernel(turn * 1.0_f64), Domain::open(), &points);
     common::assert_verified(planar::kernel(Mat2::<f32>::IDENTITY), Domain::open(), &points);
 }
+
+#[pair_kernel(cutoff = 1.0)]
+fn borrowed(pair: Pair, _: &Sample, _: &Sample, winds: &[Vec3]) -> Vec3 {
+    let mut sum = winds.iter().sum::<Vec3>();
+    for wind in winds {
+        sum += wind;
+        sum -= (pair.d - wind) * 0.5 + pair.r * wind + -wind / 2.0;
+    }
+    sum
+}
+
+#[test]
+fn operators_take_references() {
+    let winds = [Vec3::new(1.0, 2.0, 3.0), Vec3::new(0.0, -1.0, 5.0)];
+    check(borrowed::kernel(&winds));
+    let [a, b] = &winds;
+    assert_eq!((a + b, 2.0 * a - b), (Vec3::new(1.0, 1.0, 8.0), Vec3::new(2.0, 5.0, 1.0)));
+}

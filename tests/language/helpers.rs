@@ -110,6 +110,51 @@ fn functions_methods_and_traits() {
     check(calls::kernel(Hooke(3.0)));
 }
 
+struct Ramp {
+    name: String,
+    slopes: Vec<f32>,
+}
+
+#[lanewise]
+impl Ramp {
+    fn new(slope: f32) -> Self {
+        Self { name: "ramp".to_owned(), slopes: vec![slope] }
+    }
+
+    fn parse(slope: String) -> Option<Ramp> {
+        slope.parse().ok().map(Self::new)
+    }
+
+    fn push(&mut self, slope: f32) {
+        self.slopes.push(slope);
+    }
+
+    fn name(&self) -> &str {
+        &self.name
+    }
+
+    fn steepest(&self) -> f32 {
+        self.slopes.iter().copied().fold(0.0, f32::max)
+    }
+
+    fn height(&self, r: f32) -> f32 {
+        if r < 0.5 { self.slopes[0] * r } else { self.steepest() * r }
+    }
+}
+
+#[pair_kernel(cutoff = 1.0)]
+fn climbs(pair: Pair, _: &Sample, j: &Sample, ramp: &Ramp) -> f32 {
+    if j.is_fixed { ramp.steepest() } else { ramp.height(pair.r) }
+}
+
+#[test]
+fn constructors_and_getters_may_share_a_block_with_helpers() {
+    let mut ramp = Ramp::parse("2".to_owned()).unwrap();
+    ramp.push(3.0);
+    assert_eq!(ramp.name(), "ramp");
+    check(climbs::kernel(&ramp));
+}
+
 /// It is enough that this compiles: `tests/math.rs` measures the functions themselves.
 #[lanewise]
 #[allow(dead_code)]

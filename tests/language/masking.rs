@@ -1,6 +1,7 @@
 //! A lane that is switched off never leaks a NaN, panics or reads out of bounds; one that is on does.
 
-use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::cell::Cell;
+use std::panic::{AssertUnwindSafe, Location, catch_unwind, set_hook, take_hook};
 
 use pvl_runtime::__private::FilledCache;
 use pvl_runtime::prelude::*;
@@ -91,5 +92,26 @@ fn active_lanes_panic_as_the_scalar_function_does() {
                 panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref().copied());
             assert_eq!(message, Some(expected), "{isa}");
         }
+    }
+}
+
+const LINE_OF_THE_INDEX: u32 = line!() + 3;
+#[pair_kernel(cutoff = 1.0)]
+fn beyond_the_table(_: Pair, _: &Sample, j: &Sample, table: &[u32]) -> u32 {
+    table[usize::from(j.kind)]
+}
+
+#[test]
+fn a_bad_index_panics_at_its_own_line() {
+    thread_local!(static LINE: Cell<Option<u32>> = const { Cell::new(None) });
+    let report = take_hook();
+    set_hook(Box::new(move |panic| {
+        LINE.set(panic.location().map(Location::line));
+        report(panic);
+    }));
+    for isa in common::isas() {
+        let mut cache = FilledCache::new(beyond_the_table::kernel(&[1]), &samples());
+        catch_unwind(AssertUnwindSafe(|| cache.run::<false>(isa, &samples(), &mut Vec::new()))).unwrap_err();
+        assert_eq!(LINE.take(), Some(LINE_OF_THE_INDEX), "{isa}");
     }
 }

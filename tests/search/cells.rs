@@ -34,7 +34,7 @@ fn check_drifting_pair<K: PairKernel<Target = Point, Source = Point>>(
             let moved: Vec<_> = sets[1]
                 .iter()
                 .map(|point| Point {
-                    position: (Vec3::from(point.position) + direction.into()).into(),
+                    position: (Vec3::from(point.position) + Vec3::from(direction)).into(),
                     ..*point
                 })
                 .collect();

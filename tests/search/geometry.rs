@@ -56,7 +56,8 @@ fn whole_box_shifts_change_no_pair() {
         let positions = uniform(&mut random, 150, 4.0);
         let mut shifted = |boxes: i32| -> Vec<[f64; 3]> {
             let shift = |position: &[f64; 3]| {
-                Vec3::from(*position) + domain.displacement([0; 3].map(|_| random.i32(-boxes..=boxes))).into()
+                Vec3::from(*position)
+                    + Vec3::from(domain.displacement([0; 3].map(|_| random.i32(-boxes..=boxes))))
             };
             positions.iter().map(shift).map(Vec3::to_array).collect()
         };
@@ -273,6 +274,26 @@ fn two_dimensions() {
         Search::new(cube(12.0)).run(in_the_plane::kernel(), &lattice),
         Err(Error::DimensionMismatch { .. })
     ));
+}
+
+#[test]
+fn a_flat_box_refuses_particles_in_space() {
+    #[pair_kernel(cutoff = 2.0)]
+    fn count(_: Pair, _: &[f64; 3], _: &[f64; 3]) -> u32 {
+        1
+    }
+
+    let across_z = [[5.0, 5.0, 0.5], [5.0, 5.0, 9.5]];
+    let mut flat = Search::new(Domain::periodic([10.0; 2]).unwrap());
+    let outcomes = [
+        flat.run(count::kernel(), &across_z).map(drop),
+        flat.half_list(&across_z, 2.0).map(drop),
+        flat.solve_supports(pvl_kernels::sph::CubicSpline, &across_z, 48.0, &mut [0.0; 2]),
+        pvl_runtime::verify(count::kernel(), *flat.domain(), &across_z).map(drop),
+    ];
+    assert!(outcomes.iter().all(|outcome| matches!(outcome, Err(Error::DimensionMismatch { .. }))));
+    let slab = Domain::periodic_along([Some(10.0), Some(10.0), None]).unwrap();
+    assert_eq!(Search::new(slab).run(count::kernel(), &across_z).unwrap(), [0, 0]);
 }
 
 #[test]

@@ -1,7 +1,7 @@
 //! Smoothing lengths from positions alone.
 
 use fastrand::Rng;
-use pvl_kernels::sph::{CubicSpline, Spline, WendlandC6};
+use pvl_kernels::sph::{CubicSpline, Spline, WendlandC2, WendlandC6};
 use pvl_runtime::Error;
 use pvl_runtime::prelude::*;
 
@@ -112,6 +112,8 @@ fn what_has_no_solution_is_an_error() {
     for neighbours in [10.0, -1.0, f64::NAN, f64::INFINITY] {
         assert!(solve(&points, neighbours).unwrap_err().to_string().contains("number of neighbours"));
     }
+    let too_few = Search::default().solve_supports(WendlandC2, &points, 12.0, &mut [0.0; 300]);
+    assert!(too_few.unwrap_err().to_string().contains("above the 14.00 that"));
     points[100..105].fill([0.5; 3]);
     assert!(matches!(solve(&points, 48.0), Err(Error::CoincidentParticles { particle: 100..105, .. })));
     assert!(matches!(solve(&vec![[1.0; 3]; 50_000], 48.0), Err(Error::CoincidentParticles { .. })));

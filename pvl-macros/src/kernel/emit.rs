@@ -7,7 +7,7 @@ use syn::Expr;
 use super::cutoff::Cutoff;
 use super::parse::{Kernel, Variable};
 use crate::errors::Errors;
-use crate::gate::Gate;
+use crate::gate::{Gate, gated_output};
 use crate::lower::{self, KernelBody, Product};
 use crate::names::{self, code};
 
@@ -31,7 +31,8 @@ pub fn kernel(kernel: &Kernel) -> TokenStream {
     let (imports, no_lints) = (names::imports(), names::no_lints());
     let reads =
         body.cached.iter().map(|lower::CachedField { read, .. }| code!(at read => __pvl::cacheable(#read);));
-    let checks = output_checks(kernel);
+    let (output, output_gate) = gated_output(&function.sig.generics, &kernel.output);
+    let checks = output_checks(kernel, &output);
     let gate = Gate::new(&function.sig, &function.block, &code!(#(#reads)* #checks));
     let (definition, description) = (definition(kernel), description(kernel));
     let (cache, fill) = cache(kernel, &body, &gate);
@@ -48,6 +49,7 @@ pub fn kernel(kernel: &Kernel) -> TokenStream {
             #cache
 
             impl #impl_generics ::pvl_runtime::PairKernel for #name #type_generics #where_clause {
+                type Output = #output;
                 #description
                 #fill
                 #interact
@@ -58,6 +60,7 @@ pub fn kernel(kernel: &Kernel) -> TokenStream {
             }
 
             fn __check_output #impl_generics() #where_clause { #checks }
+            #output_gate
             #gate
         };
     }
@@ -149,7 +152,6 @@ fn description(kernel: &Kernel) -> TokenStream {
         type Real = #geometry::Real;
         type Target = #target_type;
         type Source = #source_type;
-        type Output = #output;
         const DIMENSIONS: usize = #geometry::DIMENSIONS;
         const SYMMETRIC: bool = #symmetric;
         const READS_TARGET: bool = #reads_target;
@@ -271,9 +273,9 @@ fn accumulation(products: &[Product]) -> (TokenStream, TokenStream) {
 }
 
 /// Refuses a return type that does not go with `symmetric` or `bins`.
-fn output_checks(Kernel { output, symmetric, bins, .. }: &Kernel) -> TokenStream {
+fn output_checks(Kernel { output, symmetric, bins, .. }: &Kernel, gated: &TokenStream) -> TokenStream {
     let sides = if *symmetric { code!(two_sided) } else { code!(one_sided) };
-    let sides = code!(at output => __pvl::#sides::<#output>(););
-    let bins = bins.is_none().then(|| code!(at output => __pvl::without_bins::<#output>();));
+    let sides = code!(at output => __pvl::#sides::<#gated>(););
+    let bins = bins.is_none().then(|| code!(at output => __pvl::without_bins::<#gated>();));
     code!(#sides #bins)
 }

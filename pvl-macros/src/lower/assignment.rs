@@ -4,6 +4,7 @@ use proc_macro2::TokenStream;
 use syn::{BinOp, Expr, ExprBinary, parse_quote_spanned, spanned::Spanned};
 
 use super::scope::{Binding, contains, exits_of};
+use super::table::checked_call;
 use super::{Lowering, Use, unwrapped};
 use crate::names::code;
 
@@ -73,7 +74,8 @@ impl Lowering<'_> {
                 .collect(),
             Expr::Index(element) if !self.scope.is_uniform(&element.index) => {
                 let ((array, _), index) = (self.place(&element.expr), self.value(&element.index));
-                code!(at place => let index = #index; active.set_element(&mut *#array, index, #value);)
+                let set = checked_call("set_element", place, &code!(at place => &mut *#array, index, #value));
+                code!(at place => let index = #index; #set;)
             }
             _ => match self.place(place) {
                 (place, true) => code!(__pvl::Varying::assign(&mut #place, active, #value);),

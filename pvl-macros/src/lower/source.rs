@@ -41,6 +41,8 @@ impl SourceFields {
             let name = (syn::parse_str::<Ident>(&column_name(read).join("_")).ok())
                 .filter(|name| self.fields.iter().all(|field| field.name != *name))
                 .unwrap_or_else(|| temporary("column", self.fields.len()));
+            // An error belongs at the use that needs the whole field, which the earlier pass met.
+            let read = self.known.iter().find(|known| *known == read).unwrap_or(read);
             self.fields.push(CachedField { name, read: read.clone() });
             self.fields.len() - 1
         });

@@ -1,6 +1,7 @@
 //! Indexing: into a table that all lanes share, and into an array that each lane has.
 
 use proc_macro2::TokenStream;
+use syn::spanned::Spanned;
 use syn::{Expr, ExprIndex, Ident};
 
 use super::{Lowering, unwrapped};
@@ -12,6 +13,16 @@ struct Access {
     indices: Vec<(Ident, TokenStream)>,
     /// The table that the only varying index goes into, if nothing after it can panic.
     plain_table: Option<TokenStream>,
+}
+
+/// Calls a method of `active` in the user's name, so that a panic gives the line of `place`.
+pub(super) fn checked_call(
+    method: &str,
+    place: &impl quote::ToTokens,
+    arguments: &TokenStream,
+) -> TokenStream {
+    let (active, method) = (code!(at place => active), Ident::new(method, place.span()));
+    quote::quote_spanned!(place.span()=> #active.#method(#arguments))
 }
 
 impl Lowering<'_> {
@@ -62,7 +73,7 @@ impl Lowering<'_> {
         let entry = self.scalar_access(expr, &mut access);
         let (names, indices): (Vec<_>, Vec<_>) = access.indices.into_iter().unzip();
         Some(self.only_if_active(match access.plain_table {
-            Some(table) => code!(at expr => active.table(#(#indices)*, #table.len(), |#(#names)*| #entry)),
+            Some(table) => checked_call("table", expr, &code!(at expr => #(#indices)*, #table.len(), |#(#names)*| #entry)),
             None => code!(at expr => active.look_up(__pvl::Varying::tuple(simd, (#(#indices,)*)), |(#(#names,)*)| #entry)),
         }))
     }
@@ -82,7 +93,7 @@ impl Lowering<'_> {
         }
         let index = self.value(&element.index);
         self.cost += 8;
-        code!(at element => active.element(&*#array, #index))
+        checked_call("element", element, &code!(at element => &*#array, #index))
     }
 
     /// A uniform index, which is out of bounds only if it is not a literal.

@@ -76,6 +76,7 @@ macro_rules! vector_space {
             }
         }
 
+        super::vector_space!(@references $space, Add add($space<T, D>) +, Sub sub($space<T, D>) -, Mul mul(T) *, Div div(T) /);
         super::vector_space!(@assign $space, AddAssign add_assign(Self) +, SubAssign sub_assign(Self) -, MulAssign mul_assign(T) *, DivAssign div_assign(T) /);
 
         impl<T: Real, const D: usize> Default for $space<T, D> {
@@ -89,12 +90,46 @@ macro_rules! vector_space {
                 terms.fold(Self::ZERO, |sum, term| sum + term)
             }
         }
+
+        impl<'a, T: Real, const D: usize> std::iter::Sum<&'a Self> for $space<T, D> {
+            fn sum<I: Iterator<Item = &'a Self>>(terms: I) -> Self {
+                terms.copied().sum()
+            }
+        }
+
+        impl<T: Real, const D: usize> std::ops::Neg for &$space<T, D> {
+            type Output = $space<T, D>;
+
+            #[inline(always)]
+            fn neg(self) -> $space<T, D> {
+                -*self
+            }
+        }
+
+        super::operators! {
+            impl[const D: usize] Mul mul(a: f32, b: &$space<f32, D>) -> $space<f32, D> = *b * a;
+            impl[const D: usize] Mul mul(a: f64, b: &$space<f64, D>) -> $space<f64, D> = *b * a;
+        }
+    };
+    (@references $space:ident, $($operator:ident $method:ident($right:ty) $symbol:tt),*) => {
+        super::operators! {$(
+            impl[T: Real, const D: usize] $operator $method(a: &$space<T, D>, b: $right) -> $space<T, D> = *a $symbol b;
+            impl[T: Real, const D: usize] $operator $method(a: $space<T, D>, b: &$right) -> $space<T, D> = a $symbol *b;
+            impl[T: Real, const D: usize] $operator $method(a: &$space<T, D>, b: &$right) -> $space<T, D> = *a $symbol *b;
+        )*}
     };
     (@assign $space:ident, $($operator:ident $method:ident($right:ty) $symbol:tt),*) => {$(
         impl<T: Real, const D: usize> std::ops::$operator<$right> for $space<T, D> {
             #[inline(always)]
             fn $method(&mut self, other: $right) {
                 *self = *self $symbol other;
+            }
+        }
+
+        impl<T: Real, const D: usize> std::ops::$operator<&$right> for $space<T, D> {
+            #[inline(always)]
+            fn $method(&mut self, other: &$right) {
+                *self = *self $symbol *other;
             }
         }
     )*};

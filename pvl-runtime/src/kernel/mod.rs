@@ -15,7 +15,7 @@ pub use components::{Components, Reduction};
 pub use cutoff::{CutoffRange, CutoffRule, reach};
 pub use histograms::Histograms;
 pub use output::{
-    Bin, Each, Equal, Opposite, Output, Total, WeightedBin, one_sided, two_sided, without_bins,
+    Bin, Each, Equal, Opposite, Output, Total, WeightedBin, one_sided, returnable, two_sided, without_bins,
 };
 pub use pair::{Geometry, Pair, Target};
 pub use reduce::{Additive, Max, Min, Reduce, WordKind};
@@ -169,6 +169,7 @@ pub(crate) fn check_kernel<K: PairKernel>(kernel: &K, domain: &Domain) -> Result
     if K::DIMENSIONS < needed {
         return Err(Error::DimensionMismatch);
     }
+    domain.check_particles::<K::Target, K::Source>()?;
     CutoffRange::of::<K::Real>().check(None, kernel.fixed_cutoff())?;
     Error::check_limit("the number of bins", kernel.bins() as f64, MAX_BINS)
 }

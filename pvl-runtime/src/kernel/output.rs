@@ -33,7 +33,8 @@ use crate::{Lanewise, Real};
 /// ```
 #[diagnostic::on_unimplemented(
     message = "a kernel cannot return `{Self}`",
-    note = "return a number, vector, `Min`, `Max`, `Total`, `Bin`, a struct with `#[derive(Lanewise)]`, or a tuple or `Option` of these"
+    note = "return a number, vector, `Min`, `Max`, `Total`, `Bin`, a struct with `#[derive(Lanewise)]`, or a tuple or `Option` of these",
+    note = "`Total`, `Bin`, `Equal`, `Opposite` and `Each` go in a tuple, not in a struct; convert another crate's vector with `Vec3::of`"
 )]
 pub trait Output: Lanewise {
     #[doc(hidden)]
@@ -75,6 +76,11 @@ pub trait WithoutBins {}
 
 impl<V: Reduce> WithoutBins for PerParticle<V> {}
 impl<V: Reduce> WithoutBins for PerSystem<V> {}
+
+/// Compiles only for what some kernel can return.
+pub const fn returnable<O: Output>() -> usize {
+    0
+}
 
 /// These compile only for an output that goes with the kernel's attribute.
 pub fn one_sided<O: OneSided>() {}

@@ -32,7 +32,8 @@ impl WordKind {
 /// implement it.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` cannot be combined over pairs",
-    note = "return numbers, vectors, `Min`, `Max`, or a struct of these with `#[derive(Lanewise)]`; count with an integer"
+    note = "return numbers, vectors, `Min`, `Max`, or a struct of these with `#[derive(Lanewise)]`; count with an integer",
+    note = "`Total`, `Bin`, `Equal`, `Opposite` and `Each` go in a tuple, not in a struct"
 )]
 pub trait Reduce: Lanewise {
     /// The result of a particle with no neighbour, and what to fill an output with before adding to it.

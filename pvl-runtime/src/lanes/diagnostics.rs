@@ -25,6 +25,9 @@ impl NotLanewise {
 /// every value that passes the gate has the error type, about which the compiler says nothing more.
 pub struct Gate<const CHECKED: usize>;
 
+/// `T`, if the gate's constant compiles.
+pub type Gated<T, const CHECKED: usize> = <Gate<CHECKED> as Pass<T>>::Same;
+
 #[doc(hidden)]
 pub trait Pass<T> {
     type Same;

@@ -17,7 +17,7 @@ mod words;
 use std::ops::{Deref, DerefMut};
 
 pub use cast::{Cast, Convert, Primitive, cast};
-pub use diagnostics::{Gate, NotLanewise, Pass};
+pub use diagnostics::{Gate, Gated, NotLanewise, Pass};
 pub use float::Float;
 pub use integer::Integer;
 pub use number::{Equality, FusedProduct, Number};

@@ -18,7 +18,8 @@ use crate::{Error, Real, Vector};
 /// Plain arrays and [`Vector`]s are particles too.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not a particle",
-    note = "add `#[derive(Particle)]` to it, and `#[pvl(position)]` to its position"
+    note = "add `#[derive(Particle)]` to it, and `#[pvl(position)]` to its position",
+    note = "for a list of another crate's vectors, pass `&from_fn(list.len(), |k| Vec3::of(list[k]))`"
 )]
 pub trait Particle: Sync {
     /// Two or three.

@@ -152,7 +152,7 @@ fn wraps(
             if lattice.is_open() {
                 return [0; 3];
             }
-            let moved = Vec3::from(position(index as usize)) - point_at(&set.positions, sorted).into();
+            let moved = Vec3::from(position(index as usize)) - Vec3::from(point_at(&set.positions, sorted));
             let boxes = lattice.fractions(moved).map(|boxes| (boxes + 0.5_f64.copysign(boxes)) as i64 as f64);
             let boxes = in_domain_vectors(lattice, boxes).to_array();
             farthest = boxes.iter().fold(farthest, |farthest, boxes| farthest.max(boxes.abs()));

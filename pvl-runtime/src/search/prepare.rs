@@ -80,6 +80,7 @@ impl Search {
         S: Particles + ?Sized,
     {
         let Input { targets, sources, roles } = input;
+        self.domain.check_particles::<T::Particle, S::Particle>()?;
         let counts = [targets.particle_count(), sources.particle_count()];
         Error::check_limit("the number of particles", counts[0].max(counts[1]) as f64, MAX_PARTICLES)?;
         let mut is_active = std::mem::take(&mut self.is_active);

@@ -137,7 +137,8 @@ where
         let (target, position) = (input.targets.particle(i), position_of(input.targets, i));
         let (reach, mut samples) = (kernel.target_reach(target.borrow()), Vec::new());
         for (j, &(other, source_reach)) in sources.iter().enumerate() {
-            let (cutoff, direct) = (K::RULE.cutoff(reach, source_reach), Vec3::from(position) - other.into());
+            let (cutoff, direct) =
+                (K::RULE.cutoff(reach, source_reach), Vec3::from(position) - Vec3::from(other));
             // Wrapping rounds at the size of the box and of the coordinates.
             let wrapping = if lattice.is_open() {
                 0.0

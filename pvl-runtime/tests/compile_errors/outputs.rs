@@ -33,4 +33,20 @@ fn not_summable(pair: Pair, i: &Atom, j: &Atom) -> bool {
     pair.r > 0.5
 }
 
+#[derive(Clone, Copy, Lanewise)]
+struct Named {
+    force: Opposite<Vec3>,
+    energy: Total<f32>,
+}
+
+#[pair_kernel(cutoff = 1.0, symmetric)]
+fn wrappers_in_a_struct(pair: Pair, i: &Atom, j: &Atom) -> Named {
+    Named { force: Opposite(pair.d), energy: Total(pair.r) }
+}
+
+#[pair_kernel(cutoff = 1.0)]
+fn not_lanewise(pair: Pair, i: &Atom, j: &Atom) -> std::time::Duration {
+    std::time::Duration::ZERO
+}
+
 fn main() {}

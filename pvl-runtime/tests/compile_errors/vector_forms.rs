@@ -80,4 +80,30 @@ fn signed_difference(a: i32, b: i32) -> i32 {
     a.saturating_sub(b)
 }
 
+#[derive(Clone, Copy)]
+struct Foreign {
+    x: f32,
+}
+
+impl std::ops::Index<usize> for Foreign {
+    type Output = f32;
+
+    fn index(&self, _: usize) -> &f32 {
+        &self.x
+    }
+}
+
+#[derive(Particle)]
+struct Mover {
+    #[pvl(position)]
+    position: [f64; 3],
+    velocity: Foreign,
+}
+
+#[pair_kernel(cutoff = 1.0)]
+fn whole_field_after_a_part(pair: Pair, i: &Mover, j: &Mover) -> f32 {
+    let part = j.velocity.x;
+    part + j.velocity[0]
+}
+
 fn main() {}

@@ -55,7 +55,7 @@ impl Equation {
             return Err(Error::bad_parameter(
                 "the number of neighbours",
                 neighbours,
-                "above what a particle counts for by itself (10.7 for the cubic spline)",
+                format!("above the {:.2} that a particle counts for by itself", equation.own_weight / mean),
             ));
         }
         Error::check_limit("the number of neighbours", neighbours, MAX_NEIGHBOURS).map(|()| equation)
