@@ -1,5 +1,6 @@
 //! Each compile error, with its place and its advice. `TRYBUILD=overwrite` rewrites the expected output.
 
+#[rustversion::attr(not(stable(1.95)), ignore = "NOT RUN: the expected text is that of Rust 1.95")]
 #[test]
 fn errors_point_at_the_users_tokens_and_say_what_to_write() {
     trybuild::TestCases::new().compile_fail("tests/compile_errors/*.rs");
