@@ -21,7 +21,8 @@ struct Piece {
 struct Cut {
     /// How many more particles, on all ranks, must go to the lower side. At zero, the rest go above.
     wanted: u64,
-    undecided: Vec<(u128, usize)>,
+    axis: usize,
+    undecided: Vec<usize>,
     sides: [Vec<usize>; 2],
 }
 
@@ -41,16 +42,15 @@ pub fn owners(ranks: &Ranks, coordinates: &[[f64; 3]]) -> Vec<usize> {
             return owners;
         }
         let middle = |piece: &Piece| piece.ranks.start.midpoint(piece.ranks.end);
-        let start_cut = |(piece, axis): (&Piece, usize)| Cut {
+        let axes = longest_axes(ranks, &pieces, coordinates);
+        let start_cut = |(piece, axis): (&mut Piece, usize)| Cut {
             wanted: count_before(middle(piece)) - count_before(piece.ranks.start),
-            undecided: (piece.members.iter())
-                .map(|&index| (key(coordinates[index][axis], first_index + index), index))
-                .collect(),
+            axis,
+            undecided: std::mem::take(&mut piece.members),
             sides: Default::default(),
         };
-        let mut cuts: Vec<Cut> =
-            pieces.iter().zip(longest_axes(ranks, &pieces, coordinates)).map(start_cut).collect();
-        settle(ranks, &mut cuts);
+        let mut cuts: Vec<Cut> = pieces.iter_mut().zip(axes).map(start_cut).collect();
+        settle(ranks, &mut cuts, |index, axis| key(coordinates[index][axis], first_index + index));
         let halves = |(piece, Cut { sides: [lower, upper], .. }): (&Piece, Cut)| {
             [
                 Piece { ranks: piece.ranks.start..middle(piece), members: lower },
@@ -86,27 +86,27 @@ fn longest_axes(ranks: &Ranks, pieces: &[Piece], coordinates: &[[f64; 3]]) -> Ve
 }
 
 /// Puts every particle on a side. Keys are distinct, so the last digit leaves nothing wanted.
-fn settle(ranks: &Ranks, cuts: &mut [Cut]) {
+fn settle(ranks: &Ranks, cuts: &mut [Cut], key: impl Fn(usize, usize) -> u128) {
     for place in (0..size_of::<u128>()).rev() {
-        let digit = |key: u128| usize::from((key >> (8 * place)) as u8);
+        let digit = |index: usize, axis: usize| usize::from((key(index, axis) >> (8 * place)) as u8);
         let mut open: Vec<&mut Cut> = cuts.iter_mut().filter(|cut| cut.wanted > 0).collect();
         let mut histograms = vec![[0_u64; DIGITS]; open.len()];
         for (cut, histogram) in open.iter().zip(&mut histograms) {
-            cut.undecided.iter().for_each(|&(key, _)| histogram[digit(key)] += 1);
+            cut.undecided.iter().for_each(|&index| histogram[digit(index, cut.axis)] += 1);
         }
         ranks.sum(histograms.as_flattened_mut());
-        for (Cut { wanted, undecided, sides }, histogram) in open.iter_mut().zip(histograms) {
+        for (Cut { wanted, axis, undecided, sides }, histogram) in open.iter_mut().zip(histograms) {
             let mut split_digit = 0;
             while split_digit < DIGITS && histogram[split_digit] <= *wanted {
                 *wanted -= histogram[split_digit];
                 split_digit += 1;
             }
-            for (key, index) in undecided.extract_if(.., |&mut (key, _)| digit(key) != split_digit) {
-                sides[usize::from(digit(key) > split_digit)].push(index);
+            for index in undecided.extract_if(.., |index| digit(*index, *axis) != split_digit) {
+                sides[usize::from(digit(index, *axis) > split_digit)].push(index);
             }
         }
     }
     for Cut { undecided, sides: [_, upper], .. } in cuts {
-        upper.extend(undecided.drain(..).map(|(_, index)| index));
+        upper.append(undecided);
     }
 }

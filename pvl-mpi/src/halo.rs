@@ -95,7 +95,9 @@ impl Halo {
     }
 
     fn outlasts(&self, survey: &Survey, rule: CutoffRule) -> bool {
-        !survey.is_stale && survey.approach(rule) <= self.skin
+        // New ghosts cut the life of lists short, so those that would not outlast the next lists go now.
+        let needed = if survey.lists_expire { self.skin / LIST_SKINS } else { 0.0 };
+        !survey.is_stale && survey.approach(rule) + needed <= self.skin
     }
 
     /// This rank's part of the vote on a rebuild. It packs the ghosts if they may be enough, because that
