@@ -22,7 +22,7 @@ const ATOMS: usize = 4 * CELLS.pow(3);
 const WARM_UP_STEPS: usize = 10;
 /// The timed steps start with one balancing.
 const TIMED_STEPS: usize = 50;
-const ROUNDS: usize = 5;
+const ROUNDS: usize = 10;
 
 /// Tells a process under `mpirun` what to measure.
 const ROLE: &str = "PVL_BENCH_ROLE";
@@ -36,7 +36,13 @@ struct Simulation {
 }
 
 impl Simulation {
-    fn run(&mut self, steps: usize) {
+    /// Returns the seconds up to the end of each search, where ranks meet, and then those that are left.
+    fn run(&mut self, steps: usize) -> Vec<f64> {
+        let (mut last, mut laps) = (Instant::now(), Vec::new());
+        let mut lap = || {
+            let now = Instant::now();
+            laps.push((now - std::mem::replace(&mut last, now)).as_secs_f64());
+        };
         let kernel = lennard_jones::kernel(potential::<f32>());
         if self.alone.is_none() {
             self.melt.balance(&mut self.search);
@@ -47,8 +53,11 @@ impl Simulation {
                 Some(search) => search.run_into(kernel, &self.melt.positions, outputs).unwrap(),
                 None => self.search.run_into(kernel, &self.melt.positions, outputs).unwrap(),
             }
+            lap();
             self.melt.advance(&self.forces);
         }
+        lap();
+        laps
     }
 }
 
@@ -69,10 +78,8 @@ fn measure(world: &SimpleCommunicator, role: &str) -> String {
         return format!("{:6.2} {ghosts:8.0} {model:8.0} {:6.0} {messages:9.1}", own.skin, bytes / 1e3);
     }
     world.barrier();
-    let start = Instant::now();
-    simulation.run(TIMED_STEPS);
-    world.barrier();
-    (start.elapsed().as_secs_f64() * 1e9 / (ATOMS * TIMED_STEPS) as f64).to_string()
+    let laps = simulation.run(TIMED_STEPS);
+    laps.iter().map(|seconds| format!("{} ", seconds * 1e9 / (ATOMS * TIMED_STEPS) as f64)).collect()
 }
 
 /// The atoms in a square-cornered shell around a rank's box, for a power of two of ranks.
@@ -100,21 +107,25 @@ fn launch(ranks: usize, role: &str) -> String {
     String::from_utf8_lossy(&output.stdout).trim_end().to_owned()
 }
 
+/// Every round does the same work in each step, so the steps' best times add up to an undisturbed run.
 fn speed() {
-    let mut best = [f64::INFINITY; 3];
+    let (mut best_runs, mut best_steps) = ([f64::INFINITY; 3], [[f64::INFINITY; TIMED_STEPS + 1]; 3]);
     for _ in 0..ROUNDS {
-        for (best, (ranks, role)) in best.iter_mut().zip([(1, "plain"), (1, "speed"), (2, "speed")]) {
-            *best = best.min(launch(ranks, role).parse().expect("rank 0 prints a time"));
+        for (case, (ranks, role)) in [(1, "plain"), (1, "speed"), (2, "speed")].into_iter().enumerate() {
+            let laps: Vec<f64> =
+                launch(ranks, role).split(' ').map(|lap| lap.parse().expect("rank 0 prints times")).collect();
+            best_runs[case] = best_runs[case].min(laps.iter().sum());
+            best_steps[case].iter_mut().zip(laps).for_each(|(best, lap)| *best = best.min(lap));
         }
     }
-    let [plain, one, two] = best;
-    println!("ns per atom and step, {ATOMS} atoms on {}, best of {ROUNDS}", Isa::widest());
-    println!("Search {plain:.1}, one rank {one:.1}, two ranks {two:.1}");
-    println!(
-        "two ranks are {:.2}x as fast as one (target 1.7x), and {:.2}x as fast as Search",
-        one / two,
-        plain / two
-    );
+    println!("ns per atom and step, {ATOMS} atoms on {}, {ROUNDS} rounds", Isa::widest());
+    let best_steps = best_steps.map(|laps| laps.iter().sum());
+    for (method, [plain, one, two]) in [("best run", best_runs), ("best of each step", best_steps)] {
+        let ratio = one / two;
+        println!(
+            "{method}: Search {plain:.1}, one rank {one:.1}, two ranks {two:.1}: {ratio:.2}x (target 1.7x)"
+        );
+    }
 }
 
 fn traffic() {
