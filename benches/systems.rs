@@ -1,4 +1,4 @@
-//! Whole systems: instruction sets, size, clustering, threads, memory and the use of lanes.
+//! Whole systems: instruction sets, size, clustering, threads and the use of lanes.
 //!
 //! `cargo bench --bench systems -- SECTION..` runs only the named sections.
 
@@ -43,29 +43,30 @@ fn instruction_sets() {
 }
 
 fn scaling() {
-    let [a, b, c, d] = [
-        System::uniform(MILLION),
-        System::uniform(10 * MILLION),
-        System::plummer(MILLION),
-        System::plummer(10 * MILLION),
-    ];
     let isa = Isa::widest();
+    let [small_uniform, small_plummer] = [System::uniform(MILLION), System::plummer(MILLION)];
+    let [uniform, plummer] = [System::uniform(10 * MILLION), System::plummer(10 * MILLION)];
     // Ten small runs count as one, so that both sizes average over as much of the machine's noise.
     let ten_runs = |system: &System| (0..10).map(|_| system.density_ns(isa)).sum::<f64>() / 10.0;
-    let [a, b, c, d] = best_of(
+    // A hypervisor may take back memory that lies free for seconds. The small runs follow one another, so
+    // they never wait for it, and only a repeated large run is like them.
+    let [a, b, c, d, e, f] = best_of(
         4,
-        [&mut || ten_runs(&a), &mut || b.density_ns(isa), &mut || ten_runs(&c), &mut || d.density_ns(isa)],
+        [
+            &mut || ten_runs(&small_uniform),
+            &mut || uniform.density_ns(isa),
+            &mut || uniform.density_ns(isa),
+            &mut || ten_runs(&small_plummer),
+            &mut || plummer.density_ns(isa),
+            &mut || plummer.density_ns(isa),
+        ],
     );
-    println!(
-        "density, ns per particle: uniform {a:.0} at 1e6, {b:.0} at 1e7; Plummer {c:.0} at 1e6, {d:.0} at 1e7"
-    );
-    println!(
-        "1e7 over 1e6: uniform {:.1}x, Plummer {:.1}x; Plummer over uniform: {:.2}x, {:.2}x",
-        10.0 * b / a,
-        10.0 * d / c,
-        c / a,
-        d / b
-    );
+    println!("density, ns per particle\n         1e6   1e7, first   1e7, repeated");
+    for (name, [small, first, repeated]) in [("uniform", [a, b, c]), ("Plummer", [d, e, f])] {
+        let [first_ratio, ratio] = [first, repeated].map(|large| 10.0 * large / small);
+        println!("{name} {small:4.0} {first:4.0} ({first_ratio:.1}x) {repeated:7.0} ({ratio:.1}x)");
+    }
+    println!("Plummer over uniform: {:.2}x at 1e6, {:.2}x at 1e7", d / a, f / c);
 }
 
 fn threads() {
@@ -73,19 +74,6 @@ fn threads() {
     let time = |threads: usize| on_threads(threads, || system.density_ns(Isa::widest()));
     let [one, two] = best_of(30, [&mut || time(1), &mut || time(2)]);
     println!("Plummer density: {one:.0} ns on one thread, {two:.0} ns on two: {:.2}x", one / two);
-}
-
-fn memory() {
-    for (name, system) in [("uniform", System::uniform(MILLION)), ("Plummer", System::plummer(MILLION))] {
-        let mut sums = vec![Default::default(); MILLION];
-        let used = allocation_counter::measure(|| {
-            Search::new(system.domain).run_into(density::kernel(CubicSpline), &system.gas, &mut sums).unwrap()
-        });
-        println!(
-            "peak working memory of {name} density: {:.0} bytes per particle",
-            used.bytes_max as f64 / MILLION as f64
-        );
-    }
 }
 
 #[pair_kernel(cutoff = CubicSpline.support_ratio::<3>() as f32 * i.h)]
@@ -124,11 +112,10 @@ fn traversals() {
 }
 
 fn main() {
-    let sections: [(&str, fn()); 6] = [
+    let sections: [(&str, fn()); 5] = [
         ("isas", instruction_sets),
         ("scaling", scaling),
         ("threads", threads),
-        ("memory", memory),
         ("lanes", lanes),
         ("traversals", traversals),
     ];
