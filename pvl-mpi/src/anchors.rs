@@ -25,11 +25,16 @@ pub struct Survey {
     drift: f64,
     reach_change: f64,
     pub greatest: Reach,
-    /// Whether a rank is about to rebuild its neighbour lists, which the others had better do meanwhile.
-    pub lists_expire: bool,
+    /// The last step of a rank that is about to rebuild its neighbour lists; zero if none is.
+    pub expiring_step: f64,
 }
 
 impl Survey {
+    /// If one rank rebuilds its lists, the others had better do so meanwhile.
+    pub fn lists_expire(&self) -> bool {
+        self.expiring_step > 0.0
+    }
+
     /// The most by which any pair's distance and cut-off can have closed in on each other.
     pub fn approach(&self, rule: CutoffRule) -> f64 {
         let change = Reach { target: self.reach_change, source: self.reach_change };
@@ -37,18 +42,12 @@ impl Survey {
     }
 
     pub fn to_ballot(self) -> Ballot {
-        let Self { is_stale, drift, reach_change, greatest, lists_expire } = self;
-        [is_stale.into(), drift, reach_change, greatest.target, greatest.source, lists_expire.into()]
+        let Self { is_stale, drift, reach_change, greatest, expiring_step } = self;
+        [is_stale.into(), drift, reach_change, greatest.target, greatest.source, expiring_step]
     }
 
-    pub fn from_ballot([stale, drift, reach_change, target, source, expire]: Ballot) -> Self {
-        Self {
-            is_stale: stale > 0.0,
-            drift,
-            reach_change,
-            greatest: Reach { target, source },
-            lists_expire: expire > 0.0,
-        }
+    pub fn from_ballot([stale, drift, reach_change, target, source, expiring_step]: Ballot) -> Self {
+        Self { is_stale: stale > 0.0, drift, reach_change, greatest: Reach { target, source }, expiring_step }
     }
 }
 
@@ -109,6 +108,6 @@ impl Anchors {
                 reach_change = greater(reach_change, change);
             }
         }
-        Ok(Survey { is_stale, drift, reach_change, greatest, lists_expire: false })
+        Ok(Survey { is_stale, drift, reach_change, greatest, expiring_step: 0.0 })
     }
 }

@@ -54,7 +54,7 @@ struct Pace {
     approach: f64,
     /// How many runs since the last rebuild have found a change.
     moves: f64,
-    /// The largest displacement in one of these.
+    /// The largest displacement in one run.
     step: f64,
 }
 
@@ -76,6 +76,8 @@ pub struct Halo {
     anchors: Anchors,
     pace: Pace,
     skin: f64,
+    /// On any rank, when the ghosts were chosen.
+    smallest_cutoff: f64,
     /// In rank order.
     routes: Vec<Route>,
     first_index: usize,
@@ -85,8 +87,9 @@ pub struct Halo {
 
 impl Halo {
     pub fn new(key: Key, search: Search) -> Self {
-        let (anchors, pace, routes, ghosts) = Default::default();
-        Self { key, search, anchors, pace, skin: 0.0, routes, first_index: 0, total_count: 0, ghosts }
+        let (anchors, pace, skin, smallest_cutoff, routes, first_index, total_count, ghosts) =
+            Default::default();
+        Self { key, search, anchors, pace, skin, smallest_cutoff, routes, first_index, total_count, ghosts }
     }
 
     /// Forces a rebuild, and keeps the next displacements from being taken for motion.
@@ -96,7 +99,7 @@ impl Halo {
 
     fn outlasts(&self, survey: &Survey, rule: CutoffRule) -> bool {
         // New ghosts cut the life of lists short, so those that would not outlast the next lists go now.
-        let needed = if survey.lists_expire { self.skin / LIST_SKINS } else { 0.0 };
+        let needed = if survey.lists_expire() { self.skin / LIST_SKINS } else { 0.0 };
         !survey.is_stale && survey.approach(rule) + needed <= self.skin
     }
 
@@ -108,7 +111,7 @@ impl Halo {
         P: Particles + ?Sized,
     {
         let mut survey = self.anchors.survey(frame, kernel, particles)?;
-        survey.lists_expire = remote::lists_expire_next(&self.search);
+        survey.expiring_step = remote::expiring_step(&self.search);
         if self.outlasts(&survey, K::RULE) {
             self.pack(kernel, particles);
         }
@@ -132,10 +135,14 @@ impl Halo {
         if !survey.is_stale {
             self.pace.observe(survey.approach(K::RULE));
         }
+        if survey.lists_expire() {
+            // Particles may have sped up since the first steps, and lists with too narrow a skin expire early.
+            self.pace.step = survey.expiring_step;
+        }
         if self.outlasts(&survey, K::RULE) {
             remote::check_images(&frame.domain, longest_cutoff, self.total_count)?;
-            if survey.lists_expire {
-                remote::forget_lists(&mut self.search);
+            if survey.lists_expire() {
+                remote::renew_lists(&mut self.search, self.pace.step, self.smallest_cutoff);
             }
         } else {
             ranks.attempt("anchor", || Ok(self.anchors.set(frame, kernel, particles)?))?;
@@ -189,10 +196,11 @@ impl Halo {
 
         let cutoff = summaries.iter().map(|summary| summary.smallest_cutoff).fold(longest_cutoff, f64::min);
         let step = self.pace.step;
-        let skin = remote::renumber(&mut self.search, step, cutoff).max(NARROWEST_SKIN_IN_STEPS * step);
+        let skin = remote::renew_lists(&mut self.search, step, cutoff).max(NARROWEST_SKIN_IN_STEPS * step);
         let widest = WIDEST_SKIN * cutoff;
         self.skin = if step > 0.0 && skin <= widest { widest.min(LIST_SKINS * skin) } else { 0.0 };
-        self.pace = Pace { step, ..Pace::default() };
+        (self.pace, self.smallest_cutoff) = (Pace { step, ..Pace::default() }, cutoff);
+        remote::renumber(&mut self.search);
         self.search.set_domain(frame.domain);
 
         let selection =

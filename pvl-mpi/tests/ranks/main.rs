@@ -46,6 +46,7 @@ fn main() {
         2: ghosts::only_a_shell_and_the_fields_read_are_sent,
         1: stepping::any_change_between_runs,
         2: stepping::pairs_that_close_in_are_never_missed,
+        2: stepping::the_skin_follows_the_latest_speed,
         2: stepping::kernels_in_turn_keep_their_ghosts,
         1: balance::counts_are_even_and_columns_stay_together,
         1: bad_input::bad_values_on_one_rank,

@@ -68,6 +68,26 @@ pub fn pairs_that_close_in_are_never_missed(world: &World) {
     }
 }
 
+/// Skins grow as the root of the step, so four times the speed doubles them at the next rebuild.
+pub fn the_skin_follows_the_latest_speed(world: &World) {
+    let mut search = world.search(Domain::periodic([8.0; 3]).unwrap());
+    let dots = dots(&uniform(&mut Rng::with_seed(7), 300, 8.0), 1.0, 1.0);
+    let mut dealt = world.deal(&mut search, &dots, Layout::Balanced);
+    let mut skin_after_rebuilds = |rebuilds: u64, speed: &dyn Fn(usize) -> f64| {
+        for step in 0..60 {
+            dealt.all.iter_mut().for_each(|dot| dot.position[0] += speed(step));
+            Rule::Fixed(1.0).check(&mut search, &dealt, &format!("step {step}"));
+            if search.statistics().rebuilds == rebuilds {
+                break;
+            }
+        }
+        search.statistics().skin
+    };
+    let slow = skin_after_rebuilds(2, &|_| 0.002);
+    let fast = skin_after_rebuilds(3, &|step| if step < 10 { 0.002 } else { 0.008 });
+    assert!(slow > 0.0 && (fast - 2.0 * slow).abs() < 1e-9, "{slow}, then {fast}");
+}
+
 pub fn kernels_in_turn_keep_their_ghosts(world: &World) {
     let mut search = world.search(Domain::periodic([8.0; 3]).unwrap());
     let dots = dots(&uniform(&mut Rng::with_seed(6), 500, 8.0), 1.2, 2.0);

@@ -72,22 +72,22 @@ pub fn check_counts<K: PairKernel>(on_one_process: usize, on_all: usize) -> Resu
     Error::check_limit("the number of particles of a kernel that reads `pair.j`", on_all as f64, limit)
 }
 
-/// Tells `search` that its ghosts were chosen anew, and that particles move by up to `step` between runs.
-/// Returns the skin of its next lists, which is the same on all processes that give the same numbers.
-pub fn renumber(search: &mut Search, step: f64, smallest_cutoff: f64) -> f64 {
+/// Makes `search` rebuild its lists in its next run, for particles that move by up to `step` between runs.
+/// Returns their skin, which is the same on all processes that give the same numbers.
+pub fn renew_lists(search: &mut Search, step: f64, smallest_cutoff: f64) -> f64 {
     let skin = crate::search::skin_for(step, smallest_cutoff);
-    search.renumber(step, skin);
+    search.renew_lists(step, skin);
     skin
 }
 
-/// Whether `search` will probably have to rebuild its lists in its next run.
-pub fn lists_expire_next(search: &Search) -> bool {
-    search.lists_expire_next()
+/// Tells `search` that its ghosts were chosen anew.
+pub fn renumber(search: &mut Search) {
+    search.renumber();
 }
 
-/// Makes `search` rebuild its lists in its next run.
-pub fn forget_lists(search: &mut Search) {
-    search.forget_lists();
+/// The largest displacement in the last step if another such step would outrun the lists, and otherwise zero.
+pub fn expiring_step(search: &Search) -> f64 {
+    search.expiring_step()
 }
 
 /// One of the three directions of a domain's least tilted box.

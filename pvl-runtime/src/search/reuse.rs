@@ -151,18 +151,19 @@ pub fn skin_for(step: f64, cutoff: f64) -> f64 {
 }
 
 impl super::Search {
-    /// Makes the next run sort, and build its lists with `skin` if they pay at this `step`.
-    pub(crate) fn renumber(&mut self, step: f64, skin: f64) {
+    /// Makes the next run build its lists with `skin`, if they pay at this `step`.
+    pub(crate) fn renew_lists(&mut self, step: f64, skin: f64) {
         self.reuse.lists.forget();
-        (self.reuse.step, self.reuse.shared_skin, self.reuse.is_renumbered) = (step, Some(skin), true);
+        (self.reuse.step, self.reuse.shared_skin) = (step, Some(skin));
     }
 
-    pub(crate) fn lists_expire_next(&self) -> bool {
-        self.reuse.expires_next
+    /// Makes the next run sort, and not take the change of positions for motion.
+    pub(crate) fn renumber(&mut self) {
+        self.reuse.is_renumbered = true;
     }
 
-    pub(crate) fn forget_lists(&mut self) {
-        self.reuse.lists.forget();
+    pub(crate) fn expiring_step(&self) -> f64 {
+        if self.reuse.expires_next { self.reuse.step } else { 0.0 }
     }
 }
 
