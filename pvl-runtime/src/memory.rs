@@ -21,7 +21,7 @@ pub(crate) fn with_headroom(len: usize) -> usize {
 }
 
 /// Asks Linux to back a new buffer with 2 MiB pages, which fault in and translate much faster.
-pub(crate) fn prefer_huge_pages<T>(buffer: &mut [T]) {
+fn prefer_huge_pages<T>(buffer: &mut [T]) {
     #[cfg(target_os = "linux")]
     {
         const HUGE_PAGE: usize = 2 << 20;

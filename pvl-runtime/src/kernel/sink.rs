@@ -121,8 +121,6 @@ impl<V: Reduce> Buffer for Vec<V> {
         /// From here on, faulting in the new pages is worth sharing among threads.
         const MANY: usize = 1 << 16;
         if len > self.len() + MANY {
-            self.reserve(len - self.len());
-            crate::memory::prefer_huge_pages(self.spare_capacity_mut());
             self.par_extend(rayon::iter::repeat_n(V::EMPTY, len - self.len()));
         }
         self.resize(len, V::EMPTY);
