@@ -23,6 +23,22 @@ fn shape<K: PairKernel, P: ?Sized>(cell: &SortedCell<'_, K, P>) -> Shape {
     Shape { particles: cell.cell.len(), bins: cell.kernel.bins(), delivery: Delivery::Add }
 }
 
+/// Whether `kernel` gives every particle of `cell` the reaches that the cell's bounds were made for.
+fn has_same_reaches<K, P>(kernel: &K, cell: &SortedCell<'_, K, P>) -> bool
+where
+    K: PairKernel<Source = <K as PairKernel>::Target>,
+    P: Particles<Particle = K::Target> + ?Sized,
+{
+    // Two kernels of a type with no data cannot differ.
+    size_of::<K>() == 0
+        || (0..cell.cell.len()).all(|index| {
+            let particle = cell.particles.particle(index);
+            let particle = std::borrow::Borrow::borrow(&particle);
+            kernel.target_reach(particle) == cell.kernel.target_reach(particle)
+                && kernel.source_reach(particle) == cell.kernel.source_reach(particle)
+        })
+}
+
 impl CellRunner {
     /// A runner on the widest instruction set that the CPU has.
     #[must_use]
@@ -91,15 +107,7 @@ impl CellRunner {
                 "finite, and within the kernel's dimensions",
             ));
         }
-        // The bounds of `b` hold only for the kernel that it was updated with.
-        let reaches = |kernel: &K| {
-            b.cell.along(0).first().map(|first| {
-                let particle = b.particles.particle(first.index as usize);
-                let particle = std::borrow::Borrow::borrow(&particle);
-                (kernel.target_reach(particle), kernel.source_reach(particle))
-            })
-        };
-        if reaches(&a.kernel) != reaches(&b.kernel) {
+        if !has_same_reaches(&a.kernel, b) {
             return Err(Error::AsymmetricCutoff);
         }
         outputs_a.check(shape(a))?;
