@@ -322,7 +322,8 @@ impl Job<NoKernel> for Place<'_, '_> {
         }
         let mut found = Survey {
             step_squared: highest(step),
-            drift_squared: highest(drift),
+            // With no anchors, nothing bounds the drift.
+            drift_squared: if chunk.anchors[0].is_empty() { f64::INFINITY } else { highest(drift) },
             fraction: highest(fraction),
             ..Survey::default()
         };
