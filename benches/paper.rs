@@ -1,7 +1,7 @@
 //! The benchmark of Willis et al. (2017): each part, for each instruction set and the scalar listings.
 
 #[allow(dead_code, unused_imports, reason = "the command and its tests use the rest")]
-#[path = "../src/paper/mod.rs"]
+#[path = "../command/src/paper/mod.rs"]
 mod paper;
 
 use std::time::{Duration, Instant};
