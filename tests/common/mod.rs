@@ -19,16 +19,39 @@ pub fn say_not_run(what: &str) {
     std::io::stderr().write_all(format!("NOT RUN: {what}\n").as_bytes()).unwrap();
 }
 
+/// Whether the CPU has `isa`. It does not ask pvl, so that a variant that pvl overlooks fails the tests.
+fn cpu_has(isa: Isa) -> bool {
+    #[cfg(target_arch = "x86_64")]
+    macro_rules! has {
+        ($($feature:tt)*) => { $(is_x86_feature_detected!($feature))&&* };
+    }
+    // Models of an instruction set stand in for it without the CPU's knowledge.
+    if std::env::var("PVL_EXPECTED_ISA").is_ok_and(|expected| expected == isa.name()) {
+        return true;
+    }
+    match isa {
+        Isa::Scalar => true,
+        Isa::Neon => cfg!(target_arch = "aarch64"),
+        #[cfg(target_arch = "x86_64")]
+        Isa::Avx => has!("avx" "popcnt"),
+        #[cfg(target_arch = "x86_64")]
+        Isa::Avx2 => has!("avx2" "fma" "popcnt"),
+        #[cfg(target_arch = "x86_64")]
+        Isa::Avx512 => has!("avx512f" "avx512vl" "avx512dq" "avx512bw" "popcnt"),
+        _ => false,
+    }
+}
+
 /// The instruction sets of this CPU. The first call names those of its architecture that it lacks.
 pub fn isas() -> Vec<Isa> {
     static REPORTED: std::sync::Once = std::sync::Once::new();
     REPORTED.call_once(|| {
         let is_native = |isa: &Isa| isa.name().starts_with("avx") == cfg!(target_arch = "x86_64");
-        for isa in Isa::all().filter(|isa| !isa.is_available()).filter(is_native) {
+        for isa in Isa::all().filter(|&isa| !cpu_has(isa)).filter(is_native) {
             say_not_run(&format!("the {isa} variants, which this CPU lacks"));
         }
     });
-    Isa::available().collect()
+    Isa::all().filter(|&isa| cpu_has(isa)).collect()
 }
 
 pub fn search(domain: Domain, isa: Isa) -> Search {
@@ -53,7 +76,7 @@ where
     S: Particles<Particle = K::Source> + ?Sized + 'a,
 {
     let report = verify(kernel, domain, input).unwrap();
-    assert_eq!(report.variants.len(), isas().len());
+    assert_eq!(report.variants.iter().map(|variant| variant.isa).collect::<Vec<_>>(), isas());
     assert!(report.passed(), "{}\n{report}", std::any::type_name::<K>());
 }
 

@@ -1,5 +1,6 @@
 //! AVX-512 with the F, VL, DQ and BW subsets, which every server CPU since Skylake has.
 
+#[cfg(not(pvl_avx512_models))]
 use std::arch::x86_64::*;
 use std::mem::transmute;
 
@@ -8,6 +9,13 @@ use super::super::{
     FloatRegister, Halves, IntegerRegister, Isa, Job, Mask, Quad, Register, Registers, Simd, sealed,
 };
 use super::avx::{subtract_row, subtract_two_quads};
+
+// The project's tests also run this file on CPUs without AVX-512, with models in place of its intrinsics.
+#[cfg(pvl_avx512_models)]
+#[path = "../../../../tests/avx512_models/mod.rs"]
+mod models;
+#[cfg(pvl_avx512_models)]
+use models::*;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Avx512(());
@@ -214,6 +222,9 @@ impl Simd for Avx512 {
 
     #[inline]
     fn detect() -> Option<Self> {
+        #[cfg(pvl_avx512_models)]
+        let present = models::can_run();
+        #[cfg(not(pvl_avx512_models))]
         let present = is_x86_feature_detected!("avx512f")
             && is_x86_feature_detected!("avx512vl")
             && is_x86_feature_detected!("avx512dq")
@@ -224,7 +235,11 @@ impl Simd for Avx512 {
 
     #[inline]
     fn enter<K: ?Sized, J: Job<K>>(self, kernel: &K, job: J) {
-        #[target_feature(enable = "avx512f,avx512vl,avx512dq,avx512bw,popcnt")]
+        #[cfg_attr(pvl_avx512_models, target_feature(enable = "avx2,fma,popcnt"))]
+        #[cfg_attr(
+            not(pvl_avx512_models),
+            target_feature(enable = "avx512f,avx512vl,avx512dq,avx512bw,popcnt")
+        )]
         #[inline(never)]
         fn with_avx512<K: ?Sized, J: Job<K>>(simd: Avx512, kernel: &K, job: J) {
             job.run(simd, kernel);
