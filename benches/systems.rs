@@ -2,12 +2,14 @@
 //!
 //! `cargo bench --bench systems -- SECTION..` runs only the named sections.
 
+#[path = "../tests/common/grid.rs"]
+mod grid;
 mod support;
 
 use fastrand::Rng;
-use pvl_kernels::sph::{CubicSpline, Gas, Spline, density};
+use grid::{Grid, Movable};
+use pvl_kernels::sph::{CubicSpline, DensitySums, Gas, Spline, density};
 use pvl_kernels::statistics::{Bins, pair_counts};
-use pvl_runtime::__private::CellGrid;
 use pvl_runtime::prelude::*;
 use support::{System, best_of, cube, is_wanted, ns_per, on_threads, radius_for};
 
@@ -93,21 +95,31 @@ fn lanes() {
     }
 }
 
+impl Movable for Gas<f32> {
+    fn moved_to(&self, position: [f64; 3]) -> Self {
+        Self { position, ..*self }
+    }
+}
+
 fn traversals() {
     let System { domain, gas } = System::uniform(MILLION);
-    let (kernel, mut search, mut grid) =
-        (density::kernel(CubicSpline), Search::new(domain), CellGrid::new(domain));
+    let kernel = density::kernel(CubicSpline);
+    let greatest_h = gas.iter().map(|particle| particle.h).fold(0.0, f32::max);
+    let cutoff = CubicSpline.support_ratio::<3>() * f64::from(greatest_h);
+    let on_grid = |grid: &mut Grid| -> Vec<DensitySums<f32>> { grid.run(kernel, &gas, cutoff).unwrap() };
+    let mut search = Search::new(domain);
+    let mut grid = Grid::new(domain, Isa::widest());
     let [new_search, new_grid, search, grid] = best_of(
         3,
         [
             &mut || ns_per(MILLION, || Search::new(domain).run(kernel, &gas)),
-            &mut || ns_per(MILLION, || CellGrid::new(domain).run(kernel, &gas)),
+            &mut || ns_per(MILLION, || on_grid(&mut Grid::new(domain, Isa::widest()))),
             &mut || ns_per(MILLION, || search.run(kernel, &gas)),
-            &mut || ns_per(MILLION, || grid.run(kernel, &gas)),
+            &mut || ns_per(MILLION, || on_grid(&mut grid)),
         ],
     );
     println!(
-        "density, ns per particle: Search {new_search:.0}, CellGrid {new_grid:.0}; with sorts reused {search:.0} and {grid:.0}"
+        "density, ns per particle: Search {new_search:.0}, grid {new_grid:.0}; with sorts reused {search:.0} and {grid:.0}"
     );
 }
 

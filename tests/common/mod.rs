@@ -2,6 +2,7 @@
 
 #![allow(dead_code, reason = "each test program uses a part")]
 
+pub mod grid;
 pub mod pairs;
 mod points;
 mod rule;

@@ -3,10 +3,11 @@
 
 use std::collections::BTreeSet;
 
-use pvl_runtime::__private::CellGrid;
+use pvl_runtime::cells::Cell;
 use pvl_runtime::prelude::*;
 use pvl_runtime::{Cutoff, Error};
 
+use super::grid::{Grid, Movable};
 pub use super::rule::Rule;
 
 #[derive(Clone, Copy, Debug, Particle)]
@@ -194,28 +195,74 @@ pub fn sum<T: Real>(pair: Pair<T>, i: &Point, j: &Point) -> Each<Tally> {
     Each { i: tally(pair.j), j: tally(pair.i) }
 }
 
-macro_rules! run_rule {
-    ($traversal:expr, $real:ty, $rule:expr, $input:expr) => {
-        match $rule {
-            Rule::Fixed(cutoff) => $traversal.run(fixed::<$real>::kernel(cutoff), $input),
-            Rule::Target => $traversal.run(of_target::<$real>::kernel(), $input),
-            Rule::Source => $traversal.run(of_source::<$real>::kernel(), $input),
-            Rule::Larger => $traversal.run(larger::<$real>::kernel(), $input),
-            Rule::Sum => $traversal.run(sum::<$real>::kernel(), $input),
-        }
-    };
-}
-
 pub fn tallies<T: Real>(
     search: &mut Search,
     rule: Rule,
     input: Input<'_, [Point]>,
 ) -> Result<Vec<Tally>, Error> {
-    run_rule!(search, T, rule, input)
+    match rule {
+        Rule::Fixed(cutoff) => search.run(fixed::<T>::kernel(cutoff), input),
+        Rule::Target => search.run(of_target::<T>::kernel(), input),
+        Rule::Source => search.run(of_source::<T>::kernel(), input),
+        Rule::Larger => search.run(larger::<T>::kernel(), input),
+        Rule::Sum => search.run(sum::<T>::kernel(), input),
+    }
 }
 
-pub fn grid_tallies(grid: &mut CellGrid, rule: Rule, points: &[Point]) -> Result<Vec<Tally>, Error> {
-    run_rule!(grid, f64, rule, points)
+/// A point that carries its index, since on a grid `pair.i` and `pair.j` count within cells.
+#[derive(Clone, Copy, Particle)]
+struct Numbered {
+    #[pvl(position)]
+    position: [f64; 3],
+    reach: f64,
+    id: u32,
+}
+
+impl Movable for Numbered {
+    fn moved_to(&self, position: [f64; 3]) -> Self {
+        Self { position, ..*self }
+    }
+}
+
+#[pair_kernel(cutoff = cutoff, symmetric)]
+fn fixed_by_id(_: Pair<f64>, i: &Numbered, j: &Numbered, cutoff: f64) -> Each<Tally> {
+    Each { i: tally(j.id as usize), j: tally(i.id as usize) }
+}
+
+#[pair_kernel(cutoff = i.reach)]
+fn of_target_by_id(_: Pair<f64>, i: &Numbered, j: &Numbered) -> Tally {
+    tally(j.id as usize)
+}
+
+#[pair_kernel(cutoff = j.reach)]
+fn of_source_by_id(_: Pair<f64>, _: &Numbered, j: &Numbered) -> Tally {
+    tally(j.id as usize)
+}
+
+#[pair_kernel(cutoff = i.reach.max(j.reach), symmetric)]
+fn larger_by_id(_: Pair<f64>, i: &Numbered, j: &Numbered) -> Each<Tally> {
+    Each { i: tally(j.id as usize), j: tally(i.id as usize) }
+}
+
+#[pair_kernel(cutoff = i.reach + j.reach, symmetric)]
+fn sum_by_id(_: Pair<f64>, i: &Numbered, j: &Numbered) -> Each<Tally> {
+    Each { i: tally(j.id as usize), j: tally(i.id as usize) }
+}
+
+pub fn grid_tallies(grid: &mut Grid, rule: Rule, points: &[Point]) -> Result<Vec<Tally>, Error> {
+    let number = |(&Point { position, reach }, id)| Numbered { position, reach, id };
+    let numbered: Vec<_> = points.iter().zip(0..).map(number).collect();
+    // One cell of all the points names a bad one by its index in the system.
+    Cell::new().update(larger_by_id::kernel(), &numbered[..])?;
+    let widest = points.iter().max_by(|a, b| a.reach.total_cmp(&b.reach));
+    let greatest = widest.map_or(0.0, |point| rule.cutoff(point, point));
+    match rule {
+        Rule::Fixed(cutoff) => grid.run(fixed_by_id::kernel(cutoff), &numbered, greatest),
+        Rule::Target => grid.run(of_target_by_id::kernel(), &numbered, greatest),
+        Rule::Source => grid.run(of_source_by_id::kernel(), &numbered, greatest),
+        Rule::Larger => grid.run(larger_by_id::kernel(), &numbered, greatest),
+        Rule::Sum => grid.run(sum_by_id::kernel(), &numbered, greatest),
+    }
 }
 
 /// The documented width of the band around the cut-off in which a pair may fall on either side.
@@ -287,7 +334,7 @@ pub fn check_pairs(domain: Domain, rule: Rule, points: &[Point], bands: Bands) -
                 &format!("f32, {context}"),
             );
         }
-        let on_grid = grid_tallies(&mut CellGrid::new(domain).with_isa(isa).unwrap(), rule, points).unwrap();
+        let on_grid = grid_tallies(&mut Grid::new(domain, isa), rule, points).unwrap();
         oracle.check_tallies(&on_grid, |_| true, bands.double, &format!("grid, {context}"));
     }
     oracle.within(1.0).count()

@@ -10,8 +10,8 @@ use common::{assert_verified, isas, jittered, search};
 use fastrand::Rng;
 use pvl_kernels::lennard_jones::{LennardJones, lennard_jones};
 use pvl_kernels::sph::{CubicSpline, Gas, density};
-use pvl_runtime::__private::CellGrid;
 use pvl_runtime::Error;
+use pvl_runtime::cells::{Cell, CellRunner};
 use pvl_runtime::prelude::*;
 
 #[cfg(unix)]
@@ -58,6 +58,22 @@ fn tally(_: Pair, i: &Ball, j: &Ball) -> (Each<[f64; 3]>, Bin, WeightedBin<f32>)
     (Each { i: j.weights, j: i.weights }, Bin(0), WeightedBin { bin: 0, weight: 2.0 })
 }
 
+/// Runs the paper's loops with the balls before `split` in one cell, and the rest in another.
+fn tally_in_two_cells(isa: Isa, balls: &[Ball], split: usize) -> (Vec<[f64; 3]>, Vec<u64>, Vec<f64>) {
+    let mut runner = CellRunner::new().with_isa(isa).unwrap();
+    let [mut cell_a, mut cell_b] = [Cell::new(), Cell::new()];
+    let a = cell_a.update(tally::kernel(), &balls[..split]).unwrap();
+    let b = cell_b.update(tally::kernel(), &balls[split..]).unwrap();
+    let [mut sums_a, mut sums_b] = [Vec::new(), Vec::new()];
+    let mut counts = Vec::new();
+    let mut weights = Vec::new();
+    runner.within(&a, (&mut sums_a, &mut counts, &mut weights)).unwrap();
+    runner.within(&b, (&mut sums_b, &mut counts, &mut weights)).unwrap();
+    let outputs_a = (&mut sums_a, &mut counts, &mut weights);
+    runner.between(&a, &b, [0.0; 3], outputs_a, (&mut sums_b, &mut Vec::new(), &mut Vec::new())).unwrap();
+    ([sums_a, sums_b].concat(), counts, weights)
+}
+
 #[test]
 fn every_tail_stays_within_its_buffers() {
     for (isa, count) in isas()
@@ -78,8 +94,9 @@ fn every_tail_stays_within_its_buffers() {
             balls[0].position[0] += 1e-3;
         }
         assert_eq!(search.statistics().list_builds, 1);
-        let mut grid = CellGrid::new(Domain::open()).with_isa(isa).unwrap();
-        assert_eq!(grid.run(tally::kernel(), &balls).unwrap(), expected, "{isa}, {count}");
+        for split in [count, count / 2] {
+            assert_eq!(tally_in_two_cells(isa, &balls, split), expected, "{isa}, {count}, {split}");
+        }
         assert_eq!(search.half_list(&balls, 2.0).unwrap().len(), pairs);
 
         let mut supports = vec![0.0; count];

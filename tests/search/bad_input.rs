@@ -1,11 +1,11 @@
 //! Bad input gets an error that names it, and leaves the outputs and the search as they were.
 
 use fastrand::Rng;
-use pvl_runtime::__private::CellGrid;
 use pvl_runtime::cells::{Cell, CellRunner};
 use pvl_runtime::prelude::*;
 use pvl_runtime::{Cutoff, Error, columns};
 
+use crate::common::grid::Grid;
 use crate::common::pairs::{Point, Rule, Tally, fixed, grid_tallies, larger, of_target, tallies, with_reach};
 use crate::common::{isas, search, uniform};
 
@@ -39,7 +39,7 @@ fn a_bad_position_or_cut_off_names_its_particle() {
             assert!(error.particle() == Some(42) && error.to_string().contains("particle 42"), "{error}");
             assert_eq!(outputs, [marker; 3]);
             assert_eq!(
-                grid_tallies(&mut CellGrid::new(cube()), Rule::Larger, &bad).unwrap_err().particle(),
+                grid_tallies(&mut Grid::new(cube(), isa), Rule::Larger, &bad).unwrap_err().particle(),
                 Some(42)
             );
             assert_eq!(
@@ -111,7 +111,7 @@ fn limits_are_refused_at_once_and_named() {
         error.to_string().contains("periodic images") && error.to_string().contains("limit of 1e6"),
         "{error}"
     );
-    assert_eq!(grid_tallies(&mut CellGrid::new(cube()), Rule::Fixed(3e6), &points()), Err(error));
+    assert_eq!(grid_tallies(&mut Grid::new(cube(), Isa::widest()), Rule::Fixed(3e6), &points()), Err(error));
     let error = Search::default().half_list(&pvl_runtime::from_fn(1 << 40, |_| [0.0; 3]), 1.0).unwrap_err();
     assert!(error.to_string().contains("number of particles"), "{error}");
 }

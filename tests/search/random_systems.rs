@@ -1,9 +1,9 @@
 //! Seeded random boxes, cut-off rules, clustering and drift.
 
 use fastrand::Rng;
-use pvl_runtime::__private::CellGrid;
 use pvl_runtime::prelude::*;
 
+use crate::common::grid::Grid;
 use crate::common::pairs::{F32_BAND, Oracle, Point, Rule, grid_tallies, lists, tallies, with_reach};
 use crate::common::{isas, search};
 
@@ -54,11 +54,7 @@ fn pair_sets_equal_brute_force_while_everything_drifts() {
         let domain = |edges| Domain::triclinic_along(edges).unwrap();
         let mut traversals: Vec<_> = (isas().into_iter())
             .map(|isa| {
-                (
-                    search(domain(edges), isa),
-                    search(domain(edges), isa),
-                    CellGrid::new(domain(edges)).with_isa(isa).unwrap(),
-                )
+                (search(domain(edges), isa), search(domain(edges), isa), Grid::new(domain(edges), isa))
             })
             .collect();
         for step in 0..if count > 1000 { 3 } else { 10 } {
