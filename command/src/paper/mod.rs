@@ -73,3 +73,19 @@ pub fn measure(isas: &[Isa], budget: Duration) -> Result<Tables, Error> {
         naive_us,
     })
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_time_of_all_pairs_weighs_each_part_by_its_cells() {
+        // Powers of 100 keep each part's count in digits of its own.
+        let times = Times { ideal_us: 1e8, corner_us: 1.0, edge_us: 1e2, face_us: 1e4, self_us: 1e6 };
+        let expected = Benchmark::with(|benchmark| {
+            let mut cells = |part| benchmark.run(Contestant::Baseline, part).map(|calls| calls as f64);
+            Ok(cells(Part::Corners)? + 1e2 * cells(Part::Edges)? + 1e4 * cells(Part::Faces)?)
+        });
+        assert_eq!(Ok(times.pairs_us()), expected);
+    }
+}
