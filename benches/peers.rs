@@ -1,8 +1,9 @@
-//! pvl beside the packaged peers, taking turns on one thread. `benches/compare` sets this up and runs it.
+//! pvl beside the packaged peers, taking turns. `benches/compare` sets this up and runs it.
 
 mod support;
 
 use std::io::Write;
+use std::num::NonZero;
 use std::path::PathBuf;
 use std::process::Command;
 use std::time::Instant;
@@ -10,56 +11,89 @@ use std::time::Instant;
 use fastrand::Rng;
 use pvl_kernels::statistics::{Bins, pair_counts};
 use pvl_runtime::prelude::*;
-use support::{best_of, cube, is_wanted, ns_per, on_threads, plummer, radius_for, solved_density_ns};
+use support::{cube, is_wanted, ns_per, on_threads, plummer, radius_for, solved_density_ns};
 use tempfile::NamedTempFile;
 
 const POINTS: usize = 1_000_000;
-/// Each row takes turns for this long, and at least five times.
+/// Each row takes turns for this long and this often, at least, unless `PVL_PEER_ROUNDS` fixes the number.
 const SECONDS_PER_ROW: f64 = 30.0;
+const LEAST_ROUNDS: usize = 5;
 
 struct Programs {
     python: PathBuf,
     timer: PathBuf,
-    melt: PathBuf,
+    replay: PathBuf,
+    rounds: Option<NonZero<usize>>,
 }
 
+/// The last line that a command prints.
 fn output_of(command: &mut Command) -> String {
     let output = command.output().unwrap_or_else(|error| panic!("cannot run {command:?}: {error}"));
     assert!(output.status.success(), "{command:?} failed: {}", String::from_utf8_lossy(&output.stderr));
-    String::from_utf8_lossy(&output.stdout).into_owned()
+    String::from_utf8_lossy(&output.stdout).lines().last().unwrap_or_default().to_owned()
+}
+
+/// The widest instruction set, and AVX2 if that is another, since GROMACS's packaged build has nothing wider.
+fn contestants() -> Vec<Isa> {
+    Isa::available().filter(|&isa| isa == Isa::Avx2 || isa == Isa::widest()).collect()
 }
 
 impl Programs {
     fn from_environment() -> Option<Self> {
         let path = |name: &str| std::env::var_os(name).map(PathBuf::from);
-        let python = path("PVL_PEERS")?.join("venv/bin/python");
-        Some(Self { python, timer: path("PVL_PEER_TIMER")?, melt: path("PVL_MELT")? })
+        let rounds = std::env::var("PVL_PEER_ROUNDS").ok();
+        Some(Self {
+            python: path("PVL_PEERS")?.join("venv/bin/python"),
+            timer: path("PVL_PEER_TIMER")?,
+            replay: path("PVL_REPLAY")?,
+            rounds: rounds.map(|rounds| rounds.parse().expect("PVL_PEER_ROUNDS must be a positive integer")),
+        })
     }
 
-    fn melt_ns(&self, precision: &str, isa: Isa) -> f64 {
-        let options = ["--threads", "1", "--json", "--precision", precision, "--isa", isa.name()];
-        let json = output_of(Command::new(&self.melt).args(options));
-        let (_, rest) = json.split_once("\"ns_per_atom_step\":").unwrap();
-        rest.split([',', '}']).next().unwrap().parse().unwrap()
+    fn ask_peers(&self, arguments: &[&str]) -> String {
+        output_of(Command::new(&self.python).arg("-B").arg(&self.timer).args(arguments))
     }
 
-    /// Prints a row: the peer that `arguments` names, then pvl on the widest instruction set and on AVX2.
-    fn compare(&self, work: &str, arguments: &[&str], ours: &dyn Fn(Isa) -> f64) {
-        if !is_wanted(arguments[0]) {
+    /// Prints a row of best times: the peer that `arguments` names, and then pvl.
+    fn print_row(&self, title: &str, arguments: &[&str], ours: &dyn Fn(Isa) -> f64) {
+        let mut peer = f64::INFINITY;
+        let mut variants: Vec<_> = contestants().into_iter().map(|isa| (isa, f64::INFINITY)).collect();
+        let start = Instant::now();
+        let is_needed = |&round: &usize| match self.rounds {
+            Some(rounds) => round < rounds.get(),
+            None => round < LEAST_ROUNDS || start.elapsed().as_secs_f64() < SECONDS_PER_ROW,
+        };
+        for _ in (0..).take_while(is_needed) {
+            peer = peer.min(self.ask_peers(arguments).parse().expect("the peer's time"));
+            for (isa, best) in &mut variants {
+                *best = best.min(ours(*isa));
+            }
+        }
+        print!("{title:<24} {:<9} {peer:7.0}", arguments[0]);
+        variants.iter().for_each(|(_, best)| print!(" {best:7.0} {:6.2}x", peer / best));
+        println!();
+    }
+
+    fn compare(&self, title: &str, arguments: &[&str], ours: &dyn Fn(Isa) -> f64) {
+        if is_wanted(arguments[0]) {
+            self.print_row(title, arguments, ours);
+        }
+    }
+
+    /// Compares a simulation with its replay, whose forces must be right.
+    fn compare_replay(&self, title: &str, arguments: &[&str]) {
+        let [peer, work, ..] = *arguments else { unreachable!("a peer and a work") };
+        if !is_wanted(peer) && !is_wanted(work) {
             return;
         }
-        let mut peer = || -> f64 {
-            let output = output_of(Command::new(&self.python).arg(&self.timer).args(arguments));
-            output.lines().last().unwrap().parse().unwrap()
-        };
-        let mut avx2 = || if Isa::Avx2.is_available() { ours(Isa::Avx2) } else { f64::INFINITY };
-        let (start, mut rounds, mut best) = (Instant::now(), 0, [f64::INFINITY; 3]);
-        while rounds < 5 || start.elapsed().as_secs_f64() < SECONDS_PER_ROW {
-            let times = best_of(1, [&mut peer, &mut || ours(Isa::widest()), &mut avx2]);
-            (best, rounds) = ([0, 1, 2].map(|k| best[k].min(times[k])), rounds + 1);
-        }
-        let [peer, widest, avx2] = best;
-        println!("{work:<24} {:<9} {peer:7.0} {widest:7.0} {:6.2}x {avx2:7.0}", arguments[0], peer / widest);
+        let threads = arguments.get(2).unwrap_or(&"1");
+        let folder = self.ask_peers(&["folder", work]);
+        self.print_row(title, arguments, &|isa| {
+            let options = [work, &folder, "--isa", isa.name(), "--threads", threads, "--check", "--json"];
+            let report = output_of(Command::new(&self.replay).args(options));
+            let report: serde_json::Value = serde_json::from_str(&report).expect("the replay's report");
+            report["ns_per_atom_step"].as_f64().expect("the replay's time")
+        });
     }
 }
 
@@ -72,23 +106,21 @@ fn npy(points: &[[f64; 3]]) -> NamedTempFile {
     file
 }
 
-fn compare_all(programs: &Programs) {
+fn compare_simulations(programs: &Programs) {
+    programs.compare_replay("argon, f32", &["gromacs", "argon"]);
+    programs.compare_replay("argon, f32, two threads", &["gromacs", "argon", "2"]);
+    programs.compare_replay("field, f32", &["gromacs", "field"]);
+    programs.compare_replay("ewald, f32", &["gromacs", "ewald"]);
+    programs.compare_replay("liquid, f64", &["lammps", "liquid"]);
+    programs.compare_replay("copper, f64", &["lammps", "copper"]);
+}
+
+fn compare_analyses(programs: &Programs) {
     let ((points, side), clustered) = (cube(POINTS), plummer(&mut Rng::with_seed(1), POINTS));
     let files = [npy(&points), npy(&clustered)];
     let [points_file, clustered_file] = files.each_ref().map(|file| file.path().to_str().unwrap());
     let search = |isa: Isa| Search::new(Domain::periodic([side; 3]).unwrap()).with_isa(isa).unwrap();
 
-    println!(
-        "{:<24} {:<9} {:>7} {:>7} {:>7} {:>7}",
-        "ns per particle",
-        "peer",
-        "",
-        Isa::widest(),
-        "ratio",
-        "avx2"
-    );
-    programs.compare("melt, f32", &["gromacs"], &|isa| programs.melt_ns("f32", isa));
-    programs.compare("melt, f64", &["lammps"], &|isa| programs.melt_ns("f64", isa));
     programs
         .compare("h and density, uniform", &["pynbody", points_file], &|isa| solved_density_ns(&points, isa));
     programs.compare("h and density, Plummer", &["pynbody", clustered_file], &|isa| {
@@ -115,8 +147,12 @@ fn compare_all(programs: &Programs) {
 }
 
 fn main() {
-    match Programs::from_environment() {
-        Some(programs) => on_threads(1, || compare_all(&programs)),
-        None => println!("NOT RUN: the comparison with peers; run benches/compare"),
-    }
+    let Some(programs) = Programs::from_environment() else {
+        return println!("NOT RUN: the comparison with peers; run benches/compare");
+    };
+    print!("{:<24} {:<17}", "ns per particle", "peer");
+    contestants().iter().for_each(|isa| print!(" {isa:>7} {:>7}", "ratio"));
+    println!();
+    compare_simulations(&programs);
+    on_threads(1, || compare_analyses(&programs));
 }

@@ -1,0 +1,41 @@
+//! Water in `f32`, with a conducting reaction field beyond the cut-off R:
+//!
+//! U(r) = f qᵢqⱼ (1/r + r²/2R³ − 3/2R), plus the Lennard-Jones potential.
+
+use pvl_runtime::Error;
+use pvl_runtime::prelude::*;
+
+use crate::water::{self, Atom, CUTOFF, lennard_jones};
+use crate::work::{Reference, Work};
+
+const REACTION: f32 = (1.0 / (CUTOFF * CUTOFF * CUTOFF)) as f32;
+
+#[pair_kernel(cutoff = CUTOFF, symmetric)]
+fn force(pair: Pair, i: &Atom, j: &Atom) -> Option<Opposite<Vec3>> {
+    let inv_r = pair.r.recip();
+    let inv_r2 = inv_r * inv_r;
+    let coulomb = i.charge * j.charge * (inv_r * inv_r2 - REACTION);
+    let force_over_r = i.dispersion * j.dispersion * lennard_jones(inv_r2) * inv_r2 + coulomb;
+    (i.molecule != j.molecule).then_some(Opposite(pair.d * force_over_r))
+}
+
+#[derive(Default)]
+pub struct Field {
+    atoms: Vec<Atom>,
+}
+
+impl Work for Field {
+    type Real = f32;
+    const REFERENCE: Reference = Reference::BruteForce {
+        cutoff: CUTOFF,
+        repulsion: |i, j, r| water::exact_repulsion(i, j, r, r.powi(-2) - r / CUTOFF.powi(3)),
+    };
+
+    fn place(&mut self, positions: &[[f64; 3]]) {
+        water::place(positions, &mut self.atoms);
+    }
+
+    fn forces(&mut self, search: &mut Search, forces: &mut Vec<Vec3>) -> Result<(), Error> {
+        search.run_into(force::kernel(), &self.atoms, forces)
+    }
+}
