@@ -27,7 +27,7 @@ def time_pvl(program: str, path: Path) -> float:
     elapsed = time.perf_counter() - start
     report = json.loads(output)
     assert report["particles"] == ROWS
-    return elapsed - report["seconds"]
+    return elapsed - float(report["seconds"])
 
 
 def time_numpy(path: Path, options: dict[str, Any]) -> float:
@@ -53,7 +53,7 @@ def main() -> None:
             path = Path(folder, name)
             path.write_text(header + "".join(row % tuple(position) for position in positions))
             rounds = [(time_pvl(program, path), time_numpy(path, options)) for _ in range(ROUNDS)]
-            ours, theirs = map(min, zip(*rounds))
+            ours, theirs = map(min, zip(*rounds, strict=True))
             print(f"{name:16}{ours:10.3f}{theirs:10.3f}{theirs / ours:8.2f}")
 
 
