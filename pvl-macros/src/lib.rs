@@ -1,16 +1,32 @@
 //! The procedural macros of pvl. Depend on `pvl-runtime`, which re-exports them.
 //!
-//! A function is parsed and checked (`kernel`, `helper`), its body is lowered to masked form (`lower`),
-//! and the result is emitted beside the original.
+//! `kernel` and `helper` take a function through four stages, which share one `form` of its body.
+//!
+//! | Stage | Modules | Result |
+//! |---|---|---|
+//! | parse | `parse`, `desugar` | the attribute and signature; the body as a form, with its names resolved |
+//! | check | `check` | errors for what cannot be vectorised; what to warn about |
+//! | lower | `lower` | masked code, split into the cache's fill, the work per target and the loop's body |
+//! | emit | `emit` | the items that stand beside the user's function |
+//!
+//! New syntax that can be spelt in older syntax needs only a rule in `desugar`. A new analysis, or a
+//! transformation, is a pass over the form.
 
+mod check;
 mod derive;
+mod desugar;
+mod emit;
 mod errors;
-mod gate;
+mod form;
 mod helper;
 mod kernel;
 mod lower;
+mod methods;
 mod names;
-mod precision;
+mod parse;
+#[cfg(test)]
+mod snapshot;
+mod syntax;
 
 use proc_macro::TokenStream;
 

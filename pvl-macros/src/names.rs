@@ -4,7 +4,8 @@
 
 use proc_macro2::{Span, TokenStream};
 use quote::format_ident;
-use syn::{GenericParam, Generics, Ident, parse_quote};
+use syn::ext::IdentExt;
+use syn::{GenericParam, Generics, Ident, Lifetime, Member, parse_quote};
 
 /// Like `quote!`, but the variables that it names are invisible to the user's code.
 macro_rules! code {
@@ -21,15 +22,32 @@ pub fn temporary(purpose: &str, number: usize) -> Ident {
     Ident::new(&format!("__{purpose}_{number}"), Span::mixed_site())
 }
 
+pub fn label(purpose: &str, number: usize) -> Lifetime {
+    Lifetime::new(&format!("'__{purpose}_{number}"), Span::mixed_site())
+}
+
 /// The name of a method's vector form. When the compiler says that there is none, it reads as advice.
 pub fn vector_form(method: &Ident) -> Ident {
     format_ident!("{}_marked_lanewise", method)
 }
 
+pub fn member_name(member: &Member) -> String {
+    match member {
+        Member::Named(name) => name.unraw().to_string(),
+        Member::Unnamed(index) => index.index.to_string(),
+    }
+}
+
+/// A field's name as a number, since a string cannot be a generic argument. This is the FNV-1a hash.
+pub fn field_key(name: &str) -> u64 {
+    name.bytes()
+        .fold(0xcbf2_9ce4_8422_2325, |hash, byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3))
+}
+
 /// Brings in the names that lowered code uses.
 pub fn imports() -> TokenStream {
     code! {
-        use ::pvl_runtime::__private::{self as __pvl, Candidates as _, Columns as _, MakeLanes as _, Slot as _, Splat as _, TableLength as _};
+        use ::pvl_runtime::__private::{self as __pvl, methods::*};
     }
 }
 
@@ -47,15 +65,4 @@ pub fn with_instruction_set(generics: &Generics) -> Generics {
     let parameter: GenericParam = parse_quote!(__S: ::pvl_runtime::__private::Simd);
     generics.params.insert(generics.lifetimes().count(), parameter);
     generics
-}
-
-/// Types and enum variants start with a capital; modules, functions and variables do not.
-pub fn is_capitalised(name: &Ident) -> bool {
-    name.to_string().starts_with(char::is_uppercase)
-}
-
-pub fn is_primitive_number(name: &Ident) -> bool {
-    ["f32", "f64", "u8", "u16", "u32", "u64", "usize", "i8", "i16", "i32", "i64", "isize"]
-        .iter()
-        .any(|number| name == number)
 }

@@ -153,12 +153,21 @@ pub mod __private {
         Collect, Components, CutoffRule, Geometry, Sums, Target, Terms, TermsOf, WordKind, one_sided, reach,
         returnable, two_sided, without_bins,
     };
+    pub use crate::kernel::{Difference, OfOtherFields, PositionField};
+    pub use crate::lanes::is_vector_form_of;
     pub use crate::lanes::{
         Argument, Cast, Compound, Equality, Gate, Gated, Layout, MakeLanes, Mask, NotLanewise, Pass,
         Primitive, Splat, TableLength, Varying, WordReader, WordWriter, cacheable, cast,
     };
     pub use crate::particles::{dimensions_of, point};
     pub use crate::simd::{Dispatch, Job, NoKernel, Scalar, Simd, targets};
+
+    /// The traits whose methods generated code calls, without their names.
+    pub mod methods {
+        pub use super::{
+            Candidates as _, Columns as _, MakeLanes as _, Slot as _, Splat as _, TableLength as _,
+        };
+    }
 
     pub mod remote {
         pub use crate::remote::*;

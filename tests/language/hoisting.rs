@@ -49,3 +49,32 @@ fn calls_on_the_target_run_once_for_it() {
     }
     assert_eq!(bare_loop::compare(invariants::kernel(&Default::default()), &samples, |_, _| 2.0), Ok(()));
 }
+
+fn counted_row<'a>(calls: &AtomicUsize, rows: &'a [Vec<usize>], index: usize) -> &'a [usize] {
+    calls.fetch_add(1, Relaxed);
+    &rows[index]
+}
+
+/// Lanes cannot hold a slice, so this compiles only because `pair.i` is uniform.
+#[pair_kernel(cutoff = 2.0)]
+fn excluding(pair: Pair, _: &Sample, _: &Sample, excluded: &[Vec<usize>], calls: &AtomicUsize) -> u32 {
+    let row = counted_row(calls, excluded, pair.i);
+    for &other in row {
+        if other == pair.j {
+            return 0;
+        }
+    }
+    assert!(pair.i < excluded.len(), "no row for {}", pair.i);
+    (excluded[pair.i].len() + pair.i) as u32
+}
+
+#[test]
+fn the_targets_index_is_uniform() {
+    let samples = samples();
+    let excluded: Vec<Vec<usize>> = (0..samples.len()).map(|i| (i..i + i % 9).collect()).collect();
+    let calls = AtomicUsize::new(0);
+    let kernel = excluding::kernel(&excluded, &calls);
+    FilledCache::new(kernel, &samples).run::<false>(Isa::widest(), &samples, &mut Vec::new()).unwrap();
+    assert_eq!(calls.load(Relaxed), samples.len());
+    assert_eq!(bare_loop::compare(kernel, &samples, |_, _| 2.0), Ok(()));
+}

@@ -10,6 +10,7 @@ mod helpers;
 mod hoisting;
 mod integers;
 mod interaction;
+mod items;
 mod masking;
 mod names;
 mod sample;

@@ -21,10 +21,10 @@ impl faulty {
     #[inline(always)]
     fn lanewise<S: Simd>(
         active: Mask<S>,
-        (mass, target, wrong_on): (Varying<f32, S>, Varying<usize, S>, &Isa),
+        (mass, target, wrong_on): (Varying<f32, S>, usize, &Isa),
     ) -> Varying<f32, S> {
         let simd = active.instruction_set();
-        let is_wrong = target.eq(Varying::splat(simd, VICTIM)) & Mask::splat(simd, S::ISA == *wrong_on);
+        let is_wrong = Mask::splat(simd, target == VICTIM && S::ISA == *wrong_on);
         is_wrong.select(mass * Varying::splat(simd, 1.001), mass)
     }
 }

@@ -4,7 +4,7 @@ use proc_macro2::TokenStream;
 use syn::{Data, DeriveInput};
 
 use super::{POSITION, has_flag};
-use crate::names::code;
+use crate::names::{code, field_key, member_name};
 
 pub fn particle(input: &DeriveInput) -> syn::Result<TokenStream> {
     let name = &input.ident;
@@ -36,7 +36,10 @@ pub fn particle(input: &DeriveInput) -> syn::Result<TokenStream> {
         }
     };
     let (impl_generics, type_generics, where_clause) = input.generics.split_for_impl();
+    let keys = marked.iter().map(|(member, _)| field_key(&member_name(member)));
     Ok(code! {
+        #(impl #impl_generics __pvl::PositionField<#keys> for #name #type_generics #where_clause {})*
+
         impl #impl_generics ::pvl_runtime::Particle for #name #type_generics #where_clause {
             const DIMENSIONS: usize = #dimensions;
 

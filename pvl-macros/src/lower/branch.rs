@@ -1,78 +1,108 @@
-//! `if`, `match`, `&&`, `||` and `return`. Where lanes disagree, both sides run, each under its mask.
+//! `if`, `match`, `&&` and `||`. Where lanes disagree, both sides run, each under its mask.
 
 use proc_macro2::TokenStream;
-use syn::{Arm, BinOp, Expr, ExprBinary, ExprIf, ExprLet, ExprMatch, ExprReturn, ExprTry, Pat, parse_quote};
+use syn::BinOp;
 
-use super::pattern::{self, split_guard};
-use super::scope::{Binding, exits, exits_of, mentions};
-use super::{Lowering, Use, blank, unwrapped};
+use super::expression::may_trap;
+use super::lanes::Lanes;
+use super::state::{Lowering, Use, if_any_lane};
+use crate::form::{Arm, Expr, Kind};
 use crate::names::code;
 
-/// Whether lowered code needs the mask of its own branch.
-fn reads_mask(lowered: &TokenStream) -> bool {
-    mentions(lowered, &syn::Ident::new("active", proc_macro2::Span::mixed_site()))
+/// One side of a branch.
+#[derive(Clone, Copy)]
+enum Side<'form> {
+    Code(&'form Expr),
+    /// What `&&` and `||` give without their right operand.
+    Answer(bool),
+    /// A missing `else`.
+    Nothing,
 }
 
-/// Whether a condition is a `let`, or a chain with one in it.
-pub fn binds(condition: &Expr) -> bool {
-    match unwrapped(condition) {
-        Expr::Binary(ExprBinary { left, op: BinOp::And(_), right, .. }) => binds(left) || binds(right),
-        other => matches!(other, Expr::Let(_)),
+impl Side<'_> {
+    fn has_exits(self) -> bool {
+        matches!(self, Self::Code(expr) if expr.has_exits())
     }
 }
 
-fn under_mask(mask: &TokenStream, branch: &TokenStream) -> TokenStream {
-    if reads_mask(branch) { code!({ let mut active = active & #mask; #branch }) } else { code!({ #branch }) }
+/// A side that only some lanes take.
+struct Masked {
+    /// The contents of a block.
+    code: TokenStream,
+    reads_mask: bool,
 }
 
-impl Lowering<'_> {
-    /// The contents of a block that evaluates `expr`.
-    fn arm(&mut self, expr: &Expr, usage: Use) -> TokenStream {
-        match (expr, usage) {
-            (Expr::Block(block), _) if block.label.is_none() => self.statements(&block.block.stmts, usage),
-            (_, Use::Value) => self.value(expr),
-            (_, Use::Effect) => self.effect(expr),
+impl Masked {
+    fn under(&self, mask: &TokenStream) -> TokenStream {
+        let code = &self.code;
+        if self.reads_mask { code!({ let mut active = active & #mask; #code }) } else { code!({ #code }) }
+    }
+}
+
+/// Whether the lowered expression is sure not to read `active`. A wrong "no" only declares an unused mask.
+fn ignores_mask(expr: &Expr) -> bool {
+    let is_plain = match &expr.kind {
+        _ if expr.is_uniform() && !matches!(expr.kind, Kind::Block(_)) => return true,
+        Kind::Cached(_) => return true,
+        Kind::Binary { left, operator: BinOp::Div(_) | BinOp::Rem(_), right } => !may_trap(left, right),
+        Kind::Variable { .. } | Kind::Field { .. } | Kind::Unary { .. } | Kind::Binary { .. } => true,
+        Kind::Method(_)
+        | Kind::Tuple(_)
+        | Kind::Array(_)
+        | Kind::Struct(_)
+        | Kind::Some(_)
+        | Kind::Block(_) => true,
+        _ => false,
+    };
+    is_plain && expr.kind.children().into_iter().all(ignores_mask)
+}
+
+impl Lowering {
+    /// The contents of a block that evaluates a side.
+    fn side(&mut self, side: Side, usage: Use) -> TokenStream {
+        match (side, usage) {
+            (Side::Code(Expr { kind: Kind::Block(block), .. }), _) => self.block(block, usage),
+            (Side::Code(expr), Use::Value) => self.value(expr).bare,
+            (Side::Code(expr), Use::Effect) => self.effect(expr),
+            (Side::Answer(answer), _) => code!(simd.splat(#answer)),
+            (Side::Nothing, _) => usage.blank().map(|blank| blank.bare).unwrap_or_default(),
         }
     }
 
-    fn masked(&mut self, usage: Use, lower: impl FnOnce(&mut Self) -> TokenStream) -> TokenStream {
-        self.conditionally(true, |this| this.skippable(usage, lower))
+    fn masked(&mut self, side: Side, usage: Use) -> Masked {
+        let lowered = self.conditionally(true, |this| this.measured(|this| this.side(side, usage)));
+        if lowered.is_skipped {
+            return Masked { code: if_any_lane(&lowered.code, usage), reads_mask: true };
+        }
+        Masked { code: lowered.code, reads_mask: matches!(side, Side::Code(expr) if !ignores_mask(expr)) }
     }
 
-    pub(super) fn if_else(&mut self, branch: &ExprIf, usage: Use) -> TokenStream {
-        let otherwise = branch.else_branch.as_ref().map(|(_, otherwise)| &**otherwise);
-        let lower_otherwise = |this: &mut Self| match otherwise {
-            Some(otherwise) => this.arm(otherwise, usage),
-            None => (usage == Use::Value).then(blank).unwrap_or_default(),
-        };
-        if binds(&branch.cond) {
-            let (then, otherwise) =
-                (&branch.then_branch, otherwise.map_or_else(|| code!({}), |otherwise| code!(#otherwise)));
-            let plain = match unwrapped(&branch.cond) {
-                Expr::Binary(ExprBinary { left, right, .. }) => {
-                    parse_quote!(if #left { if #right #then else #otherwise } else #otherwise)
-                }
-                Expr::Let(ExprLet { pat, expr, .. }) => {
-                    parse_quote!(match (#expr) { #pat => #then, _ => #otherwise })
-                }
-                other => other.clone(),
-            };
-            let lowered = self.arm(&plain, usage);
-            return code!({ #lowered });
-        }
-        if self.scope.is_uniform(&branch.cond) {
-            let condition = self.copied_scalar(&branch.cond);
-            let then = self.conditionally(false, |this| this.statements(&branch.then_branch.stmts, usage));
-            let otherwise = self.conditionally(false, lower_otherwise);
+    pub fn if_else(
+        &mut self,
+        condition: &Expr,
+        then: &Expr,
+        otherwise: Option<&Expr>,
+        usage: Use,
+    ) -> TokenStream {
+        self.branch(condition, Side::Code(then), otherwise.map_or(Side::Nothing, Side::Code), usage)
+    }
+
+    fn branch(&mut self, condition: &Expr, then: Side, otherwise: Side, usage: Use) -> TokenStream {
+        if condition.is_uniform() {
+            let condition = self.copied_scalar(condition);
+            let then = self.conditionally(false, |this| this.side(then, usage));
+            let otherwise = self.conditionally(false, |this| this.side(otherwise, usage));
             return code!(if #condition { #then } else { #otherwise });
         }
-
-        let condition = self.value(&branch.cond);
-        let then = self.masked(usage, |this| this.statements(&branch.then_branch.stmts, usage));
-        let lowered_otherwise = self.masked(usage, lower_otherwise);
-        if exits(&branch.then_branch.stmts).any()
-            || otherwise.is_some_and(|otherwise| exits_of(otherwise).any())
-        {
+        let has_exits = then.has_exits() || otherwise.has_exits();
+        let has_otherwise = !matches!(otherwise, Side::Nothing);
+        let condition = self.value(condition).bare;
+        let then = self.masked(then, usage);
+        let otherwise = self.masked(otherwise, usage);
+        if has_exits {
+            // Each side works on `active` itself, so that the lanes that leave stay switched off.
+            let then = then.code;
+            let otherwise = otherwise.code;
             let value = (usage == Use::Value).then(|| code!(condition.select(then, otherwise)));
             return code!({
                 let condition = #condition;
@@ -80,117 +110,50 @@ impl Lowering<'_> {
                 active = active & condition;
                 let then = { #then };
                 let through = ::core::mem::replace(&mut active, waiting);
-                let otherwise = { #lowered_otherwise };
+                let otherwise = { #otherwise };
                 active = active | through;
                 #value
             });
         }
-        let masked_then = under_mask(&code!(condition), &then);
-        let masked_otherwise = under_mask(&code!(!condition), &lowered_otherwise);
+        let then = then.under(&code!(condition));
+        let otherwise = otherwise.under(&code!(!condition));
         match usage {
-            Use::Value => {
-                code!({ let condition = #condition; condition.select(#masked_then, #masked_otherwise) })
-            }
-            Use::Effect if otherwise.is_none() => code!({ let condition = #condition; #masked_then }),
-            Use::Effect => code!({ let condition = #condition; #masked_then #masked_otherwise }),
+            Use::Value => code!({ let condition = #condition; condition.select(#then, #otherwise) }),
+            Use::Effect if has_otherwise => code!({ let condition = #condition; #then #otherwise }),
+            Use::Effect => code!({ let condition = #condition; #then }),
         }
     }
 
-    pub(super) fn short_circuit(&mut self, ExprBinary { left, op, right, .. }: &ExprBinary) -> TokenStream {
-        let is_and = matches!(op, BinOp::And(_));
-        if self.scope.is_uniform(left) || exits_of(right).any() {
-            let branch = if is_and {
-                parse_quote!(if (#left) { (#right) } else { false })
+    pub fn short_circuit(&mut self, left: &Expr, is_and: bool, right: &Expr) -> Lanes {
+        if left.is_uniform() || right.has_exits() {
+            return Lanes::loose(if is_and {
+                self.branch(left, Side::Code(right), Side::Answer(false), Use::Value)
             } else {
-                parse_quote!(if (#left) { true } else { (#right) })
-            };
-            let lowered = self.if_else(&branch, Use::Value);
-            return code!((#lowered));
-        }
-        let (left, right) = (self.value(left), self.masked(Use::Value, |this| this.value(right)));
-        let (operator, undecided) = if is_and { (code!(&), code!(left)) } else { (code!(|), code!(!left)) };
-        if !reads_mask(&right) {
-            return code!((#left #operator #right));
-        }
-        let right = under_mask(&undecided, &right);
-        code!(({ let left = #left; left #operator #right }))
-    }
-
-    pub(super) fn match_arms(
-        &mut self,
-        ExprMatch { expr: scrutinee, arms, .. }: &ExprMatch,
-        usage: Use,
-    ) -> TokenStream {
-        let guards_are_uniform = arms
-            .iter()
-            .filter_map(|arm| split_guard(&arm.pat).1)
-            .all(|guard| self.scope.is_uniform(guard) && !binds(guard));
-        if !(self.scope.is_uniform(scrutinee) && guards_are_uniform) {
-            return self.varying_match(scrutinee, arms, usage);
-        }
-        let scrutinee = self.scalar(scrutinee);
-        let arms = arms.iter().map(|Arm { pat, body, .. }| {
-            self.conditionally(false, |this| {
-                let (pattern, guard) = split_guard(pat);
-                guard.map(|guard| this.scalar(guard));
-                this.scope.bind_pattern(pattern, Binding::Uniform);
-                let body = this.arm(body, usage);
-                code!(#pat => { #body })
-            })
-        });
-        let arms: Vec<_> = arms.collect();
-        code!(match #scrutinee { #(#arms)* })
-    }
-
-    /// Rewrites a `match` as a chain of `if`s. The compiler has checked that the last arm takes the rest.
-    fn varying_match(&mut self, scrutinee: &Expr, arms: &[Arm], usage: Use) -> TokenStream {
-        let (name, scope) = (self.temporary("matched"), self.scope.enter());
-        let value = self.value(scrutinee);
-        let binding = self.bind_varying(&parse_quote!(#name), &value);
-        let mut chain: Option<Expr> = None;
-        for Arm { pat, body, .. } in arms.iter().rev() {
-            let (pat, guard) = split_guard(pat);
-            let pattern::Taken { test, bindings } =
-                pattern::take_apart(pat, &parse_quote!(#name), self.errors);
-            if let Some(guard) = guard.filter(|guard| binds(guard)) {
-                self.scope.leave(scope);
-                return self
-                    .refuse(guard, "a guard cannot bind variables here; put the `if let` inside the arm");
-            }
-            let guard = guard.map(|guard| code!(&& ({ #(#bindings)* (#guard) })));
-            chain = Some(match chain {
-                Some(rest) => parse_quote!(if (#test) #guard { #(#bindings)* #body } else { #rest }),
-                None => parse_quote!({ #(#bindings)* #body }),
+                self.branch(left, Side::Answer(true), Side::Code(right), Use::Value)
             });
         }
-        let lowered = chain.map(|chain| self.arm(&chain, usage));
-        self.scope.leave(scope);
-        code!({ #binding #lowered })
+        let left = self.value(left);
+        let right = self.masked(Side::Code(right), Use::Value);
+        let operator = if is_and { code!(&) } else { code!(|) };
+        let operand = right.under(&if is_and { code!(left) } else { code!(!left) });
+        if !right.reads_mask {
+            return Lanes::loose(code!(#left #operator #operand));
+        }
+        let left = left.bare;
+        Lanes::loose(code!({ let left = #left; left #operator #operand }))
     }
 
-    pub(super) fn let_else(&mut self, pattern: &Pat, value: &Expr, otherwise: &Expr) -> TokenStream {
-        let (name, value) = (self.temporary("matched"), self.value(value));
-        let binding = self.bind_varying(&parse_quote!(#name), &value);
-        let pattern::Taken { test, bindings } =
-            pattern::take_apart(pattern, &parse_quote!(#name), self.errors);
-        let exit = self.effect(&parse_quote!(if !(#test) #otherwise));
-        let bindings = self.bind_parts(&bindings);
-        code!(#binding #exit #bindings)
-    }
-
-    pub(super) fn question_mark(&mut self, ExprTry { expr, .. }: &ExprTry) -> TokenStream {
-        let name = self.temporary("present");
-        self.value(&parse_quote!(match (#expr) { Some(#name) => #name, None => return ::core::option::Option::None }))
-    }
-
-    /// Switches the active lanes off, after `record` has noted where they go.
-    pub(super) fn leave(&mut self, record: &TokenStream) -> TokenStream {
-        (self.may_have_left, self.unconditional) = (true, false);
-        code!(#record active = __pvl::Mask::none(simd);)
-    }
-
-    pub(super) fn early_return(&mut self, exit: &ExprReturn) -> TokenStream {
-        let value = exit.expr.as_ref().map_or_else(blank, |value| self.value(value));
-        self.leave(&code!(let value = #value; returned.assign(active, value);))
+    pub fn uniform_match(&mut self, scrutinee: &Expr, arms: &[Arm], usage: Use) -> TokenStream {
+        let scrutinee = self.scalar(scrutinee);
+        let mut lowered = TokenStream::new();
+        for Arm { pattern, guard, body } in arms {
+            if let Some(guard) = guard {
+                // The pattern has the guard's tokens, so this only adds its cost.
+                self.scalar(guard);
+            }
+            let body = self.conditionally(false, |this| this.side(Side::Code(body), usage));
+            lowered.extend(code!(#pattern => { #body }));
+        }
+        code!(match #scrutinee { #lowered })
     }
 }

@@ -1,161 +1,107 @@
-//! Moves work that depends only on the target or the parameters out of the loop.
+//! Uniform code. What depends only on the target or the parameters moves out of the loop.
 //!
-//! The compiler would not: it cannot move a call, or a load from `i`, out of the branch that has it.
+//! The compiler would not move it: it cannot take a call, or a load from `i`, out of the branch that has it.
 
 use proc_macro2::TokenStream;
 use quote::ToTokens;
-use syn::{BinOp, Expr, ExprCall, ExprLit, Ident, Lit, Local, Stmt};
+use syn::Ident;
 
-use super::call::{cast_target, is_real_conversion};
-use super::scope::{Binding, bindings, contains, mentions};
-use super::{Lowering, methods, unwrapped};
-use crate::names::{code, is_capitalised};
+use super::lanes::Lanes;
+use super::state::{Hoisted, Lowering, MUST_SKIP};
+use crate::form::{Action, Dependence, Expr, Kind, Role, Statement, UniformLet};
+use crate::names::code;
+use crate::syntax::names_in;
 
-impl Lowering<'_> {
-    /// Hoists a `let` of the kernel's top level, unless that would change what a name means in the
-    /// statements `kept` before it.
-    pub(super) fn hoist_let(&mut self, local: &Local, kept: &[&Stmt]) -> bool {
-        let Some(value) = self.uniform_initialiser(local) else { return false };
-        let shadows = bindings(&local.pat).iter().any(|binding| {
-            matches!(self.scope.get(&binding.ident), Some(Binding::Pair | Binding::Source))
-                || kept.iter().any(|statement| mentions(statement, &binding.ident))
-        });
-        let movable = !shadows
-            && self.scope.dependence(value).is_loop_invariant()
-            && (self.unconditional || is_harmless(value));
-        let Some(hoisted) = self.hoisted.as_mut().filter(|_| movable) else { return false };
-        hoisted.push(local.to_token_stream());
-        self.scope.bind_pattern(&local.pat, Binding::PerTarget);
+impl Hoisted {
+    /// Whether all that the code names is in sight before the loop.
+    fn can_take(&self, depends: &Dependence) -> bool {
+        let is_in_sight = |role, id| {
+            matches!(role, Role::Parameter | Role::Target | Role::TargetIndex) || self.variables.contains(id)
+        };
+        depends.exits.is_empty()
+            && depends.variables.iter().all(|variable| is_in_sight(variable.role, &variable.id))
+            && depends.items.iter().all(|&block| Some(block) == self.block)
+    }
+
+    fn can_take_let(&self, local: &UniformLet) -> bool {
+        self.can_take(&local.depends)
+            && !local.bindings.iter().any(|binding| self.names_in_loop.contains(&binding.name))
+    }
+}
+
+impl Lowering {
+    /// Hoists a statement of a kernel's top level if it can.
+    pub fn hoist_statement(&mut self, statement: &Statement) -> bool {
+        let Some(hoisted) = self.kernel.as_mut().map(|kernel| &mut kernel.hoisted) else { return false };
+        match &statement.action {
+            Action::Item if hoisted.block.is_some() => hoisted.items.extend(statement.syntax.clone()),
+            Action::UniformLet(local)
+                if hoisted.can_take_let(local) && (self.unconditional || local.value.is_harmless()) =>
+            {
+                hoisted.statements.push(statement.syntax.clone());
+                hoisted.variables.extend(local.bindings.iter().map(|binding| binding.variable.id));
+            }
+            _ => {
+                hoisted.names_in_loop.extend(names_in(&statement.syntax));
+                return false;
+            }
+        }
         true
     }
 
-    fn is_invariant_call(&self, expr: &Expr) -> bool {
-        self.scope.dependence(expr).is_loop_invariant() && has_opaque_call(expr)
+    fn is_invariant(&self, expr: &Expr) -> bool {
+        self.kernel.as_ref().is_some_and(|kernel| kernel.hoisted.can_take(&expr.depends))
     }
 
-    /// Hoists a call that every pair makes, and returns the variable that holds its value.
-    fn hoist_call(&mut self, expr: &Expr) -> Option<Ident> {
-        if self.hoisted.is_none() || !self.unconditional || !self.is_invariant_call(expr) {
-            return None;
-        }
+    /// Declares a variable before the loop.
+    fn hoist(&mut self, mutability: Option<TokenStream>, value: &TokenStream) -> Ident {
         let name = self.temporary("invariant");
-        self.hoisted.as_mut()?.push(code!(let #name = #expr;));
-        Some(name)
+        if let Some(kernel) = &mut self.kernel {
+            kernel.hoisted.statements.push(code!(let #mutability #name = #value;));
+        }
+        name
+    }
+
+    /// A uniform expression that stays a scalar, where it is.
+    pub fn scalar(&mut self, expr: &Expr) -> TokenStream {
+        self.cost += if expr.is_harmless() { 0 } else { MUST_SKIP };
+        expr.syntax.to_token_stream()
     }
 
     /// A uniform condition or argument. It is `Copy`, so one value can serve the whole loop.
-    pub(super) fn copied_scalar(&mut self, expr: &Expr) -> TokenStream {
-        self.hoist_call(expr).map_or_else(|| self.scalar(expr), ToTokens::into_token_stream)
+    pub fn copied_scalar(&mut self, expr: &Expr) -> TokenStream {
+        if self.unconditional && self.is_invariant(expr) && expr.has_opaque_call() {
+            return self.hoist(None, &expr.syntax.to_token_stream()).into_token_stream();
+        }
+        self.scalar(expr)
     }
 
     /// A uniform expression in every lane.
-    pub(super) fn splat(&mut self, expr: &Expr) -> TokenStream {
-        let bare = unwrapped(expr);
-        // A variable may hold a reference, as `self` does.
-        if self.scope.variable(bare).is_some()
-            || matches!(bare, Expr::Path(path) if path.path.is_ident("self"))
-        {
-            return code!(at expr => #bare.in_every_lane(simd));
+    pub fn splat(&mut self, expr: &Expr) -> Lanes {
+        let place = &expr.syntax;
+        let bare = expr.bare();
+        match &expr.kind {
+            // A variable may hold a reference, as `self` does.
+            Kind::Variable { .. } => return Lanes::tight(code!(at place => #bare.in_every_lane(simd))),
+            Kind::Borrow { value, is_mutable: false } => return self.splat(value),
+            _ => {}
         }
-        let reads_memory = contains(bare, |part| matches!(part, Expr::Field(_) | Expr::Index(_)));
-        let is_movable = self.scope.dependence(bare).is_loop_invariant()
-            && (reads_memory || has_opaque_call(bare))
-            && (self.unconditional || is_harmless(bare));
-        if is_movable && self.hoisted.is_some() {
-            let (name, value) = (self.temporary("invariant"), code!(at expr => simd.splat(#bare)));
-            self.hoisted.iter_mut().for_each(|hoisted| hoisted.push(code!(let #name = #value;)));
-            return name.into_token_stream();
+        let splat = code!(at place => simd.splat(#bare));
+        let is_invariant = self.is_invariant(expr);
+        let is_worth_moving = expr.reads_memory() || expr.has_opaque_call();
+        if is_invariant && is_worth_moving && (self.unconditional || expr.is_harmless()) {
+            return Lanes::tight(self.hoist(None, &splat).into_token_stream());
         }
-        if is_harmless(bare) {
-            return code!(at expr => simd.splat(#bare));
+        if expr.is_harmless() {
+            return Lanes::tight(splat);
         }
-        let (name, is_invariant) = (self.temporary("invariant"), self.is_invariant_call(bare));
-        let value = match self.hoisted.as_mut().filter(|_| is_invariant) {
+        self.cost += MUST_SKIP;
+        if is_invariant && expr.has_opaque_call() {
             // The branch may be what makes the call valid, so it waits for the first pair that gets here.
-            Some(hoisted) => {
-                hoisted.push(code!(let mut #name = ::core::option::Option::None;));
-                code!(*#name.get_or_insert_with(|| #bare))
-            }
-            None => bare.to_token_stream(),
-        };
-        self.only_if_active(code!(at expr => simd.splat(#value)))
-    }
-
-    /// A uniform expression that stays a scalar.
-    pub(super) fn scalar(&mut self, expr: &Expr) -> TokenStream {
-        self.cost += if is_harmless(expr) { 0 } else { super::MUST_SKIP };
-        expr.to_token_stream()
-    }
-}
-
-/// `T::of(..)`, a generic cast, or a constructor such as `Total(..)`.
-fn only_repackages(call: &ExprCall) -> bool {
-    let Expr::Path(path) = &*call.func else { return false };
-    is_real_conversion(call)
-        || cast_target(&path.path).is_some()
-        || path.path.segments.last().is_some_and(|last| is_capitalised(&last.ident))
-}
-
-fn has_opaque_call(expr: &Expr) -> bool {
-    contains(expr, |part| match part {
-        Expr::Call(call) => !only_repackages(call),
-        Expr::MethodCall(call) => methods::cost(&call.method).is_none() && call.method != "len",
-        _ => false,
-    })
-}
-
-/// Whether the syntax alone shows that the value is a float, whose arithmetic cannot panic.
-pub fn is_float(expr: &Expr) -> bool {
-    match unwrapped(expr) {
-        Expr::Lit(ExprLit { lit: Lit::Float(_), .. }) => true,
-        Expr::Unary(unary) => is_float(&unary.expr),
-        Expr::Binary(binary) => {
-            is_arithmetic(binary.op) && (is_float(&binary.left) || is_float(&binary.right))
+            let name = self.hoist(Some(code!(mut)), &code!(::core::option::Option::None));
+            let value = code!(*#name.get_or_insert_with(|| #bare));
+            return Lanes::tight(code!(at place => simd.splat(#value)));
         }
-        Expr::MethodCall(call) => methods::is_float_only(&call.method),
-        Expr::Call(call) => is_real_conversion(call),
-        _ => false,
-    }
-}
-
-fn is_arithmetic(operator: BinOp) -> bool {
-    matches!(
-        operator,
-        BinOp::Add(_)
-            | BinOp::Sub(_)
-            | BinOp::Mul(_)
-            | BinOp::Div(_)
-            | BinOp::Rem(_)
-            | BinOp::Shl(_)
-            | BinOp::Shr(_)
-    )
-}
-
-/// Whether a uniform expression can be evaluated though no pair needs it: it cannot panic.
-pub fn is_harmless(expr: &Expr) -> bool {
-    match unwrapped(expr) {
-        Expr::Lit(_) | Expr::Path(_) | Expr::Const(_) => true,
-        Expr::Field(field) => is_harmless(&field.base),
-        Expr::Reference(reference) => is_harmless(&reference.expr),
-        Expr::Cast(cast) => is_harmless(&cast.expr),
-        Expr::Unary(unary) => {
-            let can_overflow = matches!(unary.op, syn::UnOp::Neg(_))
-                && !is_float(expr)
-                && !matches!(*unary.expr, Expr::Lit(_));
-            !can_overflow && is_harmless(&unary.expr)
-        }
-        Expr::Binary(binary) => {
-            (!is_arithmetic(binary.op) || is_float(expr))
-                && is_harmless(&binary.left)
-                && is_harmless(&binary.right)
-        }
-        Expr::MethodCall(call) => {
-            is_float(expr) && is_harmless(&call.receiver) && call.args.iter().all(is_harmless)
-        }
-        Expr::Call(call) => only_repackages(call) && call.args.iter().all(is_harmless),
-        Expr::Tuple(syn::ExprTuple { elems, .. }) | Expr::Array(syn::ExprArray { elems, .. }) => {
-            elems.iter().all(is_harmless)
-        }
-        _ => false,
+        Lanes::tight(splat)
     }
 }

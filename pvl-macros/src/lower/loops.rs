@@ -1,49 +1,63 @@
-//! Loops. They run until no lane is left in them; a lane that leaves waits, switched off, for the rest.
+//! Loops and exits. A loop runs until no lane is left in it; a lane that leaves waits, switched off.
 
 use proc_macro2::TokenStream;
-use syn::{
-    Block, Expr, ExprBlock, ExprBreak, ExprContinue, ExprForLoop, ExprLoop, ExprWhile, Ident, Label,
-    Lifetime, RangeLimits, parse_quote,
-};
 
-use super::scope::{Binding, bindings, exits};
-use super::{Lowering, MUST_SKIP, Use, unwrapped};
+use super::lanes::Lanes;
+use super::state::{LoopMasks, Lowering, MUST_SKIP, Use};
+use crate::form::{Block, Expr, Head, Id, Item, Kind, Loop, Range};
 use crate::names::code;
 
-/// A loop or labelled block that is being lowered, with the variables that its exits write.
-#[derive(Clone)]
-pub struct Loop {
-    label: Option<Lifetime>,
-    is_block: bool,
-    /// The lanes that have left it.
-    finished: Ident,
-    /// The lanes that wait for its next round.
-    continued: Ident,
-    /// The values of `break`, if they are used.
-    value: Option<Ident>,
+/// Lets the lanes for which `condition` is false leave the loop.
+fn keep_only(condition: &TokenStream, LoopMasks { finished, .. }: &LoopMasks) -> TokenStream {
+    code! {
+        let condition = #condition;
+        #finished = #finished | active & !condition;
+        active = active & condition;
+    }
 }
 
-impl Lowering<'_> {
+impl Lowering {
+    pub fn repeat(&mut self, repeat: &Loop, usage: Use) -> TokenStream {
+        let Loop { id, head, body } = repeat;
+        let statements = match head {
+            Head::Once => return self.labelled_block(*id, body, usage),
+            Head::Forever => {
+                return self.with_exits(*id, usage, |this, masks| {
+                    let round = this.round(body, masks);
+                    code!(loop { #round })
+                });
+            }
+            Head::While(condition) => self.with_exits(*id, Use::Effect, |this, masks| {
+                let condition = this.skippable_value(|this| this.value(condition));
+                let test = keep_only(&condition.bare, masks);
+                let round = this.round(body, masks);
+                code!(loop { #test #round })
+            }),
+            Head::For { items, item } => match &items.kind {
+                Kind::Range(range) if !items.is_uniform() => self.varying_range(repeat, range, item),
+                _ => self.for_loop(repeat, items, item),
+            },
+        };
+        let blank = usage.blank();
+        code!({ #statements #blank })
+    }
+
     /// Lowers the inside of a loop, and declares and settles the masks around it.
     fn with_exits(
         &mut self,
-        label: Option<&Label>,
-        is_block: bool,
+        id: Id,
         usage: Use,
-        inside: impl FnOnce(&mut Self, &Loop) -> TokenStream,
+        inside: impl FnOnce(&mut Self, &LoopMasks) -> TokenStream,
     ) -> TokenStream {
-        let exits = Loop {
-            label: label.map(|label| label.name.clone()),
-            is_block,
+        let masks = LoopMasks {
             finished: self.temporary("finished"),
             continued: self.temporary("continued"),
             value: (usage == Use::Value).then(|| self.temporary("value")),
         };
-        self.loops.push(exits.clone());
-        let inside = self.conditionally(true, |this| inside(this, &exits));
-        self.loops.pop();
+        self.loops.insert(id, masks.clone());
+        let inside = self.conditionally(true, |this| inside(this, &masks));
         self.cost += MUST_SKIP;
-        let (finished, value) = (&exits.finished, &exits.value);
+        let LoopMasks { finished, value, .. } = masks;
         let declared = value.as_ref().map(|value| code!(let mut #value = simd.blank();));
         code!({
             let mut #finished = __pvl::Mask::none(simd);
@@ -55,9 +69,9 @@ impl Lowering<'_> {
     }
 
     /// One round of a loop, which ends the loop if no lane is left.
-    fn round(&mut self, body: &Block, Loop { continued, .. }: &Loop) -> TokenStream {
+    fn round(&mut self, body: &Block, LoopMasks { continued, .. }: &LoopMasks) -> TokenStream {
         let had_left = std::mem::take(&mut self.may_have_left);
-        let body = self.statements(&body.stmts, Use::Effect);
+        let body = self.block(body, Use::Effect);
         self.may_have_left |= had_left;
         code! {
             if !active.any() { break; }
@@ -67,82 +81,56 @@ impl Lowering<'_> {
         }
     }
 
-    /// Lets the lanes for which `condition` is false leave the loop.
-    fn keep_only(condition: &TokenStream, Loop { finished, .. }: &Loop) -> TokenStream {
-        code! {
-            let condition = #condition;
-            #finished = #finished | active & !condition;
-            active = active & condition;
+    fn bind_item(&mut self, item: &Item, value: &TokenStream) -> TokenStream {
+        match item {
+            Item::Uniform(pattern) => code!(let #pattern = item;),
+            Item::Varying(binding) => {
+                let pattern = self.declare(binding);
+                code!(let #pattern = #value;)
+            }
         }
     }
 
-    pub(super) fn endless_loop(&mut self, endless: &ExprLoop, usage: Use) -> TokenStream {
-        self.with_exits(endless.label.as_ref(), false, usage, |this, exits| {
-            let round = this.round(&endless.body, exits);
-            code!(loop { #round })
-        })
-    }
-
-    pub(super) fn while_loop(&mut self, ExprWhile { label, cond, body, .. }: &ExprWhile) -> TokenStream {
-        if super::branch::binds(cond) {
-            return self
-                .endless_loop(&parse_quote!(#label loop { if #cond #body else { break } }), Use::Effect);
-        }
-        self.with_exits(label.as_ref(), false, Use::Effect, |this, exits| {
-            let condition = this.skippable(Use::Value, |this| this.value(cond));
-            let (test, round) = (Self::keep_only(&condition, exits), this.round(body, exits));
-            code!(loop { #test #round })
-        })
-    }
-
-    pub(super) fn for_loop(&mut self, each: &ExprForLoop) -> TokenStream {
-        let ExprForLoop { label, pat, expr: items, body, .. } = each;
-        let is_uniform = self.scope.is_uniform(items);
-        if let (false, Expr::Range(range)) = (is_uniform, unwrapped(items)) {
-            return self.varying_range(each, range);
-        }
-        let items = if is_uniform {
+    /// A loop over a uniform iterator or a varying array, which makes the same rounds in every lane.
+    fn for_loop(&mut self, Loop { id, body, .. }: &Loop, items: &Expr, item: &Item) -> TokenStream {
+        let value = if items.is_uniform() { code!(item.in_every_lane(simd)) } else { code!(item) };
+        let items = if items.is_uniform() {
             self.scalar(items)
         } else {
             let array = self.value(items);
             code!(#array.into_parts())
         };
-        let bind_item = |this: &mut Self| {
-            if is_uniform && bindings(pat).iter().all(|binding| binding.mutability.is_none()) {
-                this.scope.bind_pattern(pat, Binding::Uniform);
-                return code!(let #pat = item;);
-            }
-            this.bind_varying(pat, &if is_uniform { code!(item.in_every_lane(simd)) } else { code!(item) })
-        };
-        if exits(&body.stmts).any() {
-            return self.with_exits(label.as_ref(), false, Use::Effect, |this, exits| {
-                let (item, round) = (bind_item(this), this.round(body, exits));
+        if body.has_exits() {
+            return self.with_exits(*id, Use::Effect, |this, masks| {
+                let item = this.bind_item(item, &value);
+                let round = this.round(body, masks);
                 code!(for item in #items { #item #round })
             });
         }
         // All lanes make every round, so no mask changes.
         self.cost += MUST_SKIP;
         self.conditionally(false, |this| {
-            let (item, body) = (bind_item(this), this.statements(&body.stmts, Use::Effect));
-            code!(for item in #items { #item #body })
+            let item = this.bind_item(item, &value);
+            let body = this.block(body, Use::Effect);
+            code!(for item in #items { #item { #body } })
         })
     }
 
-    fn varying_range(&mut self, each: &ExprForLoop, range: &syn::ExprRange) -> TokenStream {
-        let Some(start) = &range.start else { return self.refuse(range, "give this range a start") };
-        let (start, end) = (self.value(start), range.end.as_ref().map(|end| self.value(end)));
-        let first_round = match (&end, range.limits) {
-            (None, _) => code!(active),
-            (Some(_), RangeLimits::HalfOpen(_)) => code!(next.lt(end)),
-            (Some(_), RangeLimits::Closed(_)) => code!(next.le(end)),
+    fn varying_range(&mut self, Loop { id, body, .. }: &Loop, range: &Range, item: &Item) -> TokenStream {
+        let start = self.value(range.start.as_ref().expect("the check refuses a range without a start")).bare;
+        let end = range.end.as_ref().map(|end| self.value(end).bare);
+        let first_round = match end {
+            None => code!(active),
+            Some(_) if range.is_closed => code!(next.le(end)),
+            Some(_) => code!(next.lt(end)),
         };
         // A closed range may end at the largest integer, so it is tested before the increment.
-        let next_round =
-            if let RangeLimits::Closed(_) = range.limits { code!(item.lt(end)) } else { first_round.clone() };
+        let next_round = if range.is_closed { code!(item.lt(end)) } else { first_round.clone() };
         let end = end.map(|end| code!(let end = #end;));
-        let rounds = self.with_exits(each.label.as_ref(), false, Use::Effect, |this, exits| {
-            let test = Self::keep_only(&code!(more), exits);
-            let (item, round) = (this.bind_varying(&each.pat, &code!(item)), this.round(&each.body, exits));
+        let rounds = self.with_exits(*id, Use::Effect, |this, masks| {
+            let test = keep_only(&code!(more), masks);
+            let item = this.bind_item(item, &code!(item));
+            let round = this.round(body, masks);
             code!(loop {
                 #test
                 let item = next;
@@ -155,10 +143,10 @@ impl Lowering<'_> {
         code!(let mut next = #start; #end let mut more = #first_round; #rounds)
     }
 
-    pub(super) fn labelled_block(&mut self, block: &ExprBlock, usage: Use) -> TokenStream {
-        self.with_exits(block.label.as_ref(), true, usage, |this, exits| {
-            let body = this.statements(&block.block.stmts, usage);
-            match &exits.value {
+    fn labelled_block(&mut self, id: Id, body: &Block, usage: Use) -> TokenStream {
+        self.with_exits(id, usage, |this, masks| {
+            let body = this.block(body, usage);
+            match &masks.value {
                 Some(values) => {
                     code!(let value = { #body }; __pvl::Varying::assign(&mut #values, active, value);)
                 }
@@ -167,22 +155,15 @@ impl Lowering<'_> {
         })
     }
 
-    /// `None` leaves a stray `break` to the scalar function's own error.
-    fn exits_of_loop(&self, label: Option<&Lifetime>) -> Option<Loop> {
-        self.loops
-            .iter()
-            .rev()
-            .find(|exits| if label.is_some() { exits.label.as_ref() == label } else { !exits.is_block })
-            .cloned()
-    }
-
-    pub(super) fn break_loop(&mut self, exit: &ExprBreak) -> TokenStream {
-        let Some(Loop { finished, value: values, .. }) = self.exits_of_loop(exit.label.as_ref()) else {
-            return TokenStream::new();
-        };
-        let value = match (&exit.expr, values) {
+    pub fn break_to(&mut self, to: Id, value: Option<&Expr>) -> TokenStream {
+        if to == Id::FUNCTION {
+            let value = value.map_or_else(Lanes::blank, |value| self.value(value)).bare;
+            return self.leave(&code!(let value = #value; returned.assign(active, value);));
+        }
+        let LoopMasks { finished, value: values, .. } = self.loops[&to].clone();
+        let value = match (value, values) {
             (Some(value), Some(values)) => {
-                let value = self.value(value);
+                let value = self.value(value).bare;
                 code!(let value = #value; __pvl::Varying::assign(&mut #values, active, value);)
             }
             (Some(value), None) => self.effect(value),
@@ -191,10 +172,15 @@ impl Lowering<'_> {
         self.leave(&code!(#value #finished = #finished | active;))
     }
 
-    pub(super) fn continue_loop(&mut self, exit: &ExprContinue) -> TokenStream {
-        let Some(Loop { continued, .. }) = self.exits_of_loop(exit.label.as_ref()) else {
-            return TokenStream::new();
-        };
+    pub fn continue_to(&mut self, to: Id) -> TokenStream {
+        let continued = self.loops[&to].continued.clone();
         self.leave(&code!(#continued = #continued | active;))
+    }
+
+    /// Switches the active lanes off, after `record` has noted where they go.
+    fn leave(&mut self, record: &TokenStream) -> TokenStream {
+        self.may_have_left = true;
+        self.unconditional = false;
+        code!(#record active = __pvl::Mask::none(simd);)
     }
 }

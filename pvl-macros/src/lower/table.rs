@@ -1,104 +1,102 @@
 //! Indexing: into a table that all lanes share, and into an array that each lane has.
 
 use proc_macro2::TokenStream;
+use quote::ToTokens;
+use syn::Ident;
 use syn::spanned::Spanned;
-use syn::{Expr, ExprIndex, Ident};
 
-use super::{Lowering, unwrapped};
+use super::lanes::Lanes;
+use super::state::{Lowering, MUST_SKIP};
+use crate::form::{Expr, Kind};
 use crate::names::code;
 
-/// An access such as `table[a][b].field`, with each varying index replaced by a variable.
+/// The cost of picking each lane's element from a short array.
+const VARYING_ELEMENT: usize = 8;
+
+/// The varying indices of an access such as `table[a][b].field`.
 #[derive(Default)]
 struct Access {
-    indices: Vec<(Ident, TokenStream)>,
+    /// The variables that stand for them in the scalar code.
+    names: Vec<Ident>,
+    indices: Vec<TokenStream>,
     /// The table that the only varying index goes into, if nothing after it can panic.
     plain_table: Option<TokenStream>,
 }
 
 /// Calls a method of `active` in the user's name, so that a panic gives the line of `place`.
-pub(super) fn checked_call(
-    method: &str,
-    place: &impl quote::ToTokens,
-    arguments: &TokenStream,
-) -> TokenStream {
-    let (active, method) = (code!(at place => active), Ident::new(method, place.span()));
+pub fn checked_call(method: &str, place: &syn::Expr, arguments: &TokenStream) -> TokenStream {
+    let active = code!(at place => active);
+    let method = Ident::new(method, place.span());
     quote::quote_spanned!(place.span()=> #active.#method(#arguments))
 }
 
-impl Lowering<'_> {
-    fn is_table_access(&self, expr: &Expr) -> bool {
-        match unwrapped(expr) {
-            Expr::Index(index) => self.scope.is_uniform(&index.expr) || self.is_table_access(&index.expr),
-            Expr::Field(field) => self.is_table_access(&field.base),
-            Expr::MethodCall(call) => {
-                call.method == "len" && call.args.is_empty() && self.is_table_access(&call.receiver)
-            }
-            _ => false,
-        }
-    }
-
-    fn scalar_access(&mut self, expr: &Expr, access: &mut Access) -> TokenStream {
-        match unwrapped(expr) {
-            Expr::Index(ExprIndex { expr: table, index, .. }) if !self.scope.is_uniform(expr) => {
-                let table = self.scalar_access(table, access);
-                access.plain_table = None;
-                if self.scope.is_uniform(index) {
-                    return code!(at expr => #table[#index]);
-                }
-                let is_one_number = !matches!(unwrapped(index), Expr::Tuple(_) | Expr::Array(_));
-                access.plain_table = (access.indices.is_empty() && is_one_number).then(|| table.clone());
-                let name = self.temporary("index");
-                access.indices.push((name.clone(), self.value(index)));
-                code!(at expr => #table[#name])
-            }
-            Expr::Field(field) if !self.scope.is_uniform(expr) => {
-                let (base, member) = (self.scalar_access(&field.base, access), &field.member);
-                code!(#base.#member)
-            }
-            Expr::MethodCall(length) if !self.scope.is_uniform(expr) => {
-                let list = self.scalar_access(&length.receiver, access);
-                code!(at expr => #list.len())
-            }
-            _ => code!(#expr),
-        }
-    }
-
+impl Lowering {
     /// Lowers a read from a shared table, along with the fields that follow it, so that only those
     /// need to be types that lanes can hold.
-    pub(super) fn table_entry(&mut self, expr: &Expr) -> Option<TokenStream> {
-        if !self.is_table_access(expr) {
-            return None;
-        }
+    pub fn table_entry(&mut self, expr: &Expr) -> Lanes {
+        let place = expr.bare();
         let mut access = Access::default();
         let entry = self.scalar_access(expr, &mut access);
-        let (names, indices): (Vec<_>, Vec<_>) = access.indices.into_iter().unzip();
-        Some(self.only_if_active(match access.plain_table {
-            Some(table) => checked_call("table", expr, &code!(at expr => #(#indices)*, #table.len(), |#(#names)*| #entry)),
-            None => code!(at expr => active.look_up(__pvl::Varying::tuple(simd, (#(#indices,)*)), |(#(#names,)*)| #entry)),
-        }))
+        let Access { names, indices, plain_table } = access;
+        self.cost += MUST_SKIP;
+        Lanes::tight(match plain_table {
+            Some(table) => checked_call(
+                "table",
+                place,
+                &code!(at place => #(#indices)*, #table.len(), |#(#names)*| #entry),
+            ),
+            None => {
+                code!(at place => active.look_up(__pvl::Varying::tuple(simd, (#(#indices,)*)), |(#(#names,)*)| #entry))
+            }
+        })
+    }
+
+    /// The access for one lane.
+    fn scalar_access(&mut self, expr: &Expr, access: &mut Access) -> TokenStream {
+        let place = &expr.syntax;
+        match &expr.kind {
+            _ if expr.is_uniform() => place.to_token_stream(),
+            Kind::Index { base, index } => {
+                let table = self.scalar_access(base, access);
+                access.plain_table = None;
+                if index.is_uniform() {
+                    let index = &index.syntax;
+                    return code!(at place => #table[#index]);
+                }
+                let is_one_number = !matches!(index.kind, Kind::Tuple(_) | Kind::Array(_));
+                access.plain_table = (access.names.is_empty() && is_one_number).then(|| table.clone());
+                let name = self.temporary("index");
+                access.names.push(name.clone());
+                access.indices.push(self.value(index).bare);
+                code!(at place => #table[#name])
+            }
+            Kind::Field { base, member } => {
+                let base = self.scalar_access(base, access);
+                code!(#base.#member)
+            }
+            Kind::Length(list) => {
+                let list = self.scalar_access(list, access);
+                code!(at place => #list.len())
+            }
+            _ => unreachable!("a table's entry has only indices, fields and a length"),
+        }
     }
 
     /// An element of an array or vector that differs from lane to lane.
-    pub(super) fn element(&mut self, element: &ExprIndex) -> TokenStream {
-        let array = self.value(&element.expr);
-        if let Expr::Range(_) = unwrapped(&element.index) {
-            return self.refuse(
-                &element.index,
-                "an array that differs from pair to pair cannot be sliced; index its elements",
-            );
+    pub fn element(&mut self, array: &Expr, index: &Expr, place: &syn::Expr) -> TokenStream {
+        let array = self.value(array);
+        if index.is_uniform() {
+            let index = self.checked_index(index);
+            return code!(at place => #array[#index]);
         }
-        if self.scope.is_uniform(&element.index) {
-            let index = self.checked_index(&element.index);
-            return code!(at element => #array[#index]);
-        }
-        let index = self.value(&element.index);
-        self.cost += 8;
-        checked_call("element", element, &code!(at element => &*#array, #index))
+        let index = self.value(index).bare;
+        self.cost += VARYING_ELEMENT;
+        checked_call("element", place, &code!(at place => &*#array, #index))
     }
 
     /// A uniform index, which is out of bounds only if it is not a literal.
-    pub(super) fn checked_index<'e>(&mut self, index: &'e Expr) -> &'e Expr {
-        self.cost += if let Expr::Lit(_) = index { 0 } else { super::MUST_SKIP };
-        index
+    pub fn checked_index<'form>(&mut self, index: &'form Expr) -> &'form syn::Expr {
+        self.cost += if let syn::Expr::Lit(_) = index.syntax { 0 } else { MUST_SKIP };
+        &index.syntax
     }
 }

@@ -6,6 +6,7 @@ mod cutoff;
 mod histograms;
 mod output;
 mod pair;
+mod positions;
 mod reduce;
 mod sink;
 
@@ -18,6 +19,7 @@ pub use output::{
     Bin, Each, Equal, Opposite, Output, Total, WeightedBin, one_sided, returnable, two_sided, without_bins,
 };
 pub use pair::{Geometry, Pair, Target};
+pub use positions::{Difference, OfOtherFields, PositionField};
 pub use reduce::{Additive, Max, Min, Reduce, WordKind};
 pub use sink::{Delivery, Results, Shape, Sink, Skip, Terms};
 

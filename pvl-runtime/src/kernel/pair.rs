@@ -72,6 +72,13 @@ pub struct Target<T: Real, S: Simd> {
     index: usize,
 }
 
+/// The part of a [`Pair`] that is the same for all of a target's pairs.
+#[derive(Clone, Copy)]
+pub struct UniformPart {
+    /// The index of `i` in the input.
+    pub i: usize,
+}
+
 #[doc(hidden)]
 impl<T: Real, S: Simd> Target<T, S> {
     #[inline(always)]
@@ -88,6 +95,11 @@ impl<T: Real, S: Simd> Target<T, S> {
     #[inline(always)]
     pub fn simd(&self) -> S {
         self.reach.simd
+    }
+
+    #[inline(always)]
+    pub fn uniform_part(&self) -> UniformPart {
+        UniformPart { i: self.index }
     }
 
     /// The target whose position is that of a cached row.

@@ -12,8 +12,10 @@ mod integer;
 pub mod math;
 mod number;
 mod table;
+mod vector_form;
 mod words;
 
+use std::marker::PhantomData;
 use std::ops::{Deref, DerefMut};
 
 pub use cast::{Cast, Convert, Primitive, cast};
@@ -22,6 +24,7 @@ pub use float::Float;
 pub use integer::Integer;
 pub use number::{Equality, FusedProduct, Number};
 pub use table::TableLength;
+pub use vector_form::is_vector_form_of;
 pub use words::{Layout, WordReader, WordWriter};
 
 use crate::simd::{MAX_LANES, Simd};
@@ -143,6 +146,12 @@ impl<T: Lanewise, S: Simd> Varying<T, S> {
         T::collect_lanes(simd, |lane| values[lane])
     }
 
+    /// Like [`Splat::in_every_lane`], for a name that may be a varying variable's or a constant's.
+    #[inline(always)]
+    pub fn in_every_lane(&self, _simd: S) -> Self {
+        *self
+    }
+
     /// Overwrites the lanes of `mask`.
     #[inline(always)]
     pub fn assign(&mut self, mask: Mask<S>, value: Self) {
@@ -169,6 +178,12 @@ pub trait MakeLanes: Simd {
     /// Stands for a type annotation.
     #[inline(always)]
     fn typed<T: Lanewise>(self, value: Varying<T, Self>) -> Varying<T, Self> {
+        value
+    }
+
+    /// The same, for a place where the type's name may mean something else.
+    #[inline(always)]
+    fn typed_as<T: Lanewise>(self, _type: PhantomData<T>, value: Varying<T, Self>) -> Varying<T, Self> {
         value
     }
 

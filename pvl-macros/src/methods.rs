@@ -38,6 +38,11 @@ pub fn cost(method: &Ident) -> Option<usize> {
     find(FLOAT_METHODS, method).or_else(|| find(OTHER_METHODS, method))
 }
 
+/// Whether the name is that of a standard method, with or without a vector form.
+pub fn is_standard(method: &Ident) -> bool {
+    cost(method).is_some() || alternative(method).is_some()
+}
+
 pub fn is_float_only(method: &Ident) -> bool {
     find(FLOAT_METHODS, method).is_some()
 }

@@ -9,8 +9,7 @@ use syn::{
     Expr, ExprLit, Generics, Ident, Item, Lit, Local, Macro, Pat, Token, Type, TypeParamBound, WherePredicate,
 };
 
-use crate::lower::is_panicking_macro;
-use crate::names::is_primitive_number;
+use crate::syntax::{is_panicking_macro, is_primitive_number, unwrapped};
 
 pub fn is_real_bound(bound: &TypeParamBound) -> bool {
     matches!(bound, TypeParamBound::Trait(bound) if bound.path.segments.last().is_some_and(|name| name.ident == "Real"))
@@ -56,7 +55,8 @@ impl VisitMut for Precision {
                 if plain_name(&cast.ty).is_some_and(|name| *name == real || is_primitive_number(name)) =>
             {
                 self.visit_expr_mut(&mut cast.expr);
-                let (value, ty) = (crate::lower::unwrapped(&cast.expr), &cast.ty);
+                let value = unwrapped(&cast.expr);
+                let ty = &cast.ty;
                 *expr = syn::parse_quote_spanned!(span=> ::pvl_runtime::__private::cast::<#ty>(#value));
             }
             // The length is a constant, which cannot call a function.

@@ -11,7 +11,7 @@ use syn::{
 };
 
 use crate::names::code;
-use crate::precision::is_real_bound;
+use crate::parse::is_real_bound;
 
 #[derive(Default)]
 pub struct Gate {
@@ -30,7 +30,7 @@ impl Gate {
                 let _ = |#(#inputs),*| #output { #checks #body };
                 0
             }
-            const __SCALAR_COMPILES: usize = __scalar_copy::<#(#arguments),*>();
+            type __Gate = __pvl::Gate<{ __scalar_copy::<#(#arguments),*>() }>;
         };
         Self { items: Some(items) }
     }
@@ -44,7 +44,8 @@ impl Gate {
         if needs_impl {
             return Self::default();
         }
-        let (mut free, ty) = (signature.clone(), &block.self_ty);
+        let ty = &block.self_ty;
+        let mut free = signature.clone();
         free.generics.params.extend(block.generics.params.iter().cloned());
         if let Some(input @ FnArg::Receiver(_)) = free.inputs.first_mut() {
             let name = Ident::new(
@@ -60,11 +61,9 @@ impl Gate {
         Self::new(&free, &without_self(body.to_token_stream()), &TokenStream::new())
     }
 
-    /// Shadows `variable` with itself.
-    pub fn pass(&self, variable: &TokenStream) -> Option<TokenStream> {
-        self.items.as_ref().map(
-            |_| code!(let #variable = <__pvl::Gate<__SCALAR_COMPILES> as __pvl::Pass<_>>::pass(#variable);),
-        )
+    /// Shadows a variable, or a tuple of them, with itself.
+    pub fn pass(&self, variables: &TokenStream) -> Option<TokenStream> {
+        self.items.as_ref().map(|_| code!(let #variables = <__Gate as __pvl::Pass<_>>::pass(#variables);))
     }
 }
 
@@ -78,15 +77,22 @@ fn stand_ins(generics: &Generics) -> Option<Vec<TokenStream>> {
     generics.params.iter().map(stand_in).collect::<Option<_>>().filter(|_| generics.where_clause.is_none())
 }
 
-/// A kernel's return type behind a gate that refuses what no kernel can return, and that gate's items.
-pub fn gated_output(generics: &Generics, output: &Type) -> (TokenStream, Option<TokenStream>) {
-    let Some(arguments) = stand_ins(generics) else { return (output.to_token_stream(), None) };
+/// A kernel's return type behind a gate that refuses what no kernel can return.
+pub struct GatedOutput {
+    pub ty: TokenStream,
+    pub items: Option<TokenStream>,
+}
+
+pub fn gated_output(generics: &Generics, output: &Type) -> GatedOutput {
+    let Some(arguments) = stand_ins(generics) else {
+        return GatedOutput { ty: output.to_token_stream(), items: None };
+    };
     let check = code!(at output => __pvl::returnable::<#output>());
     let items = code! {
         const fn __returnable #generics() -> usize { #check }
         const __OUTPUT_COMPILES: usize = __returnable::<#(#arguments),*>();
     };
-    (code!(at output => __pvl::Gated<#output, __OUTPUT_COMPILES>), Some(items))
+    GatedOutput { ty: code!(at output => __pvl::Gated<#output, __OUTPUT_COMPILES>), items: Some(items) }
 }
 
 fn without_self(tokens: TokenStream) -> TokenStream {

@@ -8,12 +8,12 @@ use syn::ItemFn;
 fn expansion() -> String {
     let mut function: ItemFn = syn::parse_str(include_str!("density.txt")).unwrap();
     let arguments = function.attrs.remove(0).meta.require_list().unwrap().tokens.clone();
-    prettyplease::unparse(&syn::parse2(super::expand(arguments, quote::quote!(#function))).unwrap())
+    prettyplease::unparse(&syn::parse2(crate::kernel::expand(arguments, quote::quote!(#function))).unwrap())
 }
 
 #[test]
 fn the_expansion_is_the_pinned_one() {
-    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("src/kernel/snapshot/density.expanded.txt");
+    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("src/snapshot/density.expanded.txt");
     if std::env::var_os("SNAPSHOT").is_some_and(|mode| mode == "overwrite") {
         fs::write(&path, expansion()).unwrap();
     }

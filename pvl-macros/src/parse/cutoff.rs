@@ -4,7 +4,7 @@ use proc_macro2::{Delimiter, TokenStream, TokenTree};
 use quote::ToTokens;
 use syn::{BinOp, Expr, Ident, parse_quote};
 
-use crate::lower::{is_named, mentions, unwrapped};
+use crate::syntax::{is_named, mentions, unwrapped};
 
 pub enum Cutoff {
     Fixed(Expr),

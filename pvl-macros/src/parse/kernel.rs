@@ -9,28 +9,28 @@ use syn::{
 };
 
 use super::cutoff::Cutoff;
+use super::precision::Precision;
+use super::signature::{check_signature, return_type};
 use crate::errors::Errors;
-use crate::helper::{check_signature, return_type};
-use crate::lower::mentions;
 use crate::names::temporary;
-use crate::precision::Precision;
+use crate::syntax::mentions;
 
 pub struct Kernel<'a> {
     pub function: &'a ItemFn,
     /// The function's generics, and a lifetime for the references among the parameters.
     pub generics: Generics,
-    pub pair: Variable,
+    pub pair: Input,
     /// The types of these two are the particles', without the reference.
-    pub target: Variable,
-    pub source: Variable,
-    pub parameters: Vec<Variable>,
+    pub target: Input,
+    pub source: Input,
+    pub parameters: Vec<Input>,
     pub output: Type,
     pub cutoff: Cutoff,
     pub symmetric: bool,
     pub bins: Option<Expr>,
 }
 
-pub struct Variable {
+pub struct Input {
     pub name: Ident,
     pub ty: Type,
 }
@@ -88,7 +88,7 @@ impl VisitMut for NameLifetimes {
     }
 }
 
-fn variable(number: usize, input: &PatType, errors: &mut Errors) -> Variable {
+fn variable(number: usize, input: &PatType, errors: &mut Errors) -> Input {
     let name = match &*input.pat {
         Pat::Ident(binding) if binding.mutability.is_none() && binding.by_ref.is_none() => {
             binding.ident.clone()
@@ -107,10 +107,10 @@ fn variable(number: usize, input: &PatType, errors: &mut Errors) -> Variable {
     while let Type::Group(group) = ty {
         ty = *group.elem;
     }
-    Variable { name, ty }
+    Input { name, ty }
 }
 
-fn dereference(particle: &mut Variable, errors: &mut Errors) {
+fn dereference(particle: &mut Input, errors: &mut Errors) {
     match &particle.ty {
         Type::Reference(reference) => particle.ty = (*reference.elem).clone(),
         other => errors.add(other, "take the particle by reference, as in `i: &Atom`"),
@@ -140,7 +140,7 @@ impl<'a> Kernel<'a> {
             }
         }
         let mut parameters = variables.split_off(variables.len().min(3));
-        let Ok([pair, mut target, mut source]) = <[Variable; 3]>::try_from(variables) else {
+        let Ok([pair, mut target, mut source]) = <[Input; 3]>::try_from(variables) else {
             return Err(syn::Error::new(
                 signature.paren_token.span.join(),
                 "a kernel takes `(pair: Pair, i: &Target, j: &Source)`, then any parameters",
@@ -184,7 +184,7 @@ impl<'a> Kernel<'a> {
             ));
         };
         precision.visit_expr_mut(&mut cutoff);
-        errors.finish(())?;
+        errors.finish()?;
         let cutoff = Cutoff::classify(&cutoff, &pair.name, &target.name, &source.name, symmetric)?;
         Ok(Self {
             function,

@@ -1,0 +1,58 @@
+//! The second half of parsing: turns a body's syntax into the shared [form](crate::form).
+//!
+//! One walk resolves each name as Rust would, and spells each construct in the few kinds that the form has.
+//! Most are rewritten as simpler Rust, which is then desugared in turn. The macro sees no types, so what
+//! is uniform follows from names alone. Nothing is refused here: code without a vector form becomes
+//! `Kind::ScalarOnly`, and is fine wherever it turns out to be uniform.
+
+mod assignment;
+mod block;
+mod branch;
+mod call;
+mod expression;
+mod items;
+mod loops;
+mod macros;
+mod operands;
+mod pattern;
+mod scope;
+mod source;
+mod state;
+
+use syn::{FnArg, Ident, Signature, Type};
+
+use crate::form::{Body, Role};
+use crate::parse::Kernel;
+use state::Desugarer;
+
+pub fn kernel(kernel: &Kernel) -> Body {
+    let mut desugarer = Desugarer::new(&kernel.function.block);
+    desugarer.scope.bind(&kernel.pair.name, Role::Pair);
+    desugarer.scope.bind(&kernel.target.name, Role::Target);
+    desugarer.scope.bind(&kernel.source.name, Role::Source);
+    for parameter in &kernel.parameters {
+        desugarer.scope.bind(&parameter.name, Role::Parameter);
+    }
+    let block = desugarer.block(&kernel.function.block);
+    Body { inputs: Vec::new(), block, reused_names: desugarer.scope.reused_names }
+}
+
+pub fn helper(signature: &Signature, body: &syn::Block) -> Body {
+    let mut desugarer = Desugarer::new(body);
+    let mut inputs = Vec::new();
+    let mut parts = Vec::new();
+    for input in &signature.inputs {
+        match input {
+            FnArg::Receiver(receiver) => {
+                desugarer.scope.bind(&Ident::from(receiver.self_token), Role::Uniform);
+            }
+            FnArg::Typed(input) if matches!(*input.ty, Type::Reference(_)) => {
+                desugarer.bind_uniform(&input.pat);
+                inputs.push(None);
+            }
+            FnArg::Typed(input) => inputs.push(Some(desugarer.bind_varying(&input.pat, &mut parts))),
+        }
+    }
+    let block = desugarer.block_after(parts, body);
+    Body { inputs, block, reused_names: desugarer.scope.reused_names }
+}

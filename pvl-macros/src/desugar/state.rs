@@ -1,0 +1,92 @@
+//! The state of the walk, and the ways to make a node.
+
+use std::fmt::Display;
+
+use quote::ToTokens;
+use syn::visit::Visit;
+use syn::{Ident, Lifetime};
+
+use super::scope::Scope;
+use crate::form::{Expr, Id, Kind};
+use crate::names::temporary;
+use crate::syntax::Bindings;
+
+pub struct Desugarer {
+    pub scope: Scope,
+    /// What `break`, `continue` and `return` can go to, outermost first.
+    pub destinations: Vec<Destination>,
+    /// Whether some pairs may not get to the current point.
+    pub is_guarded: bool,
+    /// The names of all variables that the body declares.
+    pub local_names: Vec<Ident>,
+}
+
+pub struct Destination {
+    pub id: Id,
+    pub label: Option<Lifetime>,
+    pub kind: DestinationKind,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum DestinationKind {
+    Loop,
+    Block,
+    Closure,
+}
+
+impl Desugarer {
+    pub fn new(body: &syn::Block) -> Self {
+        let mut locals = Bindings::default();
+        locals.visit_block(body);
+        Self {
+            scope: Scope::default(),
+            destinations: Vec::new(),
+            is_guarded: false,
+            local_names: locals.0.iter().map(|binding| binding.ident.clone()).collect(),
+        }
+    }
+
+    pub fn temporary(&mut self, purpose: &str) -> Ident {
+        temporary(purpose, self.scope.new_id().0)
+    }
+
+    /// A node that declares everything from `first_inside` on.
+    pub fn node_from(&self, first_inside: Id, kind: Kind, syntax: &syn::Expr) -> Expr {
+        let mut depends = kind.dependence(first_inside);
+        depends.items = self.scope.items_named_by(syntax);
+        Expr { kind, syntax: syntax.clone(), depends }
+    }
+
+    /// A node that declares nothing.
+    pub fn node(&self, kind: Kind, syntax: &syn::Expr) -> Expr {
+        self.node_from(self.scope.next_id(), kind, syntax)
+    }
+
+    /// Forgets afterwards what `build` declares.
+    pub fn scoped<T>(&mut self, build: impl FnOnce(&mut Self) -> T) -> T {
+        let entered = self.scope.enter();
+        let built = build(self);
+        self.scope.leave(entered);
+        built
+    }
+
+    /// Builds the inside of a loop, a labelled block or a closure.
+    pub fn inside<T>(
+        &mut self,
+        kind: DestinationKind,
+        label: Option<&syn::Label>,
+        build: impl FnOnce(&mut Self, Id) -> T,
+    ) -> T {
+        let id = self.scope.new_id();
+        self.destinations.push(Destination { id, label: label.map(|label| label.name.clone()), kind });
+        self.is_guarded = true;
+        let built = self.scoped(|this| build(this, id));
+        self.destinations.pop();
+        built
+    }
+}
+
+/// Code that is refused, with `tokens` underlined, if its `parts` make it varying.
+pub fn scalar_only(tokens: impl ToTokens, message: impl Display, parts: Vec<Expr>) -> Kind {
+    Kind::ScalarOnly { refusal: syn::Error::new_spanned(tokens, message), parts }
+}

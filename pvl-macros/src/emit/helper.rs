@@ -1,0 +1,119 @@
+//! The vector form of a `#[lanewise]` function.
+
+use proc_macro2::TokenStream;
+use quote::ToTokens;
+use syn::{FnArg, Ident, ItemFn, PatType, Signature, Type};
+
+use super::gate::Gate;
+use crate::form::Binding;
+use crate::lower::HelperBody;
+use crate::names::{self, code, temporary};
+use crate::parse::return_type;
+
+pub struct VectorFunction<'a> {
+    pub name: Ident,
+    /// That of the scalar function.
+    pub signature: &'a Signature,
+}
+
+impl VectorFunction<'_> {
+    fn inputs(&self) -> impl Iterator<Item = &PatType> {
+        self.signature
+            .inputs
+            .iter()
+            .filter_map(|input| if let FnArg::Typed(input) = input { Some(input) } else { None })
+    }
+
+    /// The arguments travel as one tuple, so that the stand-in for a missing helper fits any call.
+    fn head(&self) -> TokenStream {
+        let name = &self.name;
+        let generics = names::with_instruction_set(&self.signature.generics);
+        let where_clause = &generics.where_clause;
+        let receiver = self.signature.receiver().into_iter();
+        let types = self.inputs().map(|input| match &*input.ty {
+            ty @ Type::Reference(_) => ty.to_token_stream(),
+            ty => code!(at ty => impl ::pvl_runtime::__private::Argument<#ty, __S>),
+        });
+        let output = return_type(self.signature);
+        code! {
+            fn #name #generics(#(#receiver,)* active: ::pvl_runtime::__private::Mask<__S>, arguments: (#(#types,)*))
+                -> ::pvl_runtime::__private::Varying<#output, __S> #where_clause
+        }
+    }
+
+    /// For a trait's method that has no body.
+    pub fn declaration(&self) -> TokenStream {
+        let no_lints = names::no_lints();
+        let head = self.head();
+        code!(#[doc(hidden)] #no_lints #head;)
+    }
+
+    /// For a body that was refused, so that its callers cause no further errors.
+    pub fn placeholder(&self) -> TokenStream {
+        let head = self.head();
+        code!(#head { loop {} })
+    }
+
+    /// `bindings` has the variable of each input that comes by value.
+    pub fn definition(&self, bindings: &[Option<Binding>], body: &HelperBody, gate: &Gate) -> TokenStream {
+        let arguments: Vec<Ident> = (0..bindings.len()).map(|number| temporary("argument", number)).collect();
+        let inputs = self.inputs().zip(bindings).zip(&arguments).map(
+            |((PatType { pat, ty, .. }, binding), argument)| {
+                let Some(Binding { name, is_mutable, .. }) = binding else {
+                    return code!(let #pat = #argument;);
+                };
+                let mutability = is_mutable.then(|| code!(mut));
+                code!(let #mutability #name = simd.argument::<#ty>(#argument);)
+            },
+        );
+        let value = &body.value;
+        let contents = body.aliases.around(&code!(#(#inputs)* #value));
+        let head = self.head();
+        let imports = names::imports();
+        let gated = gate.pass(&code!(active));
+        let gate = &gate.items;
+        code! {
+            #head {
+                #imports
+                #gate
+                #gated
+                let simd = active.instruction_set();
+                let mut active = active;
+                let (#(#arguments,)*) = arguments;
+                #contents
+            }
+        }
+    }
+}
+
+pub fn vector_attributes() -> TokenStream {
+    let no_lints = names::no_lints();
+    code!(#[doc(hidden)] #[inline(always)] #no_lints)
+}
+
+/// A free function, and the type that holds its vector form. A braced struct takes only the name's type
+/// namespace, and `use` imports it along with the function.
+pub fn free_helper(function: &ItemFn, vector: &TokenStream) -> TokenStream {
+    let vis = &function.vis;
+    let name = &function.sig.ident;
+    let has_inline = function.attrs.iter().any(|attribute| attribute.path().is_ident("inline"));
+    let inline = (!has_inline).then(|| code!(#[inline]));
+    let no_lints = names::no_lints();
+    code! {
+        #inline
+        #function
+
+        #[doc(hidden)]
+        #no_lints
+        #vis struct #name {}
+
+        #no_lints
+        const _: () = {
+            impl #name {
+                #[doc(hidden)]
+                #[inline(always)]
+                #vis #vector
+            }
+        };
+    }
+}

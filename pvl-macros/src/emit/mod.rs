@@ -1,0 +1,14 @@
+//! The last stage: writes the items that stand beside the user's function.
+
+mod cache;
+mod checks;
+mod description;
+mod gate;
+mod helper;
+mod interact;
+mod kernel;
+mod parameters;
+
+pub use gate::Gate;
+pub use helper::{VectorFunction, free_helper, vector_attributes};
+pub use kernel::kernel;

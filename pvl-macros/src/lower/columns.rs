@@ -1,0 +1,101 @@
+//! The columns of a kernel's cache: one for each thing that its varying code reads from a source.
+
+use proc_macro2::TokenStream;
+use quote::ToTokens;
+use syn::Ident;
+use syn::ext::IdentExt;
+
+use crate::form::{Block, Cached, Expr, Id, Kind, Surroundings};
+use crate::names::{code, member_name, temporary};
+use crate::syntax::unwrapped;
+
+pub struct Column {
+    pub name: Ident,
+    /// The scalar expression of `j` that fills it.
+    pub read: syn::Expr,
+    surroundings: Vec<Surroundings>,
+}
+
+impl Column {
+    /// The read, amid the items that it may name, for a place that sees only those of the block `in_sight`.
+    pub fn read_among_items(&self, in_sight: Option<Id>) -> TokenStream {
+        let missing = self.surroundings.iter().rev().filter(|items| Some(items.block) != in_sight);
+        missing.fold(self.read.to_token_stream(), |read, Surroundings { before, after, .. }| {
+            if after.is_empty() {
+                code!(at self.read => { #before #read })
+            } else {
+                code!(at self.read => '__read: { #before break '__read (#read); #after })
+            }
+        })
+    }
+
+    fn holds(&self, cached: &Cached) -> bool {
+        let place = |items: &Surroundings| (items.block, items.before.to_string());
+        self.read == cached.read
+            && self.surroundings.iter().map(place).eq(cached.surroundings.iter().map(place))
+    }
+}
+
+pub struct Columns(Vec<Column>);
+
+impl Columns {
+    pub fn of(body: &Block) -> Self {
+        let mut reads = Vec::new();
+        body.children().for_each(|child| collect(child, &mut reads));
+        let mut columns = Self(Vec::new());
+        for read in &reads {
+            let whole = outermost(read, &reads);
+            if columns.find(whole).is_none() {
+                columns.add(whole);
+            }
+        }
+        columns
+    }
+
+    fn add(&mut self, cached: &Cached) {
+        let name = syn::parse_str::<Ident>(&name_parts(&cached.read).join("_"))
+            .ok()
+            .filter(|name| self.0.iter().all(|column| column.name != *name))
+            .unwrap_or_else(|| temporary("column", self.0.len()));
+        self.0.push(Column { name, read: cached.read.clone(), surroundings: cached.surroundings.clone() });
+    }
+
+    /// `None` for a field of something that has a column.
+    pub fn find(&self, cached: &Cached) -> Option<&Ident> {
+        self.0.iter().find(|column| column.holds(cached)).map(|column| &column.name)
+    }
+
+    pub fn into_list(self) -> Vec<Column> {
+        self.0
+    }
+}
+
+fn collect<'form>(expr: &'form Expr, reads: &mut Vec<&'form Cached>) {
+    match &expr.kind {
+        _ if expr.is_uniform() => {}
+        Kind::Cached(cached) => reads.push(cached),
+        kind => kind.children().into_iter().for_each(|child| collect(child, reads)),
+    }
+}
+
+/// `j.v` for `j.v.x`, if that is among the `reads` too.
+fn outermost<'form>(read: &'form Cached, reads: &[&'form Cached]) -> &'form Cached {
+    let mut whole = read;
+    let mut part = &read.read;
+    while let syn::Expr::Field(field) = part {
+        part = unwrapped(&field.base);
+        whole = reads.iter().copied().find(|other| other.read == *part).unwrap_or(whole);
+    }
+    whole
+}
+
+fn name_parts(read: &syn::Expr) -> Vec<String> {
+    match unwrapped(read) {
+        syn::Expr::Field(field) => [name_parts(&field.base), vec![member_name(&field.member)]].concat(),
+        syn::Expr::MethodCall(call) => {
+            [name_parts(&call.receiver), vec![call.method.unraw().to_string()]].concat()
+        }
+        syn::Expr::Call(call) => call.args.iter().flat_map(name_parts).collect(),
+        _ => Vec::new(),
+    }
+}
