@@ -67,21 +67,11 @@ impl<T: Real> Dpd<T> {
     }
 }
 
-/// Alternates shifts and odd multipliers, so that each input bit flips about half of the output bits.
-#[lanewise]
-fn scramble(mut bits: u32) -> u32 {
-    bits = (bits ^ bits >> 16).wrapping_mul(0x7feb_352d);
-    bits = (bits ^ bits >> 15).wrapping_mul(0x846c_a68b);
-    bits ^ bits >> 16
-}
-
-/// Noise of zero mean and unit variance, which is the same for `(a, b)` and `(b, a)`.
+/// Noise of zero mean and unit variance, which is the same for `(a, b)` and `(b, a)`: [`Pair::noise`].
 #[lanewise]
 #[must_use]
 pub fn pair_noise<T: Real>(a: u32, b: u32, step: u32) -> T {
-    let bits = scramble(scramble(scramble(step ^ 0x9e37_79b9).wrapping_add(a.min(b))) ^ a.max(b));
-    let uniform = ((bits >> 9) as T + 0.5) / 8_388_608.0;
-    (uniform - 0.5) * T::of(12.0_f64.sqrt())
+    Pair::<T>::noise(a, b, step)
 }
 
 /// The force on each bead at `step`, and the total energy of the conservative part, a R w² / 2 per pair.

@@ -13,5 +13,6 @@ mod interaction;
 mod items;
 mod masking;
 mod names;
+mod noise;
 mod sample;
 mod wrong_variant;

@@ -4,6 +4,7 @@ mod collect;
 mod components;
 mod cutoff;
 mod histograms;
+mod noise;
 mod output;
 mod pair;
 mod positions;
