@@ -87,8 +87,9 @@ class FileReader:
         self.test_modules = set(TEST_MODULE.findall(code))
         self.exported_macros = set(EXPORTED_MACRO.findall(code))
         lines = enumerate(code.split("\n"), start=1)
+        self.tokens: list[tuple[str, int]] = [(token, at) for at, line in lines for token in TOKEN.findall(line)]
         # Last first, so that the next one is popped.
-        self.tokens = [(token, number) for number, line in lines for token in TOKEN.findall(line)][::-1]
+        self.tokens.reverse()
         self.line = 1
 
     def take(self) -> str:
