@@ -7,7 +7,7 @@ mod common;
 
 use std::marker::PhantomData;
 
-use pvl_runtime::__private::{Dispatch, Job, NoKernel, Simd, Varying, cast};
+use pvl_runtime::__private::{Dispatch, Job, Simd, Varying, cast};
 use pvl_runtime::{Isa, Real};
 
 const SAMPLES: usize = 20_000;
@@ -45,9 +45,15 @@ struct Apply<'a, F, T> {
     function: PhantomData<F>,
 }
 
-impl<F: Function, T: Real> Job<NoKernel> for Apply<'_, F, T> {
+struct Maths;
+
+impl Dispatch for Maths {
+    pvl_runtime::__with_targets!(pvl_runtime::__entry_points);
+}
+
+impl<F: Function, T: Real> Job<Maths> for Apply<'_, F, T> {
     #[inline(always)]
-    fn run<S: Simd>(self, simd: S, _: &NoKernel) {
+    fn run<S: Simd>(self, simd: S, _: &Maths) {
         for chunk in self.arguments.chunks(S::LANES) {
             let arguments = Varying::from_fn(simd, |lane| chunk[lane % chunk.len()]);
             let results = F::in_lanes(arguments.0, arguments.1);
@@ -58,7 +64,7 @@ impl<F: Function, T: Real> Job<NoKernel> for Apply<'_, F, T> {
 
 fn apply<F: Function, T: Real>(isa: Isa, arguments: &[(T, T)]) -> Vec<T> {
     let mut results = Vec::new();
-    NoKernel.dispatch(Some(isa), Apply { arguments, results: &mut results, function: PhantomData::<F> });
+    Maths.dispatch(Some(isa), Apply { arguments, results: &mut results, function: PhantomData::<F> });
     results
 }
 

@@ -7,17 +7,16 @@ use std::any::type_name;
 use std::borrow::Borrow;
 
 use pvl_runtime::__private::CutoffRule;
-use pvl_runtime::__private::remote::{self, Share};
+use pvl_runtime::__private::remote::{self, NARROWEST_SKIN_IN_STEPS, Subdomain};
 use pvl_runtime::{PairKernel, Particles, Search};
 
 use crate::anchors::{Anchors, Survey};
 use crate::frame::Frame;
+use crate::lists::SharedLists;
 use crate::ranks::Ranks;
 use crate::selection::{Selection, Summary};
 use crate::{Error, Statistics};
 
-/// A skin is at least this many steps wide, so that it lasts for two.
-const NARROWEST_SKIN_IN_STEPS: f64 = 5.0;
 /// A wider skin, in cut-offs, costs more in ghosts than it saves in rebuilds.
 const WIDEST_SKIN: f64 = 0.5;
 /// New ghosts force a sort, so they are chosen to outlast several builds of the neighbour lists.
@@ -72,7 +71,7 @@ impl Pace {
 pub struct Halo {
     pub key: Key,
     /// Each set of ghosts has its own, so that kernels in turn do not undo each other's sorts and lists.
-    search: Search,
+    lists: SharedLists,
     anchors: Anchors,
     pace: Pace,
     skin: f64,
@@ -87,9 +86,18 @@ pub struct Halo {
 
 impl Halo {
     pub fn new(key: Key, search: Search) -> Self {
-        let (anchors, pace, skin, smallest_cutoff, routes, first_index, total_count, ghosts) =
-            Default::default();
-        Self { key, search, anchors, pace, skin, smallest_cutoff, routes, first_index, total_count, ghosts }
+        Self {
+            key,
+            lists: SharedLists::new(search),
+            anchors: Anchors::default(),
+            pace: Pace::default(),
+            skin: 0.0,
+            smallest_cutoff: 0.0,
+            routes: Vec::new(),
+            first_index: 0,
+            total_count: 0,
+            ghosts: Vec::new(),
+        }
     }
 
     /// Forces a rebuild, and keeps the next displacements from being taken for motion.
@@ -111,7 +119,7 @@ impl Halo {
         P: Particles + ?Sized,
     {
         let mut survey = self.anchors.survey(frame, kernel, particles)?;
-        survey.expiring_step = remote::expiring_step(&self.search);
+        survey.expiring_step = self.lists.expiring_step();
         if self.outlasts(&survey, K::RULE) {
             self.pack(kernel, particles);
         }
@@ -142,7 +150,7 @@ impl Halo {
         if self.outlasts(&survey, K::RULE) {
             remote::check_images(&frame.domain, longest_cutoff, self.total_count)?;
             if survey.lists_expire() {
-                remote::renew_lists(&mut self.search, self.pace.step, self.smallest_cutoff);
+                self.lists.renew(self.pace.step, self.smallest_cutoff);
             }
         } else {
             ranks.attempt("anchor", || Ok(self.anchors.set(frame, kernel, particles)?))?;
@@ -164,17 +172,17 @@ impl Halo {
     }
 
     /// The search, and what it is to run on.
-    pub fn share<'a, K, P: ?Sized>(
+    pub fn subdomain<'a, K, P: ?Sized>(
         &'a mut self,
         rank: usize,
         kernel: K,
         own: &'a P,
-    ) -> (&'a mut Search, Share<'a, K, P>) {
+    ) -> (&'a mut SharedLists, Subdomain<'a, K, P>) {
         let ghosts_before =
             self.routes.iter().filter(|route| route.rank < rank).map(|route| route.received).sum();
         (
-            &mut self.search,
-            Share { kernel, own, first_index: self.first_index, ghosts: &self.ghosts, ghosts_before },
+            &mut self.lists,
+            Subdomain { kernel, own, first_index: self.first_index, ghosts: &self.ghosts, ghosts_before },
         )
     }
 
@@ -196,12 +204,12 @@ impl Halo {
 
         let cutoff = summaries.iter().map(|summary| summary.smallest_cutoff).fold(longest_cutoff, f64::min);
         let step = self.pace.step;
-        let skin = remote::renew_lists(&mut self.search, step, cutoff).max(NARROWEST_SKIN_IN_STEPS * step);
+        let skin = self.lists.renew(step, cutoff).max(NARROWEST_SKIN_IN_STEPS * step);
         let widest = WIDEST_SKIN * cutoff;
         self.skin = if step > 0.0 && skin <= widest { widest.min(LIST_SKINS * skin) } else { 0.0 };
-        (self.pace, self.smallest_cutoff) = (Pace { step, ..Pace::default() }, cutoff);
-        remote::renumber(&mut self.search);
-        self.search.set_domain(frame.domain);
+        self.pace = Pace { step, ..Pace::default() };
+        self.smallest_cutoff = cutoff;
+        self.lists.renumber(frame.domain);
 
         let selection =
             Selection { frame, rule, skin: self.skin, anchors: &self.anchors, summaries: &summaries };

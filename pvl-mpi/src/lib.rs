@@ -31,6 +31,7 @@ mod bisection;
 mod error;
 mod frame;
 mod halo;
+mod lists;
 mod migration;
 mod ranks;
 mod region;

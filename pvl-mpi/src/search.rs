@@ -4,13 +4,14 @@ use std::any::type_name;
 use std::fmt;
 
 use mpi::topology::SimpleCommunicator;
-use pvl_runtime::__private::remote::{self, Share};
+use pvl_runtime::__private::remote::{self, Subdomain};
 use pvl_runtime::__private::{Terms, TermsOf};
 use pvl_runtime::{Domain, Isa, PairKernel, Particles, Results, Search, Sink};
 
 use crate::anchors::Survey;
 use crate::frame::Frame;
 use crate::halo::{Halo, Key};
+use crate::lists::SharedLists;
 use crate::ranks::Ranks;
 use crate::{Error, Migration, bisection};
 
@@ -31,7 +32,7 @@ pub struct DistributedSearch {
     ranks: Ranks,
     frame: Frame,
     /// Runs the kernels when there is one rank, and otherwise only holds the instruction set.
-    alone: Search,
+    alone: SharedLists,
     /// The most recently used comes last.
     halos: Vec<Halo>,
     statistics: Statistics,
@@ -60,7 +61,7 @@ impl DistributedSearch {
         Self {
             ranks: Ranks::new(communicator),
             frame: Frame::new(domain),
-            alone: Search::new(domain),
+            alone: SharedLists::new(Search::new(domain)),
             halos: Vec::new(),
             statistics: Statistics::default(),
         }
@@ -71,14 +72,15 @@ impl DistributedSearch {
     /// # Errors
     /// If a rank's CPU lacks it.
     pub fn with_isa(self, isa: Isa) -> Result<Self, Error> {
-        let alone = self.ranks.attempt("with_isa", || Ok(self.alone.with_isa(isa)?))?;
+        let alone =
+            self.ranks.attempt("with_isa", || Ok(SharedLists::new(self.alone.search.with_isa(isa)?)))?;
         Ok(Self { alone, halos: Vec::new(), ..self })
     }
 
     /// The instruction set that kernels run on.
     #[must_use]
     pub fn isa(&self) -> Isa {
-        self.alone.isa()
+        self.alone.search.isa()
     }
 
     /// The boundary conditions.
@@ -90,7 +92,7 @@ impl DistributedSearch {
     /// Changes the boundary conditions. The next run chooses its ghosts anew.
     pub fn set_domain(&mut self, domain: Domain) {
         self.frame = Frame::new(domain);
-        self.alone.set_domain(domain);
+        self.alone.search.set_domain(domain);
     }
 
     /// Counters for tuning and testing.
@@ -153,11 +155,11 @@ impl DistributedSearch {
         let Self { ranks, frame, alone, statistics, .. } = self;
         // Only a run that succeeds gives the halos back, so the ranks' halos always match.
         let mut halos = std::mem::take(&mut self.halos);
-        let (search, share) = if ranks.count == 1 {
-            (alone, Share { kernel, own: particles, first_index: 0, ghosts: &[], ghosts_before: 0 })
+        let (lists, subdomain) = if ranks.count == 1 {
+            (alone, Subdomain { kernel, own: particles, first_index: 0, ghosts: &[], ghosts_before: 0 })
         } else {
             let key = Key::of(&kernel);
-            let halo = promote(&mut halos, key, alone.isa())?;
+            let halo = promote(&mut halos, key, alone.search.isa())?;
             let shape = (key, kernel.bins(), remote::ghost_size(&kernel));
             let call = (type_name::<(K, O::Collect)>(), shape, &frame);
             let ((), ballot) = ranks.vote(call, || {
@@ -167,10 +169,10 @@ impl DistributedSearch {
                 Ok(((), halo.survey(frame, &kernel, particles)?.to_ballot()))
             })?;
             halo.refresh(ranks, frame, (&kernel, particles), Survey::from_ballot(ballot), statistics)?;
-            halo.share(ranks.own, kernel, particles)
+            halo.subdomain(ranks.own, kernel, particles)
         };
 
-        let mut subtotals = ranks.attempt("run", || Ok(remote::run(search, &share, outputs)?))?;
+        let mut subtotals = ranks.attempt("run", || Ok(lists.run(&subdomain, outputs)?))?;
         ranks.sum(subtotals.counts());
         ranks.sum(subtotals.weights());
         let totals = ranks.gather_bytes(&subtotals.encoded_totals());

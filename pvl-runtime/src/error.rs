@@ -1,8 +1,9 @@
 //! Everything that can be wrong with an input.
 
 use std::fmt;
+use std::str::FromStr;
 
-use crate::Isa;
+use crate::isa::Isa;
 
 /// Why a call was refused. Its outputs are untouched.
 #[derive(Clone, Debug, PartialEq)]
@@ -78,6 +79,22 @@ impl Error {
 
     pub(crate) fn check_limit(what: &'static str, amount: f64, limit: f64) -> Result<(), Self> {
         if amount <= limit { Ok(()) } else { Err(Self::LimitExceeded { what, amount, limit }) }
+    }
+}
+
+impl Isa {
+    pub(crate) fn require(self) -> Result<Self, Error> {
+        if self.is_available() { Ok(self) } else { Err(Error::IsaUnavailable { isa: self }) }
+    }
+}
+
+impl FromStr for Isa {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self, Error> {
+        Self::all()
+            .find(|isa| isa.name().eq_ignore_ascii_case(name))
+            .ok_or_else(|| Error::UnknownIsa { name: name.to_owned() })
     }
 }
 

@@ -31,34 +31,60 @@
 
 extern crate self as pvl_runtime;
 
-mod algebra;
-#[allow(missing_docs)]
-mod cache;
-pub mod cells;
-mod domain;
+// The layers, lowest first. Each uses only those before it.
+mod isa;
+
 mod error;
-mod extent;
-mod kernel;
-#[allow(missing_docs)]
-mod lanes;
+
 mod memory;
-mod particles;
-#[allow(missing_docs)]
-mod remote;
-mod search;
+
+mod threads;
+
 #[allow(missing_docs)]
 mod simd;
+
+#[allow(missing_docs)]
+mod lanes;
+
+mod algebra;
+
+mod particles;
+
+#[allow(missing_docs)]
+mod kernel;
+
+mod space;
+
+#[allow(missing_docs)]
+mod lists;
+
+mod traversal;
+
+mod search;
+
+pub mod cells;
+
 mod verify;
 
-pub use algebra::{Mat2, Mat3, Matrix, Real, Vec2, Vec3, Vector, erfc};
-pub use domain::Domain;
+#[allow(missing_docs)]
+mod remote;
+
+pub use algebra::real::{Real, erfc};
+pub use algebra::types::{Mat2, Mat3, Matrix, Vec2, Vec3, Vector};
 pub use error::Error;
-pub use kernel::{
-    Bin, Each, Equal, Max, Min, Opposite, Output, Pair, PairKernel, Reduce, Results, Sink, Skip, TermsOf,
-    Total, WeightedBin,
-};
-pub use lanes::Lanewise;
-pub use particles::{Input, Particle, Particles, columns, from_fn};
+pub use isa::Isa;
+pub use kernel::collect::Skip;
+pub use kernel::extremes::{Max, Min};
+pub use kernel::output::{Bin, Each, Equal, Opposite, Output, Total, WeightedBin};
+pub use kernel::pair::Pair;
+pub use kernel::pair_kernel::{PairKernel, Results, TermsOf};
+pub use kernel::sink::Sink;
+pub use lanes::reduce::Reduce;
+pub use lanes::varying::Lanewise;
+pub use particles::collection::Particles;
+pub use particles::input::Input;
+pub use particles::particle::Particle;
+pub use particles::views::{columns, from_fn};
 ///
 /// ```
 /// use pvl_runtime::prelude::*;
@@ -128,9 +154,15 @@ pub use pvl_macros::lanewise;
 /// # Ok::<(), pvl_runtime::Error>(())
 /// ```
 pub use pvl_macros::pair_kernel;
-pub use search::{Cutoff, Neighbour, NeighbourList, Profile, Progress, Search, Statistics};
-pub use simd::Isa;
-pub use verify::{Deviation, Report, verify};
+pub use search::api::Search;
+pub use search::neighbour_list::{Neighbour, NeighbourList};
+pub use search::neighbours::Cutoff;
+pub use search::progress::Progress;
+pub use search::statistics::Statistics;
+pub use search::supports::profile::Profile;
+pub use space::domain::Domain;
+pub use verify::call::verify;
+pub use verify::report::{Deviation, Report};
 
 /// What most kernels and their callers need.
 pub mod prelude {
@@ -146,21 +178,32 @@ pub mod prelude {
 pub mod __private {
     pub use multiversion;
 
-    pub use crate::cache::{Candidates, Columns, Slot};
-    pub use crate::cells::filled::FilledCache;
-    pub use crate::cells::grid::CellGrid;
-    pub use crate::kernel::{
-        Collect, Components, CutoffRule, Geometry, Sums, Target, Terms, TermsOf, WordKind, one_sided, reach,
-        returnable, two_sided, without_bins,
-    };
-    pub use crate::kernel::{Difference, OfOtherFields, PositionField};
-    pub use crate::lanes::is_vector_form_of;
-    pub use crate::lanes::{
-        Argument, Cast, Compound, Equality, Gate, Gated, Layout, MakeLanes, Mask, NotLanewise, Pass,
-        Primitive, Splat, TableLength, Varying, WordReader, WordWriter, cacheable, cast,
-    };
-    pub use crate::particles::{dimensions_of, point};
-    pub use crate::simd::{Dispatch, Job, NoKernel, Scalar, Simd, targets};
+    pub use crate::algebra::types::TableLength;
+    pub use crate::kernel::candidates::{Candidates, Columns, Slot};
+    pub use crate::kernel::collect::Collect;
+    pub use crate::kernel::cutoff::{CutoffRule, reach};
+    pub use crate::kernel::output::{one_sided, returnable, two_sided, without_bins};
+    pub use crate::kernel::pair::Geometry;
+    pub use crate::kernel::pair_kernel::TermsOf;
+    pub use crate::kernel::positions::{Difference, OfOtherFields, PositionField};
+    pub use crate::kernel::results::Terms;
+    pub use crate::kernel::sums::Sums;
+    pub use crate::kernel::target::Target;
+    pub use crate::lanes::cast::cast;
+    pub use crate::lanes::components::Components;
+    pub use crate::lanes::diagnostics::{Gate, Gated, NotLanewise, Pass};
+    pub use crate::lanes::making::{Argument, MakeLanes, Splat, cacheable};
+    pub use crate::lanes::number::Equality;
+    pub use crate::lanes::primitive::{Cast, Primitive};
+    pub use crate::lanes::reduce::WordKind;
+    pub use crate::lanes::varying::{Compound, Mask, Varying};
+    pub use crate::lanes::vector_form::is_vector_form_of;
+    pub use crate::lanes::words::{Layout, WordReader, WordWriter};
+    pub use crate::particles::particle::{dimensions_of, point};
+    pub use crate::simd::dispatch::{Dispatch, Job, detected};
+    pub use crate::simd::instruction_set::Simd;
+    pub use crate::simd::scalar::Scalar;
+    pub use crate::traversal::bare::FilledCache;
 
     /// The traits whose methods generated code calls, without their names.
     pub mod methods {
@@ -169,7 +212,28 @@ pub mod __private {
         };
     }
 
+    /// The types that prove each instruction set.
+    pub mod targets {
+        #[cfg(target_arch = "x86_64")]
+        pub use crate::simd::avx::{Avx, Avx2};
+        #[cfg(target_arch = "x86_64")]
+        pub use crate::simd::avx512::Avx512;
+        #[cfg(target_arch = "aarch64")]
+        pub use crate::simd::neon::Neon;
+    }
+
+    /// What `pvl-mpi` needs.
     pub mod remote {
-        pub use crate::remote::*;
+        pub use crate::lists::policy::{ListPolicy, NARROWEST_SKIN_IN_STEPS, skin_for};
+        pub use crate::lists::proof::Wear;
+        pub use crate::particles::collection::checked_position as position;
+        pub use crate::remote::adapter::{Subdomain, ghost_size, write_ghost};
+        pub use crate::remote::bytes::{decode, encode, encoded_size};
+        pub use crate::remote::checks::{
+            Axis, Reach, axes, check_call, check_counts, check_images, checked_reach as reach,
+            pair_cutoff as cutoff,
+        };
+        pub use crate::remote::subtotals::{Subtotals, last_step, last_wear, run_subdomain};
+        pub use crate::space::extent::{greater, lesser};
     }
 }

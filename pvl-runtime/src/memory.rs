@@ -1,5 +1,10 @@
 //! Large buffers, and hints to the memory system.
 
+/// Sixteen words, aligned for any vector.
+#[derive(Clone, Copy, Debug)]
+#[repr(C, align(64))]
+pub(crate) struct CacheLine(pub [u32; 16]);
+
 /// Resizes a buffer whose contents do not matter. New memory comes zeroed from the system, so its pages
 /// are first touched by the threads that fill them.
 pub(crate) fn set_len<T: Clone + Default>(buffer: &mut Vec<T>, len: usize) {
@@ -20,7 +25,7 @@ pub(crate) fn with_headroom(len: usize) -> usize {
     len + len.min(1 << 15)
 }
 
-/// Asks Linux to back a new buffer with 2 MiB pages, which fault in and translate much faster.
+/// Asks Linux to back a new buffer of pvl's own with 2 MiB pages, which fault in and translate much faster.
 fn prefer_huge_pages<T>(buffer: &mut [T]) {
     #[cfg(target_os = "linux")]
     {

@@ -37,8 +37,3 @@ pub use arithmetic::*;
 pub use conversions::*;
 pub use registers::{__m512, __m512d, __m512i};
 pub use shuffles::*;
-
-/// Whether this CPU can run the models, and the narrower intrinsics beside them.
-pub fn can_run() -> bool {
-    is_x86_feature_detected!("avx2") && is_x86_feature_detected!("fma") && is_x86_feature_detected!("popcnt")
-}

@@ -5,6 +5,7 @@
 mod common;
 #[cfg(unix)]
 mod guard_pages;
+mod large_outputs;
 
 use common::{assert_verified, isas, jittered, search};
 use fastrand::Rng;

@@ -5,9 +5,12 @@ mod common;
 
 mod bad_input;
 mod cells;
+mod changing_answers;
 mod geometry;
+mod histograms;
 mod random_systems;
 mod roles;
 mod stepping;
 mod supports;
 mod threads;
+mod verify;

@@ -2,30 +2,17 @@
 
 use std::ops::{Index, IndexMut};
 
-use super::{Component, Real, Vector};
-use crate::lanes::{FusedProduct, Lanewise, Layout, Mask, Varying, WordReader, WordWriter, array_of};
-use crate::simd::Simd;
+use super::operators::{lanewise_wrapper, operators, vector_space};
+use super::real::{Component, Real};
+use super::types::{Matrix, Vector};
+use crate::lanes::number::FusedProduct;
+use crate::lanes::varying::{Compound, Lanewise, Mask, Varying};
+use crate::lanes::words::{Layout, WordReader, WordWriter};
+use crate::simd::array::array_of;
+use crate::simd::instruction_set::Simd;
 
-/// A `D` × `D` matrix, indexed as `matrix[row][column]`.
-///
-/// ```
-/// use pvl_runtime::{Mat3, Vec3};
-///
-/// let v = Vec3::new(1.0_f64, 2.0, 3.0);
-/// assert_eq!(v.outer(v).trace(), 14.0);
-/// assert_eq!(Mat3::IDENTITY * v, v);
-/// ```
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[repr(transparent)]
-pub struct Matrix<T, const D: usize>(pub(crate) [Vector<T, D>; D]);
-
-/// A 2 × 2 matrix.
-pub type Mat2<T = f32> = Matrix<T, 2>;
-/// A 3 × 3 matrix.
-pub type Mat3<T = f32> = Matrix<T, 3>;
-
-super::vector_space!(Matrix);
-super::lanewise_wrapper!(Matrix, [Vector<T, D>; D], as [Varying<Vector<T, D>, S>; D], |lanes| lanes.lanes, lanes.lanes);
+vector_space!(Matrix);
+lanewise_wrapper!(Matrix, [Vector<T, D>; D], as [Varying<Vector<T, D>, S>; D], |lanes| lanes.lanes, lanes.lanes);
 
 impl<T: Real, const D: usize> Matrix<T, D> {
     /// The zero matrix.
@@ -111,7 +98,7 @@ impl<T: Component> Matrix<T, 3> {
     }
 }
 
-super::operators! {
+operators! {
     impl[T: Component, const D: usize] Mul mul(a: Matrix<T, D>, b: Vector<T, D>) -> Vector<T, D> =
         Vector(array_of!(b.0[0], D, |row| a.0[row].dot(b)));
     impl[T: Component, const D: usize] Mul mul(a: Matrix<T, D>, b: Self) -> Self =

@@ -4,10 +4,12 @@ use std::fmt::{Debug, Display};
 use std::iter::Sum;
 use std::ops::{Add, AddAssign, Div, DivAssign, Mul, MulAssign, Neg, Rem, Sub, SubAssign};
 
-use super::{Mat2, Mat3, Vec2, Vec3};
-use crate::kernel::Additive;
-use crate::lanes::{Argument, Float, Mask, Varying};
-use crate::simd::Simd;
+use super::types::{Mat2, Mat3, Vec2, Vec3};
+use crate::lanes::float::Float;
+use crate::lanes::making::Argument;
+use crate::lanes::reduce::Additive;
+use crate::lanes::varying::{Mask, Varying};
+use crate::simd::instruction_set::Simd;
 
 /// What a vector is made of: a real number, or one per lane.
 pub trait Component:

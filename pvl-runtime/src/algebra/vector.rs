@@ -1,33 +1,20 @@
-//! Small vectors.
+//! The arithmetic of small vectors.
 
 use std::ops::{Deref, DerefMut, Index, IndexMut};
 
-use super::{Component, Matrix, Real};
-use crate::lanes::{
-    Argument, Convert, FusedProduct, Lanewise, Layout, Mask, Varying, WordReader, WordWriter,
-};
-use crate::simd::Simd;
+use super::operators::{lanewise_wrapper, operators, vector_space};
+use super::real::{Component, Real};
+use super::types::{Matrix, Vec2, Vec3, Vector};
+use crate::lanes::cast::Convert;
+use crate::lanes::making::Argument;
+use crate::lanes::number::FusedProduct;
+use crate::lanes::varying::{Compound, Lanewise, Mask, Varying};
+use crate::lanes::words::{Layout, WordReader, WordWriter};
+use crate::simd::array::array_of;
+use crate::simd::instruction_set::Simd;
 
-/// A vector of `D` components, named `x`, `y` and `z` in two and three dimensions.
-///
-/// ```
-/// use pvl_runtime::Vec3;
-///
-/// let v = Vec3::new(3.0_f32, 0.0, 4.0);
-/// assert_eq!((v.norm(), v.x, v[2]), (5.0, 3.0, 4.0));
-/// assert_eq!(v.cross(v * 2.0), Vec3::ZERO);
-/// ```
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[repr(transparent)]
-pub struct Vector<T, const D: usize>(pub(crate) [T; D]);
-
-/// A vector in two dimensions.
-pub type Vec2<T = f32> = Vector<T, 2>;
-/// A vector in three dimensions.
-pub type Vec3<T = f32> = Vector<T, 3>;
-
-super::vector_space!(Vector);
-super::lanewise_wrapper!(Vector, [T; D], as Vector<Varying<T, S>, D>, |lanes| Vector(lanes.lanes), lanes.lanes.0);
+vector_space!(Vector);
+lanewise_wrapper!(Vector, [T; D], as Vector<Varying<T, S>, D>, |lanes| Vector(lanes.lanes), lanes.lanes.0);
 
 impl<T: Real, const D: usize> Vector<T, D> {
     /// The zero vector.
@@ -102,7 +89,7 @@ impl<T: Component, const D: usize> Vector<T, D> {
     /// The matrix whose entry `[a][b]` is `self[a] * other[b]`.
     #[inline(always)]
     pub fn outer(self, other: Self) -> Matrix<T, D> {
-        Matrix(crate::lanes::array_of!(other, D, |row| other * self.0[row]))
+        Matrix(array_of!(other, D, |row| other * self.0[row]))
     }
 }
 
@@ -272,10 +259,7 @@ impl<T: Real, const D: usize, S: Simd> Varying<Vector<T, D>, S> {
     #[inline(always)]
     pub fn to_precision<U: Real>(self) -> Varying<Vector<U, D>, S> {
         let all = Mask::splat(self.simd, true);
-        Varying::new(
-            self.simd,
-            Vector(crate::lanes::array_of!(Varying::blank(self.simd), D, |axis| self[axis].cast(all))),
-        )
+        Varying::new(self.simd, Vector(array_of!(Varying::blank(self.simd), D, |axis| self[axis].cast(all))))
     }
 }
 

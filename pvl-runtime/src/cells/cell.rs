@@ -3,10 +3,14 @@
 use std::borrow::Borrow;
 use std::f64::consts::FRAC_1_SQRT_2;
 
-use crate::extent::Extent;
-use crate::kernel::{CutoffRange, check_kernel};
-use crate::particles::{checked_position, position_of};
-use crate::{Domain, Error, PairKernel, Particles, Vec3};
+use crate::algebra::types::Vec3;
+use crate::error::Error;
+use crate::kernel::cutoff::Precision;
+use crate::kernel::description::Description;
+use crate::kernel::pair_kernel::PairKernel;
+use crate::particles::collection::{Particles, check_position, position_of};
+use crate::particles::particle::Particle;
+use crate::space::extent::{Extent, greater};
 
 /// The directions from a cell to its 26 neighbours, one of each opposite two. Direction `[a, b, c]`, of
 /// -1, 0 or 1 each, has the number `9a + 3b + c - 1`.
@@ -23,15 +27,24 @@ const AXES: [Vec3<f64>; 13] = {
     axes
 };
 
-/// The axis nearest to a direction, and whether the direction runs against it. Any axis is correct;
-/// the nearest prunes best.
-#[inline]
-pub(super) fn nearest_axis(direction: Vec3<f64>) -> (usize, Vec3<f64>, bool) {
-    let threshold = 0.41 * direction.x.abs().max(direction.y.abs()).max(direction.z.abs());
-    let sign = |component: f64| i32::from(component > threshold) - i32::from(component < -threshold);
-    let number = 9 * sign(direction.x) + 3 * sign(direction.y) + sign(direction.z);
-    let axis = (number.unsigned_abs() as usize).saturating_sub(1);
-    (axis, AXES[axis], number < 0)
+/// One of the 13 axes.
+pub(super) struct SortAxis {
+    pub number: usize,
+    pub direction: Vec3<f64>,
+    /// Whether the direction that it was chosen for runs against it.
+    pub is_reversed: bool,
+}
+
+impl SortAxis {
+    /// Any axis is correct; the nearest prunes best.
+    #[inline]
+    pub fn nearest_to(direction: Vec3<f64>) -> Self {
+        let threshold = 0.41 * direction.x.abs().max(direction.y.abs()).max(direction.z.abs());
+        let sign = |component: f64| i32::from(component > threshold) - i32::from(component < -threshold);
+        let signed = 9 * sign(direction.x) + 3 * sign(direction.y) + sign(direction.z);
+        let number = (signed.unsigned_abs() as usize).saturating_sub(1);
+        Self { number, direction: AXES[number], is_reversed: signed < 0 }
+    }
 }
 
 /// A particle's place along an axis.
@@ -45,8 +58,8 @@ pub(super) struct Projection {
 /// The sorts of one group of particles. They are kept while the particles drift.
 #[derive(Clone, Debug, Default)]
 pub struct Cell {
-    /// The particles' indices, and their positions when they were sorted.
-    anchors: Vec<(u32, Vec3<f64>)>,
+    /// The particles' positions when they were sorted.
+    anchors: Vec<Vec3<f64>>,
     pub(super) centre: Vec3<f64>,
     width: f64,
     /// All 13 sorts, one after another.
@@ -70,9 +83,8 @@ pub struct SortedCell<'a, K, P: ?Sized> {
     pub(super) cell: &'a Cell,
     pub(super) state: CellState,
     pub(super) kernel: K,
+    pub(super) description: Description,
     pub(super) particles: &'a P,
-    /// What brings each particle into the periodic box; empty if nothing does.
-    pub(super) wraps: &'a [Vec3<f64>],
 }
 
 impl<K, P: Particles + ?Sized> SortedCell<'_, K, P> {
@@ -80,11 +92,6 @@ impl<K, P: Particles + ?Sized> SortedCell<'_, K, P> {
     pub fn max_dx(&self) -> f64 {
         self.state.max_dx
     }
-}
-
-#[inline(always)]
-pub(super) fn wrapped(position: [f64; 3], wraps: &[Vec3<f64>], index: usize) -> Vec3<f64> {
-    wraps.get(index).map_or(position.into(), |&wrap| Vec3::from(position) + wrap)
 }
 
 /// The share of the cut-off that particles may drift before sorting again pays.
@@ -107,22 +114,24 @@ impl Cell {
         K: PairKernel<Source = <K as PairKernel>::Target>,
         P: Particles<Particle = K::Target> + ?Sized,
     {
-        check_kernel(&kernel, &Domain::open())?;
+        let description = Description::of(&kernel)?;
         let count = particles.particle_count();
         Error::check_limit("the number of particles in a cell", count as f64, MAX_PARTICLES_IN_CELL)?;
-        check_particles(&kernel, particles)?;
+        let mut state = CellState::of(&kernel, particles, count)?;
         let position = |index: usize| Vec3::from(position_of(particles, index));
-        if self.len() != count {
-            self.sort((0..count).map(|index| (index as u32, position(index))));
+        let cutoff = K::RULE.cutoff(state.greatest_target_reach, state.greatest_source_reach);
+        state.max_dx = if self.len() == count { self.drift((0..count).map(position)) } else { f64::INFINITY };
+        if state.max_dx > MOST_DRIFT * cutoff {
+            // The anchors are out of reach meanwhile, so a panic in the caller's code leaves the cell empty.
+            let mut anchors = std::mem::take(&mut self.anchors);
+            self.projections.clear();
+            anchors.clear();
+            anchors.extend((0..count).map(position));
+            self.anchors = anchors;
+            self.sort();
+            state.max_dx = self.drift(self.anchors.iter().copied());
         }
-        let mut state = self.survey(&kernel, particles, &[]);
-        if state.max_dx
-            > MOST_DRIFT * K::RULE.cutoff(state.greatest_target_reach, state.greatest_source_reach)
-        {
-            self.sort((0..count).map(|index| (index as u32, position(index))));
-            state = self.survey(&kernel, particles, &[]);
-        }
-        Ok(SortedCell { cell: self, state, kernel, particles, wraps: &[] })
+        Ok(SortedCell { cell: self, state, kernel, description, particles })
     }
 
     pub(super) fn len(&self) -> usize {
@@ -134,67 +143,53 @@ impl Cell {
         &self.projections[axis * self.len()..][..self.len()]
     }
 
-    pub(super) fn sort(&mut self, members: impl Iterator<Item = (u32, Vec3<f64>)>) {
-        self.anchors.clear();
-        self.anchors.extend(members);
-        let extent = Extent::around(self.anchors.iter().map(|(_, position)| position.to_array()));
-        (self.centre, self.width) = if self.anchors.is_empty() {
-            (Vec3::ZERO, 0.0)
-        } else {
-            (extent.centre(), extent.longest_side())
-        };
-        self.projections.clear();
+    fn sort(&mut self) {
+        let extent = Extent::around(self.anchors.iter().map(|position| position.to_array()));
+        let is_empty = self.anchors.is_empty();
+        self.centre = if is_empty { Vec3::ZERO } else { extent.centre() };
+        self.width = if is_empty { 0.0 } else { extent.longest_side() };
         for axis in AXES {
             let start = self.projections.len();
-            self.projections.extend(
-                self.anchors.iter().map(|&(index, position)| Projection {
-                    distance: axis.dot(position - self.centre),
-                    index,
-                }),
-            );
+            let project = |(&position, index): (&Vec3<f64>, u32)| Projection {
+                distance: axis.dot(position - self.centre),
+                index,
+            };
+            self.projections.extend(self.anchors.iter().zip(0..).map(project));
             self.projections[start..].sort_unstable_by(|a, b| a.distance.total_cmp(&b.distance));
         }
     }
 
-    pub(super) fn survey<K, P>(&self, kernel: &K, particles: &P, wraps: &[Vec3<f64>]) -> CellState
+    /// How far a projection of `positions` can be from where it was sorted.
+    fn drift(&self, positions: impl Iterator<Item = Vec3<f64>>) -> f64 {
+        let moves =
+            positions.zip(&self.anchors).map(|(position, &anchor)| (position - anchor).norm_squared());
+        moves.fold(0.0, f64::max).sqrt() + 1e-14 * self.width
+    }
+}
+
+impl CellState {
+    /// Checks the first `count` particles, and finds their extremes. The drift is left unbounded.
+    fn of<K, P>(kernel: &K, particles: &P, count: usize) -> Result<Self, Error>
     where
         K: PairKernel<Source = <K as PairKernel>::Target>,
         P: Particles<Particle = K::Target> + ?Sized,
     {
-        let mut state = CellState {
+        let range = Precision::of::<K::Real>().cutoff_range();
+        let mut state = Self {
             extent: Extent::EMPTY,
-            max_dx: 0.0,
+            max_dx: f64::INFINITY,
             greatest_target_reach: 0.0,
             greatest_source_reach: 0.0,
         };
-        for &(index, anchor) in &self.anchors {
-            let (particle, position) = (
-                particles.particle(index as usize),
-                wrapped(position_of(particles, index as usize), wraps, index as usize),
-            );
-            state.extent = state.extent.union(Extent::point(position.into()));
-            state.max_dx = state.max_dx.max((position - anchor).norm_squared());
-            state.greatest_target_reach =
-                state.greatest_target_reach.max(kernel.target_reach(particle.borrow()));
-            state.greatest_source_reach =
-                state.greatest_source_reach.max(kernel.source_reach(particle.borrow()));
+        for index in 0..count {
+            let particle = particles.particle(index);
+            let position = check_position(index, particle.borrow().coordinates())?;
+            let target_reach = range.check(Some(index), kernel.target_reach(particle.borrow()))?;
+            let source_reach = range.check(Some(index), kernel.source_reach(particle.borrow()))?;
+            state.extent = state.extent.union(Extent::point(position));
+            state.greatest_target_reach = greater(state.greatest_target_reach, target_reach);
+            state.greatest_source_reach = greater(state.greatest_source_reach, source_reach);
         }
-        CellState { max_dx: state.max_dx.sqrt() + 1e-14 * self.width, ..state }
+        Ok(state)
     }
-}
-
-/// Finds the first bad position or cut-off, or else returns the greatest cut-off.
-pub(super) fn check_particles<K, P>(kernel: &K, particles: &P) -> Result<f64, Error>
-where
-    K: PairKernel<Source = <K as PairKernel>::Target>,
-    P: Particles<Particle = K::Target> + ?Sized,
-{
-    let (range, mut target_reach, mut source_reach) = (CutoffRange::of::<K::Real>(), 0.0_f64, 0.0_f64);
-    for index in 0..particles.particle_count() {
-        checked_position(particles, index)?;
-        let particle = particles.particle(index);
-        target_reach = target_reach.max(range.check(Some(index), kernel.target_reach(particle.borrow()))?);
-        source_reach = source_reach.max(range.check(Some(index), kernel.source_reach(particle.borrow()))?);
-    }
-    Ok(K::RULE.cutoff(target_reach, source_reach))
 }

@@ -26,12 +26,11 @@
 //! # Ok::<(), pvl_runtime::Error>(())
 //! ```
 
+mod bounds;
+mod cache;
 mod cell;
-mod cell_cache;
-pub(crate) mod filled;
-pub(crate) mod grid;
-mod loops;
 mod runner;
+mod scan;
 mod sweep;
 
 pub use cell::{Cell, SortedCell};

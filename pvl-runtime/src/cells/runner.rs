@@ -1,26 +1,84 @@
 //! The two calls of the paper: a pair of cells, and a cell with itself.
 
-use super::SortedCell;
-use super::cell_cache::CellCache;
-use super::loops::{PairJob, SelfJob};
-use super::sweep::{Accumulators, Side};
-use crate::kernel::{Collect, Delivery, Histograms, Shape, TermsOf};
-use crate::particles::is_sound_position;
-use crate::{Error, Isa, PairKernel, Particles, Reduce, Sink, Vec3};
+use std::borrow::Borrow;
+
+use super::bounds::{PlacedCell, fill_pair, fill_self};
+use super::cache::{CellCache, CellReader};
+use super::cell::SortedCell;
+use super::sweep::{CellCall, Sweeper};
+use crate::algebra::types::Vec3;
+use crate::error::Error;
+use crate::isa::Isa;
+use crate::kernel::collect::{Collect, Delivery};
+use crate::kernel::cutoff::CutoffRule;
+use crate::kernel::description::{DescribedKernel, Description};
+use crate::kernel::histograms::{HistogramKinds, Histograms};
+use crate::kernel::pair_kernel::{PairKernel, TermsOf};
+use crate::kernel::rows::read_row;
+use crate::kernel::sink::{Shape, Sink};
+use crate::particles::collection::{Particles, is_sound_position};
+use crate::simd::quads::Quad;
+use crate::threads::{LargeStacks, run_in};
+use crate::traversal::bound::{Binding, OutputTypes, SystemSums};
 
 /// The caches of one thread.
 ///
-/// Its calls *add* to their outputs, so start from [`Reduce::EMPTY`] values or an empty `Vec`. `pair.i`
+/// Its calls *add* to their outputs, so start from [`Reduce::EMPTY`](crate::Reduce::EMPTY) values or an empty `Vec`. `pair.i`
 /// and `pair.j` are indices within the cells. Distances are as accurate as a coordinate within the two cells.
 #[derive(Debug, Default)]
 pub struct CellRunner {
-    pub(super) forced_isa: Option<Isa>,
-    pub(super) cache: CellCache,
-    pub(super) histograms: Histograms,
+    forced_isa: Option<Isa>,
+    cache: CellCache,
+    sweeper: Sweeper,
+    totals: Vec<Quad>,
+    histograms: Histograms,
+    stacks: LargeStacks,
 }
 
-fn shape<K: PairKernel, P: ?Sized>(cell: &SortedCell<'_, K, P>) -> Shape {
-    Shape { particles: cell.cell.len(), bins: cell.kernel.bins(), delivery: Delivery::Add }
+/// The cells of one call.
+#[derive(Clone, Copy)]
+enum Cells<'a> {
+    Within(PlacedCell<'a>),
+    Between([PlacedCell<'a>; 2]),
+}
+
+fn shape<K, P: ?Sized>(cell: &SortedCell<'_, K, P>, description: &Description) -> Shape {
+    Shape { particles: cell.cell.len(), bins: description.bins, delivery: Delivery::Add }
+}
+
+/// A cell with the kernel of a call, and its outputs.
+struct BoundCell<'a, 'b, K: PairKernel, P: ?Sized, C: Collect<TermsOf<K>>> {
+    sorted: &'a SortedCell<'a, K, P>,
+    reader: CellReader<'a, K, P>,
+    binding: Binding<'a, 'b, K, P, C>,
+}
+
+impl<'a, 'b, K, P, C> BoundCell<'a, 'b, K, P, C>
+where
+    K: PairKernel<Source = <K as PairKernel>::Target>,
+    P: Particles<Particle = K::Target> + ?Sized,
+    C: Collect<TermsOf<K>>,
+{
+    fn new(
+        sorted: &'a SortedCell<'a, K, P>,
+        kernel: DescribedKernel<'a, K>,
+        forced_isa: Option<Isa>,
+        outputs: C::Writer<'b>,
+    ) -> Self {
+        let particles = sorted.particles;
+        let binding = Binding { kernel, forced_isa, targets: particles, outputs };
+        Self { sorted, reader: CellReader { kernel, particles }, binding }
+    }
+
+    fn moved_by(&self, shift: Vec3<f64>) -> PlacedCell<'_> {
+        PlacedCell {
+            cell: self.sorted.cell,
+            state: &self.sorted.state,
+            shift,
+            reader: &self.reader,
+            kernel: &self.binding,
+        }
+    }
 }
 
 /// Whether `kernel` gives every particle of `cell` the reaches that the cell's bounds were made for.
@@ -29,14 +87,16 @@ where
     K: PairKernel<Source = <K as PairKernel>::Target>,
     P: Particles<Particle = K::Target> + ?Sized,
 {
-    // Two kernels of a type with no data cannot differ.
-    size_of::<K>() == 0
-        || (0..cell.cell.len()).all(|index| {
-            let particle = cell.particles.particle(index);
-            let particle = std::borrow::Borrow::borrow(&particle);
-            kernel.target_reach(particle) == cell.kernel.target_reach(particle)
-                && kernel.source_reach(particle) == cell.kernel.source_reach(particle)
-        })
+    // Two kernels of a type with no data cannot differ, and a fixed cut-off is the same for all particles.
+    if size_of::<K>() == 0 || K::RULE == CutoffRule::Fixed {
+        return kernel.fixed_cutoff() == cell.description.criterion.fixed_cutoff;
+    }
+    (0..cell.cell.len()).all(|index| {
+        let particle = cell.particles.particle(index);
+        let particle = particle.borrow();
+        kernel.target_reach(particle) == cell.kernel.target_reach(particle)
+            && kernel.source_reach(particle) == cell.kernel.source_reach(particle)
+    })
 }
 
 impl CellRunner {
@@ -70,13 +130,13 @@ impl CellRunner {
         P: Particles<Particle = K::Target> + ?Sized,
         O: Sink<TermsOf<K>>,
     {
-        outputs.check(shape(cell))?;
-        self.histograms.reset(O::Collect::HISTOGRAM_KINDS, cell.kernel.bins());
-        let (mut totals, side) =
-            (Reduce::EMPTY, Side { cell, shift: Vec3::ZERO, outputs: outputs.open(shape(cell)) });
-        let accumulators = Accumulators { totals: &mut totals, histograms: &mut self.histograms };
-        cell.kernel.dispatch(self.forced_isa, SelfJob { side, cache: &mut self.cache, accumulators });
-        outputs.close(Delivery::Add, totals, &mut self.histograms, 0);
+        let kernel = DescribedKernel { kernel: &cell.kernel, description: cell.description };
+        let shape = shape(cell, &kernel.description);
+        outputs.check(shape)?;
+        let bound = BoundCell::<K, P, O::Collect>::new(cell, kernel, self.forced_isa, outputs.open(shape));
+        let types = &const { OutputTypes::of::<TermsOf<K>, O::Collect>() };
+        self.run(&kernel.description, types, Cells::Within(bound.moved_by(Vec3::ZERO)))?;
+        outputs.close(Delivery::Add, read_row(&self.totals), &mut self.histograms, HistogramKinds::NONE);
         Ok(())
     }
 
@@ -110,17 +170,41 @@ impl CellRunner {
         if !has_same_reaches(&a.kernel, b) {
             return Err(Error::AsymmetricCutoff);
         }
-        outputs_a.check(shape(a))?;
-        outputs_b.check(shape(b))?;
-        self.histograms.reset(O::Collect::HISTOGRAM_KINDS, a.kernel.bins());
-        let sides = [
-            Side { cell: a, shift: Vec3::ZERO, outputs: outputs_a.open(shape(a)) },
-            Side { cell: b, shift: shift.into(), outputs: outputs_b.open(shape(b)) },
-        ];
-        let mut totals = Reduce::EMPTY;
-        let accumulators = Accumulators { totals: &mut totals, histograms: &mut self.histograms };
-        a.kernel.dispatch(self.forced_isa, PairJob { sides, cache: &mut self.cache, accumulators });
-        outputs_a.close(Delivery::Add, totals, &mut self.histograms, 0);
+        let kernel = DescribedKernel { kernel: &a.kernel, description: a.description };
+        let shape_a = shape(a, &a.description);
+        let shape_b = shape(b, &b.description);
+        outputs_a.check(shape_a)?;
+        outputs_b.check(shape_b)?;
+        let bound_a = BoundCell::<K, P, O::Collect>::new(a, kernel, self.forced_isa, outputs_a.open(shape_a));
+        let bound_b = BoundCell::<K, P, O::Collect>::new(b, kernel, self.forced_isa, outputs_b.open(shape_b));
+        let types = &const { OutputTypes::of::<TermsOf<K>, O::Collect>() };
+        let cells = Cells::Between([bound_a.moved_by(Vec3::ZERO), bound_b.moved_by(shift.into())]);
+        self.run(&kernel.description, types, cells)?;
+        outputs_a.close(Delivery::Add, read_row(&self.totals), &mut self.histograms, HistogramKinds::NONE);
+        Ok(())
+    }
+
+    /// Adds to the per-particle outputs, and leaves the totals and histograms in this runner.
+    fn run(
+        &mut self,
+        description: &Description,
+        outputs: &OutputTypes,
+        cells: Cells<'_>,
+    ) -> Result<(), Error> {
+        let call = CellCall { isa: self.isa(), description, outputs };
+        let Self { cache, sweeper, totals, histograms, stacks, .. } = self;
+        histograms.reset(outputs.histograms, description.bins);
+        run_in(stacks.pool_for(description.value_size, 1)?, &mut || {
+            outputs.clear_totals(totals);
+            let filled = match cells {
+                Cells::Within(cell) => fill_self(description, cell, cache),
+                Cells::Between(pair) => fill_pair(description, pair, cache),
+            };
+            if let Some(filled) = filled {
+                // SAFETY: the outputs are borrowed for the whole call, and only this closure writes to them.
+                unsafe { sweeper.run(call, cache, &filled, SystemSums { totals, histograms }) };
+            }
+        });
         Ok(())
     }
 }

@@ -3,7 +3,7 @@
 use pvl_macros::lanewise;
 
 use super::pair::Pair;
-use crate::algebra::Real;
+use crate::algebra::real::Real;
 
 /// Alternates shifts and odd multipliers, so that each input bit flips about half of the output bits.
 #[lanewise]

@@ -1,9 +1,13 @@
-//! What a kernel can return, and the uniform shape that the loops see it in.
+//! What a kernel can return.
 
-use super::{Additive, Reduce, Terms};
-use crate::lanes::{Mask, Varying};
-use crate::simd::Simd;
-use crate::{Lanewise, Real};
+use pvl_macros::Lanewise;
+
+use super::results::Terms;
+use super::terms::{Binned, PerParticle, PerSystem, for_each_tuple};
+use crate::algebra::real::Real;
+use crate::lanes::reduce::{Additive, Reduce};
+use crate::lanes::varying::{Lanewise, Mask, Varying};
+use crate::simd::instruction_set::Simd;
 
 /// What a kernel can return. Only pvl implements it.
 ///
@@ -129,32 +133,6 @@ pub struct WeightedBin<T: Real = f32> {
     pub weight: T,
 }
 
-/// The terms of a per-particle output.
-#[derive(Clone, Copy, Lanewise)]
-#[pvl(not_summed)]
-pub struct PerParticle<V: Reduce> {
-    pub present: bool,
-    pub i: V,
-    pub j: V,
-}
-
-/// The term of a system total.
-#[derive(Clone, Copy, Lanewise)]
-#[pvl(not_summed)]
-pub struct PerSystem<V: Reduce> {
-    pub present: bool,
-    pub value: V,
-}
-
-/// The term of a histogram: a `u64` for a count, or an `f64` weight.
-#[derive(Clone, Copy, Lanewise)]
-#[pvl(not_summed)]
-pub struct Binned<W: Lanewise> {
-    pub present: bool,
-    pub bin: usize,
-    pub weight: W,
-}
-
 macro_rules! outputs {
     ($(impl[$($generics:tt)*] $($sides:ident)+, $type:ty => $terms:ty, |$output:ident, $active:ident| { $($field:ident: $value:expr),* } $({ $($more:item)* })?)*) => {$(
         impl<$($generics)*> Output for $type {
@@ -212,20 +190,6 @@ impl<O: Output> Output for Option<O> {
 
 impl<O: OneSided> OneSided for Option<O> {}
 impl<O: TwoSided> TwoSided for Option<O> {}
-
-/// Calls `$apply!` for each tuple size, with two type names and the index of each part.
-macro_rules! for_each_tuple {
-    ($apply:ident) => {
-        $apply!(A A2 0, B B2 1);
-        $apply!(A A2 0, B B2 1, C C2 2);
-        $apply!(A A2 0, B B2 1, C C2 2, D D2 3);
-        $apply!(A A2 0, B B2 1, C C2 2, D D2 3, E E2 4);
-        $apply!(A A2 0, B B2 1, C C2 2, D D2 3, E E2 4, F F2 5);
-        $apply!(A A2 0, B B2 1, C C2 2, D D2 3, E E2 4, F F2 5, G G2 6);
-        $apply!(A A2 0, B B2 1, C C2 2, D D2 3, E E2 4, F F2 5, G G2 6, H H2 7);
-    };
-}
-pub(super) use for_each_tuple;
 
 macro_rules! tuple_output {
     ($($part:ident $unused:ident $index:tt),*) => {

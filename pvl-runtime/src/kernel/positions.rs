@@ -3,11 +3,9 @@
 //! The macro sees no types, so it names a [`Difference`] for every field of one particle that is subtracted
 //! from a field of the other. The call resolves to a deprecated method only if both are positions.
 
-#![allow(missing_docs)]
-
 use std::marker::PhantomData;
 
-use crate::algebra::Vector;
+use crate::algebra::types::Vector;
 
 /// A particle whose position is, or has as a component, the field whose name has the hash `FIELD`.
 pub trait PositionField<const FIELD: u64> {}

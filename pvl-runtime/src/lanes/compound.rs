@@ -1,7 +1,10 @@
 //! Tuples, arrays and options in lanes: a container of `Varying` parts.
 
-use super::{Compound, Lanewise, Layout, Mask, Varying, WordReader, WordWriter, array_of};
-use crate::simd::Simd;
+use super::varying::{Compound, Lanewise, Mask, Varying};
+use super::words::{Layout, WordReader, WordWriter};
+use crate::simd::array::array_of;
+use crate::simd::instruction_set::Simd;
+use crate::simd::scalar::Scalar;
 
 macro_rules! tuples {
     ($(($($part:ident $index:tt),*))*) => {$(
@@ -184,7 +187,7 @@ impl<T: Lanewise> Lanewise for Option<T> {
 
 #[inline(always)]
 fn flagged<T: Lanewise>(option: Option<T>) -> (bool, T) {
-    (option.is_some(), option.unwrap_or(Varying::<T, _>::blank(crate::simd::Scalar).lane(0)))
+    (option.is_some(), option.unwrap_or(Varying::<T, _>::blank(Scalar).lane(0)))
 }
 
 impl<T: Lanewise, S: Simd> Varying<Option<T>, S> {

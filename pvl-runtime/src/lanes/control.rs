@@ -2,8 +2,11 @@
 
 use std::ops::{BitAnd, BitOr, BitXor, Not};
 
-use super::{Equality, Lanewise, Layout, Mask, Number, Varying, WordReader, WordWriter};
-use crate::simd::{Mask as _, Register, Simd};
+use super::number::{Equality, Number};
+use super::varying::{Lanewise, Mask, Varying};
+use super::words::{Layout, WordReader, WordWriter};
+use crate::simd::instruction_set::Simd;
+use crate::simd::register::{MaskRegister, Register};
 
 impl Lanewise for bool {
     type Lanes<S: Simd> = S::Mask;

@@ -1,7 +1,7 @@
 //! Types whose only job is to shape the compiler's errors in generated code.
 
-use super::{Lanewise, Mask, Varying};
-use crate::simd::Simd;
+use super::varying::{Lanewise, Mask, Varying};
+use crate::simd::instruction_set::Simd;
 
 /// What a call to a function without `#[lanewise]` resolves to, so that the error can say so.
 pub struct NotLanewise;

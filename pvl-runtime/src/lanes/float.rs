@@ -1,8 +1,12 @@
 //! `f32` and `f64` in lanes.
 
-use super::number::{lane_functions, primitive_lanes, same};
-use super::{Equality, Integer, Lanewise, Layout, Mask, Number, Primitive, Varying, WordReader, WordWriter};
-use crate::simd::{FloatRegister, Register, Simd};
+use super::integer::Integer;
+use super::number::{Equality, Number, lane_functions, primitive_lanes, same};
+use super::primitive::Primitive;
+use super::varying::{Lanewise, Mask, Varying};
+use super::words::{Layout, WordReader, WordWriter};
+use crate::simd::instruction_set::Simd;
+use crate::simd::register::{FloatRegister, Register};
 
 /// What the vector maths needs to know of a float type.
 pub trait Float: Number + Primitive {

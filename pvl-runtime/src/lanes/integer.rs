@@ -2,9 +2,12 @@
 
 use std::ops::{BitAnd, BitOr, BitXor, Not, Shl, Shr};
 
-use super::number::{lane_functions, primitive_lanes, same};
-use super::{Equality, Lanewise, Layout, Mask, Number, Primitive, Varying, WordReader, WordWriter};
-use crate::simd::{IntegerRegister, Register, Simd};
+use super::number::{Equality, Number, lane_functions, primitive_lanes, same};
+use super::primitive::Primitive;
+use super::varying::{Lanewise, Mask, Varying};
+use super::words::{Layout, WordReader, WordWriter};
+use crate::simd::instruction_set::Simd;
+use crate::simd::register::{IntegerRegister, Register};
 
 /// The bit operations of a primitive integer.
 pub trait Integer: Number + Primitive {

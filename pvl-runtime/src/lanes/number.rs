@@ -2,8 +2,8 @@
 
 use std::ops::{Add, Div, Mul, Neg, Rem, Sub};
 
-use super::{Lanewise, Mask, Varying};
-use crate::simd::Simd;
+use super::varying::{Lanewise, Mask, Varying};
+use crate::simd::instruction_set::Simd;
 
 /// A type whose lanes can be compared with `==`.
 #[diagnostic::on_unimplemented(
@@ -229,7 +229,7 @@ macro_rules! primitive_lanes {
 
             #[inline(always)]
             fn collect_lanes<S: Simd>(simd: S, value: impl Fn(usize) -> Self + Copy) -> Varying<Self, S> {
-                let mut lanes = [<$lane>::default(); crate::simd::MAX_LANES];
+                let mut lanes = [<$lane>::default(); $crate::simd::register::MAX_LANES];
                 for (lane, slot) in lanes.iter_mut().enumerate().take(S::LANES) {
                     *slot = value(lane) as $lane;
                 }

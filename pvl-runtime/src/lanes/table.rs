@@ -1,28 +1,8 @@
 //! Indexing that differs from lane to lane.
 
-use super::{Lanewise, Mask, Varying};
-use crate::simd::{MAX_LANES, Simd};
-use crate::{Matrix, Vector};
-
-/// Gives vectors and matrices the `len` that generated code asks a table for.
-#[allow(clippy::len_without_is_empty)]
-pub trait TableLength {
-    fn len(&self) -> usize;
-}
-
-impl<T, const D: usize> TableLength for Vector<T, D> {
-    #[inline(always)]
-    fn len(&self) -> usize {
-        D
-    }
-}
-
-impl<T, const D: usize> TableLength for Matrix<T, D> {
-    #[inline(always)]
-    fn len(&self) -> usize {
-        D
-    }
-}
+use super::varying::{Lanewise, Mask, Varying};
+use crate::simd::instruction_set::Simd;
+use crate::simd::register::MAX_LANES;
 
 /// Up to this length, broadcasting every entry of a table is faster than a load per lane.
 const SHORT_TABLE: usize = 6;

@@ -1,7 +1,7 @@
 //! How a value is stored in a cache: as a sequence of 32-bit words and a sequence of 64-bit words.
 
-use super::Lanewise;
-use crate::simd::{Register, Simd};
+use crate::simd::instruction_set::Simd;
+use crate::simd::register::Register;
 
 /// How many words of each size a value takes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -21,15 +21,14 @@ impl Layout {
         Self { narrow: self.narrow + other.narrow, wide: self.wide + other.wide }
     }
 
-    /// Adds a field whose type only inference knows.
-    #[inline(always)]
-    #[must_use]
-    pub fn field<P: ?Sized, T: Lanewise>(self, _read: impl FnOnce(&P) -> T) -> Self {
-        self.and(T::LAYOUT)
-    }
-
     pub(crate) const fn times(self, count: usize) -> Self {
         Self { narrow: self.narrow * count, wide: self.wide * count }
+    }
+
+    /// The size without padding. It saturates, so that a limit on it bounds both counts.
+    #[inline(always)]
+    pub(crate) const fn bytes(self) -> usize {
+        self.wide.saturating_mul(8).saturating_add(self.narrow.saturating_mul(4))
     }
 
     /// A row starts with the quads of its wide words.

@@ -1,7 +1,7 @@
 //! The roles of particles in a run.
 
-use super::Particles;
-use crate::Error;
+use super::collection::{Particles, position_of};
+use crate::error::Error;
 
 /// Which particles receive results (targets, `i`) and which contribute to them (sources, `j`).
 ///
@@ -38,6 +38,21 @@ pub(crate) enum Roles<'a> {
     TwoSets,
 }
 
+impl Roles<'_> {
+    /// The number of per-particle results, if the targets come from `count` particles.
+    pub fn output_count(self, count: usize) -> Result<usize, Error> {
+        match self {
+            Self::Leading(owned) if owned > count => Err(Error::IndexOutOfRange { index: owned - 1, count }),
+            Self::Leading(owned) => Ok(owned),
+            Self::Active(indices) => match indices.iter().find(|&&index| index >= count) {
+                Some(&index) => Err(Error::IndexOutOfRange { index, count }),
+                None => Ok(count),
+            },
+            Self::All | Self::TwoSets => Ok(count),
+        }
+    }
+}
+
 impl<T: ?Sized, S: ?Sized> Clone for Input<'_, T, S> {
     fn clone(&self) -> Self {
         *self
@@ -70,24 +85,23 @@ impl<'a, T: Particles + ?Sized, S: Particles + ?Sized> Input<'a, T, S> {
     pub fn between(targets: &'a T, sources: &'a S) -> Self {
         Self { targets, sources, roles: Roles::TwoSets }
     }
+}
 
-    /// The number of per-particle results.
-    pub(crate) fn output_count(&self) -> Result<usize, Error> {
-        let count = self.targets.particle_count();
-        match self.roles {
-            Roles::Leading(owned) if owned > count => Err(Error::IndexOutOfRange { index: owned - 1, count }),
-            Roles::Leading(owned) => Ok(owned),
-            Roles::Active(indices) => match indices.iter().find(|&&index| index >= count) {
-                Some(&index) => Err(Error::IndexOutOfRange { index, count }),
-                None => Ok(count),
-            },
-            Roles::All | Roles::TwoSets => Ok(count),
-        }
+/// What tells a particle from every other, alike on every process that has it.
+#[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
+pub(crate) struct Identity {
+    pub position: [f64; 3],
+    pub precedence: usize,
+}
+
+impl Identity {
+    /// Whether this target's pair with a particle that is no target adds to the totals on this side. The
+    /// other side decides the opposite, so the totals of complementary subsets add up to the whole.
+    pub fn counts_pair_with(self, other: Self) -> bool {
+        self < other
     }
 }
 
-/// Whether a pair of a target and a particle that is no target adds to the totals on the target's side.
-/// The other side decides the opposite, so the totals of complementary subsets add up to the whole.
-pub(crate) fn is_credited(target: ([f64; 3], usize), other: ([f64; 3], usize)) -> bool {
-    target < other
+pub(crate) fn identity_of<P: Particles + ?Sized>(particles: &P, index: usize) -> Identity {
+    Identity { position: position_of(particles, index), precedence: particles.precedence(index) }
 }

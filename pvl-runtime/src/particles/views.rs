@@ -2,8 +2,9 @@
 
 use std::borrow::Borrow;
 
-use super::{Particle, Particles};
-use crate::Error;
+use super::collection::Particles;
+use super::particle::Particle;
+use crate::error::Error;
 use crate::memory::{End, prefetch_end};
 
 struct Computed<F, H> {
@@ -49,7 +50,7 @@ pub fn from_fn<P: Particle>(
 }
 
 /// A tuple of references to slices, `Vec`s or arrays.
-pub trait Table: Sync + Copy {
+pub trait ColumnTuple: Sync + Copy {
     type Row;
 
     fn checked_len(self) -> Result<usize, Error>;
@@ -57,7 +58,7 @@ pub trait Table: Sync + Copy {
     fn prefetch_row(self, index: usize, end: End);
 }
 
-/// One of a [`Table`]'s columns.
+/// One of a [`ColumnTuple`]'s columns.
 pub trait Column: Sync {
     type Entry: Copy;
 
@@ -85,7 +86,7 @@ column! {
 
 macro_rules! tables {
     ([$($column:ident $index:tt)*] $next:ident $next_index:tt $($rest:tt)*) => {
-        impl<$($column: Column + ?Sized,)* $next: Column + ?Sized> Table for ($(&$column,)* &$next,) {
+        impl<$($column: Column + ?Sized,)* $next: Column + ?Sized> ColumnTuple for ($(&$column,)* &$next,) {
             type Row = ($($column::Entry,)* $next::Entry,);
 
             fn checked_len(self) -> Result<usize, Error> {
@@ -133,7 +134,7 @@ tables!([] A 0 B 1 C 2 D 3 E 4 F 5 G 6 H 7 I 8 J 9 K 10 L 11);
 ///
 /// # Errors
 /// If the columns differ in length.
-pub fn columns<C: Table, P: Particle>(
+pub fn columns<C: ColumnTuple, P: Particle>(
     columns: C,
     particle: impl Fn(C::Row) -> P + Sync,
 ) -> Result<impl Particles<Particle = P>, Error> {

@@ -3,14 +3,20 @@
 use std::borrow::Borrow;
 use std::marker::PhantomData;
 
-use super::bytes::{self, Words};
-use crate::cache::{Candidates, Slot};
-use crate::kernel::{Collect, CutoffRule, Sums, Target, TermsOf};
-use crate::lanes::{Layout, WordReader};
+use super::bytes::{WordBytes, byte_reader, byte_writer};
+use crate::isa::Isa;
+use crate::kernel::candidates::{Candidates, Slot};
+use crate::kernel::collect::Collect;
+use crate::kernel::cutoff::CutoffRule;
+use crate::kernel::pair_kernel::{PairKernel, TermsOf};
+use crate::kernel::sums::Sums;
+use crate::kernel::target::Target;
+use crate::lanes::words::{Layout, WordReader};
 use crate::memory::{End, prefetch};
-use crate::particles::position_of;
-use crate::simd::{Dispatch, Job, Simd};
-use crate::{Isa, PairKernel, Particle, Particles};
+use crate::particles::collection::{Particles, position_of};
+use crate::particles::particle::Particle;
+use crate::simd::dispatch::{Dispatch, Job};
+use crate::simd::instruction_set::Simd;
 
 /// The kernel's fields, after the index in the whole system if it reads that.
 #[inline(always)]
@@ -40,13 +46,13 @@ fn ghost_layout<K: PairKernel>(kernel: &K) -> Layout {
 /// The bytes of one ghost.
 #[inline(always)]
 pub fn ghost_size<K: PairKernel>(kernel: &K) -> usize {
-    bytes::size(ghost_layout(kernel))
+    ghost_layout(kernel).bytes()
 }
 
 /// Writes all that `kernel` needs of the source that has `index` in the whole system.
 #[inline(always)]
 pub fn write_ghost<K: PairKernel>(kernel: &K, source: &K::Source, index: usize, ghost: &mut [u8]) {
-    let mut slot = bytes::writer(ghost, ghost_layout(kernel));
+    let mut slot = byte_writer(ghost, ghost_layout(kernel));
     source.coordinates().into_iter().take(K::Source::DIMENSIONS).for_each(|coordinate| slot.put(coordinate));
     if K::RULE.reads_sources() {
         slot.put(kernel.source_reach(source));
@@ -55,7 +61,7 @@ pub fn write_ghost<K: PairKernel>(kernel: &K, source: &K::Source, index: usize, 
 }
 
 /// One process's part of a system. As a collection, it is its own particles and then its ghosts.
-pub struct Share<'a, K, P: ?Sized> {
+pub struct Subdomain<'a, K, P: ?Sized> {
     pub kernel: K,
     pub own: &'a P,
     /// The index of the first of `own` in the whole system.
@@ -66,12 +72,13 @@ pub struct Share<'a, K, P: ?Sized> {
     pub ghosts_before: usize,
 }
 
-impl<K: PairKernel, P: Particles + ?Sized> Share<'_, K, P> {
+impl<K: PairKernel, P: Particles + ?Sized> Subdomain<'_, K, P> {
     /// The words of a ghost from its wide word `first` on, or `None` for a particle of this process.
     #[inline(always)]
-    fn ghost(&self, index: usize, first: usize) -> Option<Words<&[u8]>> {
-        let (number, size) = (index.checked_sub(self.own.particle_count())?, ghost_size(&self.kernel));
-        let mut words = bytes::reader(&self.ghosts[number * size..][..size], ghost_layout(&self.kernel));
+    fn ghost(&self, index: usize, first: usize) -> Option<WordBytes<&[u8]>> {
+        let number = index.checked_sub(self.own.particle_count())?;
+        let size = ghost_size(&self.kernel);
+        let mut words = byte_reader(&self.ghosts[number * size..][..size], ghost_layout(&self.kernel));
         for _ in 0..first {
             words.wide();
         }
@@ -80,29 +87,29 @@ impl<K: PairKernel, P: Particles + ?Sized> Share<'_, K, P> {
 }
 
 /// A particle or a ghost.
-pub(super) struct Member<'a, K, P: ?Sized> {
-    share: &'a Share<'a, K, P>,
+pub(super) struct OwnOrGhost<'a, K, P: ?Sized> {
+    subdomain: &'a Subdomain<'a, K, P>,
     index: usize,
 }
 
-impl<K: PairKernel, P: Particles + ?Sized> Particle for Member<'_, K, P> {
+impl<K: PairKernel, P: Particles + ?Sized> Particle for OwnOrGhost<'_, K, P> {
     const DIMENSIONS: usize = K::Source::DIMENSIONS;
 
     #[inline(always)]
     fn coordinates(&self) -> [f64; 3] {
-        match self.share.ghost(self.index, 0) {
+        match self.subdomain.ghost(self.index, 0) {
             Some(mut words) => {
                 [words.get(), words.get(), if Self::DIMENSIONS == 3 { words.get() } else { 0.0 }]
             }
-            None => position_of(self.share.own, self.index),
+            None => position_of(self.subdomain.own, self.index),
         }
     }
 }
 
-pub(super) struct Members<'a, K, P: ?Sized>(pub &'a Share<'a, K, P>);
+pub(super) struct OwnAndGhosts<'a, K, P: ?Sized>(pub &'a Subdomain<'a, K, P>);
 
-impl<'a, K: PairKernel, P: Particles + ?Sized> Particles for Members<'a, K, P> {
-    type Particle = Member<'a, K, P>;
+impl<'a, K: PairKernel, P: Particles + ?Sized> Particles for OwnAndGhosts<'a, K, P> {
+    type Particle = OwnOrGhost<'a, K, P>;
 
     #[inline(always)]
     fn particle_count(&self) -> usize {
@@ -111,14 +118,15 @@ impl<'a, K: PairKernel, P: Particles + ?Sized> Particles for Members<'a, K, P> {
 
     #[inline(always)]
     fn particle(&self, index: usize) -> impl Borrow<Self::Particle> {
-        Member { share: self.0, index }
+        OwnOrGhost { subdomain: self.0, index }
     }
 
     #[inline(always)]
     fn prefetch_particle(&self, index: usize, end: End) {
         match index.checked_sub(self.0.own.particle_count()) {
             Some(ghost) => {
-                let (size, is_last) = (ghost_size(&self.0.kernel), usize::from(end == End::Last));
+                let size = ghost_size(&self.0.kernel);
+                let is_last = usize::from(end == End::Last);
                 prefetch(self.0.ghosts.as_ptr().wrapping_add(ghost * size + is_last * (size - 1)));
             }
             None => self.0.own.prefetch_particle(index, end),
@@ -135,7 +143,7 @@ impl<'a, K: PairKernel, P: Particles + ?Sized> Particles for Members<'a, K, P> {
     }
 }
 
-/// The kernel `K`, over [`Member`]s.
+/// The kernel `K`, over [`OwnOrGhost`]s.
 pub(super) struct Adapter<'a, K, P: ?Sized>(pub K, pub PhantomData<&'a P>);
 
 impl<K: Copy, P: ?Sized> Clone for Adapter<'_, K, P> {
@@ -168,8 +176,8 @@ where
     P: Particles + ?Sized,
 {
     type Real = K::Real;
-    type Target = Member<'a, K, P>;
-    type Source = Member<'a, K, P>;
+    type Target = OwnOrGhost<'a, K, P>;
+    type Source = OwnOrGhost<'a, K, P>;
     type Output = K::Output;
     const DIMENSIONS: usize = K::DIMENSIONS;
     const RULE: CutoffRule = K::RULE;
@@ -184,16 +192,16 @@ where
     }
 
     #[inline(always)]
-    fn target_reach(&self, &Member { share, index }: &Self::Target) -> f64 {
-        self.0.target_reach(share.own.particle(index).borrow())
+    fn target_reach(&self, &OwnOrGhost { subdomain, index }: &Self::Target) -> f64 {
+        self.0.target_reach(subdomain.own.particle(index).borrow())
     }
 
     #[inline(always)]
-    fn source_reach(&self, &Member { share, index }: &Self::Source) -> f64 {
-        match share.ghost(index, K::Source::DIMENSIONS) {
+    fn source_reach(&self, &OwnOrGhost { subdomain, index }: &Self::Source) -> f64 {
+        match subdomain.ghost(index, K::Source::DIMENSIONS) {
             Some(mut words) if K::RULE.reads_sources() => words.get(),
             Some(_) => 0.0,
-            None => self.0.source_reach(share.own.particle(index).borrow()),
+            None => self.0.source_reach(subdomain.own.particle(index).borrow()),
         }
     }
 
@@ -207,26 +215,31 @@ where
     }
 
     #[inline(always)]
-    fn fill_cache(&self, &Member { share, index }: &Self::Source, slot: &mut impl Slot) {
-        if let Some(mut words) = share.ghost(index, geometry_words::<K>()) {
+    fn fill_cache(&self, &OwnOrGhost { subdomain, index }: &Self::Source, slot: &mut impl Slot) {
+        if let Some(mut words) = subdomain.ghost(index, geometry_words::<K>()) {
             let Layout { narrow, wide } = self.cache_layout();
             (0..wide).for_each(|_| slot.wide(words.wide()));
             (0..narrow).for_each(|_| slot.narrow(words.narrow()));
         } else {
-            write_fields(&self.0, share.own.particle(index).borrow(), share.first_index + index, slot);
+            write_fields(
+                &self.0,
+                subdomain.own.particle(index).borrow(),
+                subdomain.first_index + index,
+                slot,
+            );
         }
     }
 
     #[inline(always)]
     fn interact<S: Simd>(
         &self,
-        &Member { share, index }: &Self::Target,
+        &OwnOrGhost { subdomain, index }: &Self::Target,
         target: Target<Self::Real, S>,
         candidates: impl Candidates<S>,
         sums: &mut Sums<'_, S, TermsOf<Self>, impl Collect<TermsOf<Self>>>,
     ) {
-        let target = target.with_index(share.first_index + index);
-        self.0.interact(share.own.particle(index).borrow(), target, candidates, sums);
+        let target = target.with_index(subdomain.first_index + index);
+        self.0.interact(subdomain.own.particle(index).borrow(), target, candidates, sums);
     }
 
     fn call_scalar(&self, _: [f64; 3], _: [usize; 2], _: &Self::Target, _: &Self::Source) -> K::Output {

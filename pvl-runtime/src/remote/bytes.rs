@@ -1,40 +1,37 @@
 //! Values as bytes, with no padding: the wide words, then the narrow ones.
 
-use crate::Lanewise;
-use crate::cache::Slot;
-use crate::lanes::{Layout, WordReader, WordWriter};
-use crate::simd::{Register, Registers, Scalar};
+use crate::kernel::candidates::Slot;
+use crate::lanes::varying::Lanewise;
+use crate::lanes::words::{Layout, WordReader, WordWriter};
+use crate::simd::register::{Register, Registers};
+use crate::simd::scalar::Scalar;
 
 type Narrow = <Scalar as Registers>::U32;
 type Wide = <Scalar as Registers>::U64;
 
-#[inline(always)]
-pub(super) const fn size(layout: Layout) -> usize {
-    8 * layout.wide + 4 * layout.narrow
-}
-
 /// The bytes of each kind of word that are yet to be read or written.
-pub(super) struct Words<B> {
+pub(super) struct WordBytes<B> {
     wide: B,
     narrow: B,
 }
 
 #[inline(always)]
-pub(super) fn writer(bytes: &mut [u8], layout: Layout) -> Words<&mut [u8]> {
+pub(super) fn byte_writer(bytes: &mut [u8], layout: Layout) -> WordBytes<&mut [u8]> {
     let (wide, narrow) = bytes.split_at_mut(8 * layout.wide);
-    Words { wide, narrow }
+    WordBytes { wide, narrow }
 }
 
 #[inline(always)]
-pub(super) fn reader(bytes: &[u8], layout: Layout) -> Words<&[u8]> {
+pub(super) fn byte_reader(bytes: &[u8], layout: Layout) -> WordBytes<&[u8]> {
     let (wide, narrow) = bytes.split_at(8 * layout.wide);
-    Words { wide, narrow }
+    WordBytes { wide, narrow }
 }
 
 #[inline(always)]
 fn put<const N: usize>(bytes: &mut &mut [u8], word: [u8; N]) {
     let (first, rest) = std::mem::take(bytes).split_first_chunk_mut().expect("the layout has the word");
-    (*first, *bytes) = (word, rest);
+    *first = word;
+    *bytes = rest;
 }
 
 #[inline(always)]
@@ -44,7 +41,7 @@ fn take<const N: usize>(bytes: &mut &[u8]) -> [u8; N] {
     *first
 }
 
-impl WordWriter<Scalar> for Words<&mut [u8]> {
+impl WordWriter<Scalar> for WordBytes<&mut [u8]> {
     #[inline(always)]
     fn narrow(&mut self, word: Narrow) {
         put(&mut self.narrow, word.lane(0).to_le_bytes());
@@ -56,7 +53,7 @@ impl WordWriter<Scalar> for Words<&mut [u8]> {
     }
 }
 
-impl WordReader<Scalar> for Words<&[u8]> {
+impl WordReader<Scalar> for WordBytes<&[u8]> {
     #[inline(always)]
     fn simd(&self) -> Scalar {
         Scalar
@@ -73,7 +70,7 @@ impl WordReader<Scalar> for Words<&[u8]> {
     }
 }
 
-impl Words<&[u8]> {
+impl WordBytes<&[u8]> {
     #[inline(always)]
     pub fn get<V: Lanewise>(&mut self) -> V {
         V::read_lanes(self).lane(0)
@@ -81,7 +78,7 @@ impl Words<&[u8]> {
 }
 
 pub const fn encoded_size<V: Lanewise>() -> usize {
-    size(V::LAYOUT)
+    V::LAYOUT.bytes()
 }
 
 /// Appends [`encoded_size`] bytes.
@@ -89,11 +86,11 @@ pub const fn encoded_size<V: Lanewise>() -> usize {
 pub fn encode<V: Lanewise>(value: V, bytes: &mut Vec<u8>) {
     let start = bytes.len();
     bytes.resize(start + encoded_size::<V>(), 0);
-    writer(&mut bytes[start..], V::LAYOUT).put(value);
+    byte_writer(&mut bytes[start..], V::LAYOUT).put(value);
 }
 
 /// Panics unless there are at least [`encoded_size`] bytes.
 #[inline]
 pub fn decode<V: Lanewise>(bytes: &[u8]) -> V {
-    reader(bytes, V::LAYOUT).get()
+    byte_reader(bytes, V::LAYOUT).get()
 }

@@ -1,18 +1,27 @@
-//! Runs a kernel on one process's share, and holds back the outputs that need the other processes.
+//! Runs a kernel on one process's subdomain, and holds back the outputs that need the other processes.
 
 use std::marker::PhantomData;
 
-use super::adapter::{Adapter, Members, Share};
-use super::{decode, encode, encoded_size};
-use crate::kernel::{Collect, Delivery, Histograms, Shape, Terms, TermsOf};
-use crate::{Error, Input, PairKernel, Particles, Reduce, Search, Sink};
-
-type Totals<F, O> = <<O as Sink<F>>::Collect as Collect<F>>::Totals;
+use super::adapter::{Adapter, OwnAndGhosts, Subdomain};
+use super::bytes::{decode, encode, encoded_size};
+use crate::error::Error;
+use crate::kernel::collect::Delivery;
+use crate::kernel::description::{DescribedKernel, Description};
+use crate::kernel::histograms::{HistogramKinds, Histograms};
+use crate::kernel::pair_kernel::{PairKernel, TermsOf};
+use crate::kernel::results::Terms;
+use crate::kernel::sink::{Shape, Sink, TotalsOf, WriterOf};
+use crate::lanes::reduce::Reduce;
+use crate::lists::policy::ListPolicy;
+use crate::lists::proof::Wear;
+use crate::particles::collection::Particles;
+use crate::particles::input::Input;
+use crate::search::api::Search;
 
 /// One process's totals and histograms, and the outputs that their sums are for.
 pub struct Subtotals<F: Terms, O: Sink<F>> {
     outputs: O,
-    totals: Totals<F, O>,
+    totals: TotalsOf<F, O>,
     histograms: Histograms,
 }
 
@@ -26,21 +35,28 @@ impl<F: Terms, O: Sink<F>> Sink<F> for Withheld<'_, F, O> {
         self.0.outputs.check(shape)
     }
 
-    fn open(&mut self, shape: Shape) -> O::Collect {
+    fn open(&mut self, shape: Shape) -> WriterOf<'_, F, Self> {
         self.0.outputs.open(shape)
     }
 
-    fn close(&mut self, _: Delivery, totals: Totals<F, O>, histograms: &mut Histograms, _first: usize) {
+    fn close(
+        &mut self,
+        _: Delivery,
+        totals: TotalsOf<F, O>,
+        histograms: &mut Histograms,
+        _earlier: HistogramKinds,
+    ) {
         self.0.totals = totals;
         std::mem::swap(&mut self.0.histograms, histograms);
     }
 }
 
-/// Writes the per-particle outputs of the share's own particles.
-pub fn run<K, P, O>(
+/// Writes the per-particle outputs of the subdomain's own particles.
+pub fn run_subdomain<K, P, O>(
     search: &mut Search,
-    share: &Share<'_, K, P>,
+    subdomain: &Subdomain<'_, K, P>,
     outputs: O,
+    policy: ListPolicy,
 ) -> Result<Subtotals<TermsOf<K>, O>, Error>
 where
     K: PairKernel<Target = P::Particle, Source = P::Particle>,
@@ -48,13 +64,15 @@ where
     O: Sink<TermsOf<K>>,
 {
     let mut subtotals = Subtotals { outputs, totals: Reduce::EMPTY, histograms: Histograms::default() };
-    let members = Members(share);
-    let input = if share.ghosts.is_empty() {
-        Input::from(&members)
+    let particles = OwnAndGhosts(subdomain);
+    let input = if subdomain.ghosts.is_empty() {
+        Input::from(&particles)
     } else {
-        Input::with_ghosts(&members, share.own.particle_count())
+        Input::with_ghosts(&particles, subdomain.own.particle_count())
     };
-    search.run_into(Adapter(share.kernel, PhantomData), input, Withheld(&mut subtotals))?;
+    let kernel = &Adapter(subdomain.kernel, PhantomData);
+    let described = DescribedKernel { kernel, description: Description::of(kernel)? };
+    search.run_described(described, input, Withheld(&mut subtotals), policy)?;
     Ok(subtotals)
 }
 
@@ -78,8 +96,18 @@ impl<F: Terms, O: Sink<F>> Subtotals<F, O> {
 
     /// Writes the histograms, and the sum of the encoded totals of every process, in the order given.
     pub fn deliver(mut self, all_totals: &[u8]) {
-        let size = encoded_size::<Totals<F, O>>().max(1);
+        let size = encoded_size::<TotalsOf<F, O>>().max(1);
         let totals = all_totals.chunks_exact(size).map(decode).fold(Reduce::EMPTY, Reduce::combine_values);
-        self.outputs.close(Delivery::Replace, totals, &mut self.histograms, 0);
+        self.outputs.close(Delivery::Replace, totals, &mut self.histograms, HistogramKinds::NONE);
     }
+}
+
+/// The largest displacement in the last step in which anything moved.
+pub fn last_step(search: &Search) -> f64 {
+    search.engine.step
+}
+
+/// That of the last run's lists, if they are kept.
+pub fn last_wear(search: &Search) -> Option<Wear> {
+    search.engine.wear
 }

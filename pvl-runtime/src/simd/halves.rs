@@ -1,6 +1,6 @@
 //! Two machine registers that act as one, which gives 64-bit types as many lanes as 32-bit ones.
 
-use super::{FloatRegister, IntegerRegister, Mask, Register};
+use super::register::{FloatRegister, IntegerRegister, MaskRegister, Register};
 
 /// The low lanes, then the high lanes.
 #[derive(Clone, Copy)]
@@ -16,7 +16,7 @@ macro_rules! on_both_halves {
     )*};
 }
 
-impl<R: Mask> Mask for Halves<R> {
+impl<R: MaskRegister> MaskRegister for Halves<R> {
     on_both_halves! {
         fn and(a: Self, b: Self) -> Self;
         fn or(a: Self, b: Self) -> Self;

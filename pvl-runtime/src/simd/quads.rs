@@ -6,8 +6,8 @@
 use std::mem::transmute_copy;
 use std::ops::{Deref, DerefMut};
 
-use super::{FloatRegister, Register, Registers};
-use crate::lanes::array_of;
+use super::array::array_of;
+use super::register::{FloatRegister, Register, Registers};
 
 /// Sixteen bytes of a row: four 32-bit words, or two 64-bit ones.
 ///
@@ -60,7 +60,7 @@ impl DerefMut for AlignedQuads {
 ///
 /// The contract of every `unsafe` method: `address(lane)` has `Q` valid quads for each lane below `LANES`.
 #[allow(clippy::missing_safety_doc)]
-pub trait Rows: Registers {
+pub trait RowAccess: Registers {
     unsafe fn gather_narrow<const Q: usize>(
         self,
         address: impl Fn(usize) -> *const Quad,
@@ -85,7 +85,7 @@ pub trait Rows: Registers {
     fn sum_narrow(words: [Self::F32; 4]) -> [f32; 4];
 }
 
-/// What an instruction set whose registers are a whole number of quads provides to get [`Rows`].
+/// What an instruction set whose registers are a whole number of quads provides to get [`RowAccess`].
 #[allow(clippy::missing_safety_doc)]
 pub trait QuadRegisters: Registers {
     /// Quad `q` of the register comes from `address(q)`, which must be valid.
@@ -179,7 +179,7 @@ fn transpose_wide<S: QuadRegisters>([a, b]: [S::U64; 2]) -> [S::U64; 2] {
     [join::<S>([low[0], high[0]]), join::<S>([low[1], high[1]])]
 }
 
-impl<S: QuadRegisters> Rows for S {
+impl<S: QuadRegisters> RowAccess for S {
     #[inline(always)]
     unsafe fn gather_narrow<const Q: usize>(
         self,

@@ -1,6 +1,9 @@
 //! One lane, in portable Rust.
 
-use super::{FloatRegister, IntegerRegister, Isa, Job, Mask, Quad, Register, Registers, Rows, Simd, sealed};
+use super::instruction_set::Simd;
+use super::quads::{Quad, RowAccess};
+use super::register::{FloatRegister, IntegerRegister, MaskRegister, Register, Registers, Sealed};
+use crate::isa::Isa;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Scalar;
@@ -10,7 +13,7 @@ pub struct Scalar;
 #[repr(transparent)]
 pub struct One<T>(T);
 
-impl sealed::Sealed for Scalar {}
+impl Sealed for Scalar {}
 
 impl Registers for Scalar {
     const LANES: usize = 1;
@@ -22,7 +25,7 @@ impl Registers for Scalar {
     type F64 = One<f64>;
 }
 
-impl Mask for bool {
+impl MaskRegister for bool {
     intrinsics! {
         fn and(a: Self, b: Self) -> Self = a & b;
         fn or(a: Self, b: Self) -> Self = a | b;
@@ -104,7 +107,7 @@ unsafe fn subtract_quads<F: FloatRegister, const N: usize, const Q: usize>(
     }
 }
 
-impl Rows for Scalar {
+impl RowAccess for Scalar {
     #[inline(always)]
     unsafe fn gather_narrow<const Q: usize>(
         self,
@@ -148,11 +151,6 @@ impl Rows for Scalar {
 impl Simd for Scalar {
     const ISA: Isa = Isa::Scalar;
     const HAS_FMA: bool = false;
-
-    #[inline(never)]
-    fn enter<K: ?Sized, J: Job<K>>(self, kernel: &K, job: J) {
-        job.run(self, kernel);
-    }
 
     intrinsics! {
         fn detect() -> Option<Self> = Some(Scalar);

@@ -1,6 +1,6 @@
 //! The range of values that rounding allows a result.
 
-use crate::kernel::Reduction;
+use crate::lanes::components::Reduction;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Interval {
@@ -25,7 +25,8 @@ impl Interval {
     }
 
     pub fn allow(&mut self, value: f64) {
-        (self.low, self.high) = (self.low.min(value), self.high.max(value));
+        self.low = self.low.min(value);
+        self.high = self.high.max(value);
     }
 
     /// Widens it by a share of its magnitude.

@@ -1,55 +1,64 @@
 //! Brute force: every target against every image of every source, with the user's scalar function.
 
-use std::borrow::Borrow;
-
 use rayon::prelude::*;
 
 use super::interval::Interval;
-use crate::domain::images;
-use crate::kernel::{Components, Label, Reduction, Terms, TermsOf};
-use crate::lanes::{Float, Mask, Varying};
-use crate::particles::{Roles, is_credited, position_of};
-use crate::simd::Scalar;
-use crate::{Domain, Error, Input, Output, PairKernel, Particles, Vec3};
+use super::sample::{Numbers, Sample};
+use crate::algebra::types::{Mat3, Vec3};
+use crate::kernel::cutoff::Precision;
+use crate::kernel::description::Description;
+use crate::lanes::components::{Label, Reduction};
+use crate::particles::input::{Identity, Roles};
+use crate::space::lattice::{Lattice, images_between};
 
-/// A run's results as numbers: the particles' one after another, and the totals followed by the bins.
-pub struct Flat {
-    pub particles: Components,
-    pub system: Components,
+/// A particle's position and its part of the cut-off.
+#[derive(Clone, Copy)]
+pub struct Ball {
+    pub centre: [f64; 3],
+    pub reach: f64,
+}
+
+/// The arguments of one call of the scalar function.
+#[derive(Clone, Copy)]
+pub struct ScalarPair {
+    pub i: usize,
+    pub j: usize,
+    pub d: Vec3<f64>,
+    /// If not, the result is dropped.
+    pub is_in_range: bool,
+}
+
+/// The particles and the kernel, whatever their types.
+pub struct System<'a> {
+    pub description: &'a Description,
+    pub lattice: &'a Lattice,
+    pub roles: Roles<'a>,
+    pub output_count: usize,
+    pub source_count: usize,
+    pub target: &'a (dyn Fn(usize) -> Ball + Sync),
+    pub source: &'a (dyn Fn(usize) -> Ball + Sync),
+    /// Sets a sample to a pair's contributions, or with no pair to nothing.
+    pub evaluate: &'a (dyn Fn(Option<ScalarPair>, &mut Sample) + Sync),
+}
+
+/// What brute force gives for one target.
+#[derive(Clone)]
+pub struct TargetSums {
+    pub values: Vec<Interval>,
+    pub pairs: u64,
+    /// Whether the function gave the same result whenever it was called twice on one pair.
+    pub is_repeatable: bool,
 }
 
 pub struct Expected {
-    pub particles: Vec<Interval>,
+    pub particles: Vec<TargetSums>,
     pub system: Vec<Interval>,
 }
 
-/// One evaluation of the scalar function.
-#[derive(Default)]
-struct Sample {
-    particle: Components,
-    totals: Components,
-    bins: Vec<(usize, f64)>,
-}
-
-impl Sample {
-    /// With `is_present` false, the pair contributes nothing.
-    fn set<K: PairKernel>(&mut self, output: K::Output, is_present: bool) {
-        self.particle.values.clear();
-        self.totals.values.clear();
-        self.bins.clear();
-        let terms =
-            K::Output::to_terms(Varying::splat(Scalar, output), Mask::splat(Scalar, is_present)).lane(0);
-        TermsOf::<K>::list_terms(terms, &mut self.particle, &mut self.totals, &mut self.bins);
-    }
-
-    fn nothing<K: PairKernel>() -> Self {
-        let mut sample = Self::default();
-        sample.set::<K>(Varying::<K::Output, _>::blank(Scalar).lane(0), false);
-        sample
-    }
-}
-
 struct Oracle<'a> {
+    system: &'a System<'a>,
+    sources: Vec<Ball>,
+    is_target: Vec<bool>,
     particle_labels: &'a [Label],
     system_labels: &'a [Label],
     bins: usize,
@@ -101,51 +110,17 @@ impl Oracle<'_> {
             }
         }
     }
-}
 
-/// `layout` is any run's results, for their labels.
-pub fn brute_force<K, T, S>(
-    kernel: &K,
-    domain: &Domain,
-    input: Input<'_, T, S>,
-    layout: &Flat,
-) -> Result<Expected, Error>
-where
-    K: PairKernel,
-    T: Particles<Particle = K::Target> + ?Sized,
-    S: Particles<Particle = K::Source> + ?Sized,
-{
-    let (count, lattice, one_set) = (input.output_count()?, &domain.lattice, input.roles != Roles::TwoSets);
-    let mut is_target = vec![!matches!(input.roles, Roles::Active(_)); count];
-    if let Roles::Active(indices) = input.roles {
-        indices.iter().for_each(|&index| is_target[index] = true);
-    }
-    let sources: Vec<_> = (0..input.sources.particle_count())
-        .map(|index| {
-            (position_of(input.sources, index), kernel.source_reach(input.sources.particle(index).borrow()))
-        })
-        .collect();
-    let oracle = Oracle {
-        particle_labels: layout.particles.labels.as_deref().unwrap_or_default(),
-        system_labels: layout.system.labels.as_deref().unwrap_or_default(),
-        bins: kernel.bins(),
-        is_f32: K::Real::IS_F32,
-    };
-    let (spans, box_size) = (lattice.spans(1.0), lattice.edges.iter().map(|edge| edge.norm()).sum::<f64>());
-
-    let add_target = |i: usize, particle: &mut [Interval], system: &mut [Interval]| {
-        let (target, position) = (input.targets.particle(i), position_of(input.targets, i));
-        let (reach, mut samples) = (kernel.target_reach(target.borrow()), Vec::new());
-        for (j, &(other, source_reach)) in sources.iter().enumerate() {
-            let (cutoff, direct) =
-                (K::RULE.cutoff(reach, source_reach), Vec3::from(position) - Vec3::from(other));
-            // Wrapping rounds at the size of the box and of the coordinates.
-            let wrapping = if lattice.is_open() {
-                0.0
-            } else {
-                box_size + position.iter().chain(&other).map(|x| x.abs()).sum::<f64>()
-            };
-            let band = cutoff * if K::Real::IS_F32 { 2e-6 } else { 1e-13 } + f64::EPSILON * wrapping;
+    fn add_target(&self, i: usize, sums: &mut TargetSums, system_sums: &mut [Interval]) {
+        let System { description, lattice, roles, .. } = self.system;
+        let target = (self.system.target)(i);
+        let spans = lattice.spans(1.0);
+        let mut samples = Vec::new();
+        let mut repeated = Sample::default();
+        for (j, source) in self.sources.iter().enumerate() {
+            let cutoff = description.criterion.rule.cutoff(target.reach, source.reach);
+            let band = self.band(cutoff, target.centre, source.centre);
+            let direct = Vec3::from(target.centre) - Vec3::from(source.centre);
             let boxes = lattice.fractions(direct);
             let nearest = boxes.map(|boxes| (boxes + 0.5_f64.copysign(boxes)) as i64 as f64);
             let widths = [0, 1, 2].map(|axis| spans[axis] * (cutoff + band) + 1e-9);
@@ -153,54 +128,97 @@ where
                 continue;
             }
             let farthest = widths.map(|width| (width + 0.5) as i32);
-            for step in images(farthest.map(|boxes| -boxes), farthest) {
+            for step in images_between(farthest.map(|boxes| -boxes), farthest) {
                 let image = [0, 1, 2].map(|axis| nearest[axis] + f64::from(step[axis]));
                 let d = direct - lattice.displacement(image);
-                if d.norm_squared() >= (cutoff + band).powi(2) || one_set && i == j && image == [0.0; 3] {
+                let is_itself = *roles != Roles::TwoSets && i == j && image == [0.0; 3];
+                if d.norm_squared() >= (cutoff + band).powi(2) || is_itself {
                     continue;
                 }
-                let source = input.sources.particle(j);
-                let nudges = (0..K::DIMENSIONS)
-                    .flat_map(|axis| [band, -band].map(|nudge| crate::Mat3::<f64>::IDENTITY[axis] * nudge));
-                samples.resize_with(1 + 2 * K::DIMENSIONS, Sample::default);
-                for (sample, nudge) in samples.iter_mut().zip(std::iter::once(Vec3::ZERO).chain(nudges)) {
-                    // The function need not be defined beyond the cut-off, so it is asked just inside.
-                    let (nudged, inside) = (
-                        d + nudge,
-                        cutoff * (1.0 - 4.0 * <K::Real as crate::Real>::to_f64(crate::Real::EPSILON)),
-                    );
-                    let is_present = nudge != Vec3::ZERO || d.norm() < cutoff;
-                    let nudged =
-                        if nudged.norm() > inside { nudged * (inside / nudged.norm()) } else { nudged };
-                    sample.set::<K>(
-                        kernel.call_scalar(nudged.into(), [i, j], target.borrow(), source.borrow()),
-                        is_present,
-                    );
-                }
-                if d.norm() > cutoff - band {
-                    samples.push(Sample::nothing::<K>());
-                }
-                let weight = match (K::SYMMETRIC && one_set, is_target.get(j)) {
-                    (false, _) => 1.0,
-                    (true, Some(true)) => 0.5,
-                    (true, _) => f64::from(is_credited((position, i), (other, j))),
-                };
-                oracle.add_pair(&samples, weight, particle, system);
+                let pair = ScalarPair { i, j, d, is_in_range: d.norm() < cutoff };
+                self.sample_around(pair, cutoff, band, &mut samples);
+                (self.system.evaluate)(Some(self.just_inside(pair, cutoff)), &mut repeated);
+                sums.is_repeatable &= repeated.is_same_as(&samples[0]);
+                sums.pairs += u64::from(pair.is_in_range);
+                self.add_pair(&samples, self.weight(pair, target.centre), &mut sums.values, system_sums);
             }
         }
-    };
+    }
 
-    let empty: Vec<_> = Sample::nothing::<K>().particle.values.into_iter().map(Interval::at).collect();
+    /// How far rounding can move a pair.
+    fn band(&self, cutoff: f64, target: [f64; 3], source: [f64; 3]) -> f64 {
+        let lattice = self.system.lattice;
+        // Wrapping rounds at the size of the box and of the coordinates.
+        let wrapping = if lattice.is_open() {
+            0.0
+        } else {
+            let edges = lattice.edges.iter().map(|edge| edge.norm());
+            edges.chain(target).chain(source).map(f64::abs).sum()
+        };
+        cutoff * if self.is_f32 { 2e-6 } else { 1e-13 } + f64::EPSILON * wrapping
+    }
+
+    /// The function need not be defined beyond the cut-off, so it is asked just inside.
+    fn just_inside(&self, pair: ScalarPair, cutoff: f64) -> ScalarPair {
+        let inside = cutoff * (1.0 - 4.0 * if self.is_f32 { f32::EPSILON.into() } else { f64::EPSILON });
+        let d = if pair.d.norm() > inside { pair.d * (inside / pair.d.norm()) } else { pair.d };
+        ScalarPair { d, ..pair }
+    }
+
+    /// The pair as it is, and then as rounding could make it.
+    fn sample_around(&self, pair: ScalarPair, cutoff: f64, band: f64, samples: &mut Vec<Sample>) {
+        let nudges = (0..self.system.description.dimensions)
+            .flat_map(|axis| [band, -band].map(|nudge| Mat3::<f64>::IDENTITY[axis] * nudge));
+        let nudged = nudges.map(|nudge| ScalarPair { d: pair.d + nudge, is_in_range: true, ..pair });
+        let inside = std::iter::once(pair).chain(nudged).map(|pair| Some(self.just_inside(pair, cutoff)));
+        let beyond = (pair.d.norm() > cutoff - band).then_some(None);
+        let pairs = inside.chain(beyond);
+        samples.resize_with(pairs.clone().count(), Sample::default);
+        pairs.zip(samples).for_each(|(pair, sample)| (self.system.evaluate)(pair, sample));
+    }
+
+    /// How much of a pair this side adds to the totals.
+    fn weight(&self, pair: ScalarPair, position: [f64; 3]) -> f64 {
+        let is_half = self.system.description.criterion.is_symmetric && self.system.roles != Roles::TwoSets;
+        match (is_half, self.is_target.get(pair.j)) {
+            (false, _) => 1.0,
+            (true, Some(true)) => 0.5,
+            (true, _) => {
+                let source = Identity { position: self.sources[pair.j].centre, precedence: pair.j };
+                f64::from(Identity { position, precedence: pair.i }.counts_pair_with(source))
+            }
+        }
+    }
+}
+
+/// `labelled` is any run's results, for their labels.
+pub fn brute_force(system: &System<'_>, labelled: &Numbers) -> Expected {
+    let mut is_target = vec![!matches!(system.roles, Roles::Active(_)); system.output_count];
+    if let Roles::Active(indices) = system.roles {
+        indices.iter().for_each(|&index| is_target[index] = true);
+    }
+    let oracle = Oracle {
+        system,
+        sources: (0..system.source_count).map(system.source).collect(),
+        is_target,
+        particle_labels: labelled.particles.labels.as_deref().unwrap_or_default(),
+        system_labels: labelled.system.labels.as_deref().unwrap_or_default(),
+        bins: system.description.bins,
+        is_f32: system.description.criterion.precision == Precision::Single,
+    };
+    let mut nothing = Sample::default();
+    (system.evaluate)(None, &mut nothing);
+    let values = nothing.particle.values.into_iter().map(Interval::at).collect();
+    let mut particles = vec![TargetSums { values, pairs: 0, is_repeatable: true }; system.output_count];
     let no_system = || vec![Interval::at(0.0); oracle.system_labels.len()];
-    let mut particles = vec![empty; count];
-    let system = (particles.par_iter_mut().enumerate().filter(|(i, _)| is_target[*i]))
-        .fold(no_system, |mut system, (i, particle)| {
-            add_target(i, particle, &mut system);
+    let system = (particles.par_iter_mut().enumerate().filter(|(i, _)| oracle.is_target[*i]))
+        .fold(no_system, |mut system, (i, sums)| {
+            oracle.add_target(i, sums, &mut system);
             system
         })
         .reduce(no_system, |mut sums, terms| {
             sums.iter_mut().zip(terms).for_each(|(sum, term)| sum.combine(Reduction::Sum, term));
             sums
         });
-    Ok(Expected { particles: particles.concat(), system })
+    Expected { particles, system }
 }

@@ -3,9 +3,11 @@
 use std::fmt;
 
 use super::interval::Interval;
-use super::oracle::{Expected, Flat};
-use crate::Isa;
-use crate::kernel::Components;
+use super::oracle::Expected;
+use super::rehearsal::SearchState;
+use super::sample::Numbers;
+use crate::isa::Isa;
+use crate::lanes::components::{Components, Label};
 
 /// The result of one variant that is farthest from brute force.
 #[derive(Clone, Debug, PartialEq)]
@@ -23,6 +25,7 @@ pub struct Deviation {
     pub found: f64,
     /// The difference as a share of what is allowed. Above one, the variant is wrong.
     pub share_of_tolerance: f64,
+    state: SearchState,
 }
 
 /// How each variant of a kernel compares with brute force. It prints as a table.
@@ -34,20 +37,77 @@ pub struct Report {
     pub variants: Vec<Deviation>,
     /// The variants that this CPU cannot run.
     pub not_run: Vec<Isa>,
+    /// How many pairs brute force found, counting each once for every target in it. With none, a pass
+    /// says nothing about the kernel.
+    pub pairs: u64,
+    /// The outputs that brute force gives as NaN wherever there is a pair.
+    always_nan: Vec<String>,
+    is_repeatable: bool,
 }
 
-fn worst_of(isa: Isa, expected: &[Interval], found: &Components, is_per_particle: bool) -> Option<Deviation> {
-    let labels = found.labels.as_deref().unwrap_or_default();
-    let shares = expected.iter().zip(&found.values).map(|(expected, &found)| expected.excess(found));
-    let (at, share_of_tolerance) = shares.enumerate().max_by(|a, b| a.1.total_cmp(&b.1))?;
-    Some(Deviation {
-        isa,
-        particle: is_per_particle.then_some(at / labels.len()),
-        output: format!("result{}", labels[at % labels.len()].name),
-        expected: expected[at].exact,
-        found: found.values[at],
-        share_of_tolerance,
-    })
+/// The results of one run.
+pub(super) struct Outcome {
+    pub isa: Isa,
+    pub state: SearchState,
+    pub numbers: Numbers,
+}
+
+impl Outcome {
+    /// Its worst result.
+    fn deviation(&self, expected: &Expected) -> Deviation {
+        let mut worst = Deviation {
+            isa: self.isa,
+            particle: None,
+            output: "result".to_owned(),
+            expected: 0.0,
+            found: 0.0,
+            share_of_tolerance: 0.0,
+            state: self.state,
+        };
+        let mut compare =
+            |particle: Option<usize>, expected: &[Interval], found: &[f64], labels: &[Label]| {
+                for ((expected, &found), label) in expected.iter().zip(found).zip(labels) {
+                    let share_of_tolerance = expected.excess(found);
+                    if share_of_tolerance >= worst.share_of_tolerance {
+                        let output = output_name(label);
+                        worst = Deviation {
+                            particle,
+                            output,
+                            expected: expected.exact,
+                            found,
+                            share_of_tolerance,
+                            ..worst
+                        };
+                    }
+                }
+            };
+        let Numbers { particles, system } = &self.numbers;
+        compare(None, &expected.system, &system.values, labels(system));
+        for (particle, sums) in expected.particles.iter().enumerate() {
+            let found = &particles.values[particle * sums.values.len()..];
+            compare(Some(particle), &sums.values, found, labels(particles));
+        }
+        worst
+    }
+}
+
+fn labels(components: &Components) -> &[Label] {
+    components.labels.as_deref().unwrap_or_default()
+}
+
+fn output_name(label: &Label) -> String {
+    format!("result{}", label.name)
+}
+
+/// NaN equals NaN in a comparison of variants, so these outputs are not checked at all.
+fn always_nan(expected: &Expected, numbers: &Numbers) -> Vec<String> {
+    let with_pairs = || expected.particles.iter().filter(|sums| sums.pairs > 0);
+    let of_particles = labels(&numbers.particles).iter().enumerate().filter(|&(component, _)| {
+        with_pairs().next().is_some() && with_pairs().all(|sums| sums.values[component].exact.is_nan())
+    });
+    let of_system =
+        labels(&numbers.system).iter().enumerate().filter(|&(at, _)| expected.system[at].exact.is_nan());
+    of_particles.chain(of_system).map(|(_, label)| output_name(label)).collect()
 }
 
 fn worst<'a>(deviations: impl IntoIterator<Item = &'a Deviation>) -> Option<&'a Deviation> {
@@ -55,29 +115,27 @@ fn worst<'a>(deviations: impl IntoIterator<Item = &'a Deviation>) -> Option<&'a 
 }
 
 impl Report {
-    pub(super) fn new(expected: &Expected, runs: &[(Isa, Flat)]) -> Self {
-        let variants = runs.iter().map(|&(isa, ref flat)| {
-            let candidates = [
-                worst_of(isa, &expected.system, &flat.system, false),
-                worst_of(isa, &expected.particles, &flat.particles, true),
-            ];
-            let nothing = Deviation {
-                isa,
-                particle: None,
-                output: "result".to_owned(),
-                expected: 0.0,
-                found: 0.0,
-                share_of_tolerance: 0.0,
-            };
-            worst(candidates.iter().flatten()).cloned().unwrap_or(nothing)
-        });
-        Self { variants: variants.collect(), not_run: Isa::all().filter(|isa| !isa.is_available()).collect() }
+    /// The runs of one variant are consecutive.
+    pub(super) fn new(expected: &Expected, runs: &[Outcome]) -> Self {
+        // Of two equal deviations the last is taken, and that of a new search is the plainer.
+        let deviations: Vec<Deviation> = runs.iter().map(|run| run.deviation(expected)).collect();
+        let variants = deviations.chunk_by(|a, b| a.isa == b.isa).filter_map(|runs| worst(runs.iter().rev()));
+        Self {
+            variants: variants.cloned().collect(),
+            not_run: Isa::all().filter(|isa| !isa.is_available()).collect(),
+            pairs: expected.particles.iter().map(|sums| sums.pairs).sum(),
+            always_nan: always_nan(expected, &runs[0].numbers),
+            is_repeatable: expected.particles.iter().all(|sums| sums.is_repeatable),
+        }
     }
 
-    /// Whether every variant that ran is within tolerance.
+    /// Whether every variant that ran is within tolerance. It is false too if an output is NaN wherever there
+    /// is a pair, or if the function gives different results for the same arguments.
     #[must_use]
     pub fn passed(&self) -> bool {
-        self.variants.iter().all(|variant| variant.share_of_tolerance <= 1.0)
+        self.is_repeatable
+            && self.always_nan.is_empty()
+            && self.variants.iter().all(|variant| variant.share_of_tolerance <= 1.0)
     }
 
     /// The worst result of any variant.
@@ -89,15 +147,37 @@ impl Report {
 
 impl fmt::Display for Report {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        for Deviation { isa, particle, output, expected, found, share_of_tolerance: share } in &self.variants
+        for Deviation { isa, particle, output, expected, found, share_of_tolerance: share, state } in
+            &self.variants
         {
             let verdict = if *share <= 1.0 { "agrees" } else { "WRONG" };
             let particle = particle.map(|particle| format!(" of particle {particle}")).unwrap_or_default();
+            let lists = if *state == SearchState::New { "" } else { ", on kept lists" };
             writeln!(
                 f,
-                "{isa:<7} {verdict:<7} worst: {output}{particle} is {found:.7e} for {expected:.7e} ({share:.2} of the tolerance)"
+                "{isa:<7} {verdict:<7} worst: {output}{particle} is {found:.7e} for {expected:.7e} ({share:.2} of the tolerance{lists})"
             )?;
         }
-        self.not_run.iter().try_for_each(|isa| writeln!(f, "{isa:<7} not run: this CPU lacks it"))
+        self.not_run.iter().try_for_each(|isa| writeln!(f, "{isa:<7} not run: this CPU lacks it"))?;
+        match self.pairs {
+            0 => writeln!(
+                f,
+                "NO PAIRS are in range, so the kernel was not checked; use closer particles or a longer cut-off"
+            )?,
+            pairs => writeln!(f, "compared {pairs} pairs")?,
+        }
+        if let [first, more @ ..] = &self.always_nan[..] {
+            let more =
+                if more.is_empty() { String::new() } else { format!(", as are {} more outputs", more.len()) };
+            writeln!(f, "FAILED: the function's own {first} is NaN wherever there is a pair{more}")?;
+        }
+        if !self.is_repeatable {
+            writeln!(
+                f,
+                "FAILED: the function gives different results for the same pair. A call such as `random()`, which takes \
+                 nothing from the pair, runs once for many pairs; draw noise with `Pair::noise` instead"
+            )?;
+        }
+        Ok(())
     }
 }

@@ -1,7 +1,8 @@
 //! The complementary error function.
 
-use crate::lanes::{Float, Varying};
-use crate::simd::Simd;
+use crate::lanes::float::Float;
+use crate::lanes::varying::Varying;
+use crate::simd::instruction_set::Simd;
 
 /// Chebyshev fits of `(1 + 2x) e^(x²) erfc x` in powers of `(x - k) / (x + k)`, from zero to where
 /// `erfc` underflows: `k = 2` up to 10.2 for `f32`, and `k = 4` up to 27.5 for `f64`.

@@ -2,9 +2,10 @@
 
 use std::f64::consts::{FRAC_1_SQRT_2, LN_2, LOG2_E, LOG10_E};
 
-use super::{Extended, inverse_factorials};
-use crate::lanes::{Float, Varying};
-use crate::simd::Simd;
+use super::arithmetic::{Extended, inverse_factorials};
+use crate::lanes::float::Float;
+use crate::lanes::varying::Varying;
+use crate::simd::instruction_set::Simd;
 
 /// `(e^r - 1 - r) / r²` for `|r| ≤ ln 2 / 2`.
 const EXP_TAIL: [f64; 12] = inverse_factorials(2, 1, 1.0);

@@ -2,8 +2,9 @@
 
 use std::f64::consts::{FRAC_PI_2, FRAC_PI_4, PI, SQRT_2};
 
-use crate::lanes::{Float, Varying};
-use crate::simd::Simd;
+use crate::lanes::float::Float;
+use crate::lanes::varying::Varying;
+use crate::simd::instruction_set::Simd;
 
 /// `(z - atan z) / z³` in powers of `z²`, for `|z| ≤ tan(π/8)`.
 const ATAN_TAIL: [f64; 19] = {

@@ -2,9 +2,10 @@
 
 use std::f64::consts::{FRAC_2_PI, FRAC_PI_2};
 
-use super::inverse_factorials;
-use crate::lanes::{Float, Mask, Varying};
-use crate::simd::Simd;
+use super::arithmetic::inverse_factorials;
+use crate::lanes::float::Float;
+use crate::lanes::varying::{Mask, Varying};
+use crate::simd::instruction_set::Simd;
 
 /// `(r - sin r) / r³` and `(1 - cos r) / r²` in powers of `r²`.
 const SINE_TAIL: [f64; 8] = inverse_factorials(3, 2, -1.0);

@@ -1,148 +1,66 @@
-//! Iterates a block's trials on the distances in their lists.
+//! Iterates a block's trials on the distances in their lists. Only this is compiled for each profile.
 
-use super::Profile;
-use super::trial::{Equation, State, Trial};
-use crate::cache::{BatchCache, Batches, Candidates, Columns, Credits, Lists, Part, fold, slot_of};
-use crate::extent::power_of_two_below;
-use crate::lanes::{Layout, Number, Varying};
-use crate::search::blocks::Block;
-use crate::search::interact::fill_rows;
-use crate::search::plan::Query;
-use crate::search::tree::point_at;
-use crate::simd::{AlignedQuads, Job, MAX_LANES, NoKernel, Register, Simd};
-use crate::{Lanewise, Vec3};
+use super::distances::Distances;
+use super::profile::Profile;
+use super::trial::{Equation, Trial};
+use crate::isa::Isa;
+use crate::kernel::rows::fold;
+use crate::lanes::number::Number;
+use crate::lanes::varying::Varying;
+use crate::simd::dispatch::{Dispatch, Job, stage};
+use crate::simd::instruction_set::Simd;
+use crate::simd::register::Register;
 
+/// Taking turns overlaps the trials' long chains of dependent instructions.
 const ITERATED_TOGETHER: usize = 32;
 
-#[derive(Default)]
-pub struct Scratch {
-    rows: AlignedQuads,
-    batches: BatchCache,
-    /// The distances in each list over its reach, padded to whole vectors, and where each list ends.
-    distances: Vec<f32>,
-    ends: Vec<usize>,
-}
-
-pub struct BlockJob<'a, P> {
-    pub query: &'a Query<'a>,
-    pub block: Block<'a>,
-    pub profile: &'a P,
-    pub equation: Equation,
+/// The trials of one block, each with its list.
+pub struct Iteration<'a> {
+    pub equation: &'a Equation,
     pub trials: &'a mut [Trial],
-    pub scratch: &'a mut Scratch,
+    pub distances: &'a Distances,
 }
 
-impl<P: Profile> Job<NoKernel> for BlockJob<'_, P> {
+/// A [`Profile`], as the code that serves all profiles sees it.
+pub trait Iterate: Sync {
+    /// Steps the trials until none can go on with its list.
+    fn iterate(&self, isa: Isa, iteration: Iteration<'_>);
+}
+
+impl<P: Profile> Iterate for P {
+    fn iterate(&self, isa: Isa, iteration: Iteration<'_>) {
+        IterateSupports.dispatch(Some(isa), IterationJob { profile: self, iteration });
+    }
+}
+
+stage!(IterateSupports);
+
+struct IterationJob<'a, 'b, P> {
+    profile: &'a P,
+    iteration: Iteration<'b>,
+}
+
+impl<P: Profile> Job<IterateSupports> for IterationJob<'_, '_, P> {
     #[inline(always)]
-    fn run<S: Simd>(self, simd: S, _: &NoKernel) {
-        let Self { query, block, profile, equation, trials, scratch } = self;
-        // In units of the smallest radius, `f32` serves at any scale.
-        let scale = 1.0
-            / power_of_two_below(
-                trials.iter().fold(f64::INFINITY, |least, trial| least.min(trial.member.reach)),
-            );
-        let layout = <[f32; 3]>::LAYOUT;
-        fill_rows::<f32>(query, &block, (3, Layout::EMPTY), scale, &mut scratch.rows);
-        let Scratch { rows, batches, distances, ends } = scratch;
-        let lists = Lists {
-            lists: block.targets,
-            entries: block.entries,
-            rows,
-            layout,
-            sums: &mut [],
-            credits: &Credits::default(),
-        };
-        // SAFETY: every slot of the block has a row.
-        let mut batches = unsafe { Batches::<S, f32>::new(simd, lists, false, batches) };
-        // Each list is padded, and so is each cut between batches.
-        let (mut len, capacity) = (0, 2 * block.entries.len() + MAX_LANES * trials.len());
-        if distances.len() < capacity {
-            distances.resize(capacity, 0.0);
-        }
-        ends.clear();
-        ends.resize(1 + trials.len(), 0);
-        while batches.advance() {
-            while let Some(Part { number, target, window, .. }) = batches.take() {
-                let trial = &mut trials[number];
-                let position = Vec3::from(point_at(&query.targets.positions, target));
-                let centre = Varying::splat(simd, ((position - block.origin) * scale).to_precision::<f32>());
-                let unit = Varying::splat(simd, (scale * trial.member.reach).recip() as f32);
-                for at in window.bounds().step_by(S::LANES) {
-                    let mut columns = window.load(at);
-                    let separation = (centre - columns.field(|source: &Vec3| *source)) * unit;
-                    let distance = (separation.norm_squared() + columns.absence::<f32>()).sqrt();
-                    // SAFETY: the slice is one vector long.
-                    unsafe { distance.lanes.store(distances[len..][..S::LANES].as_mut_ptr()) };
-                    len += S::LANES;
+    fn run<S: Simd>(self, simd: S, _: &IterateSupports) {
+        let Iteration { equation, trials, distances } = self.iteration;
+        for first in (0..trials.len()).step_by(ITERATED_TOGETHER) {
+            let mut unfinished: [usize; ITERATED_TOGETHER] = std::array::from_fn(|turn| first + turn);
+            let mut sums = [[0.0; 2]; ITERATED_TOGETHER];
+            let mut count = ITERATED_TOGETHER.min(trials.len() - first);
+            while count > 0 {
+                for (&number, sums) in unfinished[..count].iter().zip(&mut sums) {
+                    let factor = (trials[number].target.reach / trials[number].support) as f32;
+                    *sums = weigh(simd, self.profile, distances.of_list(number), factor);
                 }
-                (trial.state, ends[1 + number]) = (State::NeedsList, len);
-            }
-        }
-        for (trials, group) in trials.chunks_mut(ITERATED_TOGETHER).zip(0..) {
-            iterate(simd, profile, trials, &equation, distances, &ends[group * ITERATED_TOGETHER..]);
-        }
-        for ((target, list), trial) in block.lists().zip(trials) {
-            let keeps_shrinking = trial.state == State::NeedsList && trial.too_small == 0.0;
-            if keeps_shrinking
-                && is_crowded(
-                    query,
-                    &block,
-                    &block.entries[list],
-                    point_at(&query.targets.positions, target),
-                    &equation,
-                )
-            {
-                trial.state = State::Coincident;
+                for turn in 0..std::mem::take(&mut count) {
+                    let number = unfinished[turn];
+                    unfinished[count] = number;
+                    count += usize::from(trials[number].advance(equation, sums[turn]));
+                }
             }
         }
     }
-}
-
-/// Steps some trials until none can go on with its list. Taking turns overlaps their long chains of
-/// dependent instructions.
-#[inline(always)]
-fn iterate<P: Profile, S: Simd>(
-    simd: S,
-    profile: &P,
-    trials: &mut [Trial],
-    equation: &Equation,
-    distances: &[f32],
-    ends: &[usize],
-) {
-    let mut turns: [(usize, [f32; 2]); ITERATED_TOGETHER] = std::array::from_fn(|number| (number, [0.0; 2]));
-    let mut count = trials.len();
-    while count > 0 {
-        for (number, sums) in &mut turns[..count] {
-            let factor = (trials[*number].member.reach / trials[*number].support) as f32;
-            *sums = weigh(simd, profile, &distances[ends[*number]..ends[*number + 1]], factor);
-        }
-        for turn in 0..std::mem::take(&mut count) {
-            let (number, sums) = turns[turn];
-            turns[count].0 = number;
-            count += usize::from(trials[number].advance(equation, sums));
-        }
-    }
-}
-
-/// Whether the sources at the target's own position, not their other images, outweigh the equation.
-#[cold]
-fn is_crowded(
-    query: &Query<'_>,
-    block: &Block<'_>,
-    entries: &[u32],
-    position: [f64; 3],
-    equation: &Equation,
-) -> bool {
-    let home: Vec<_> =
-        block.images().filter(|(_, image)| *image == [0.0; 3]).map(|(slots, _)| slots).collect();
-    let slots = entries
-        .iter()
-        .map(|&entry| slot_of(entry))
-        .filter(|slot| home.iter().any(|slots| slots.contains(slot)));
-    let crowd = slots
-        .filter(|&slot| point_at(&query.sources.positions, block.slots[slot] as usize) == position)
-        .count();
-    crowd as f64 * equation.peak + equation.own_weight >= equation.wanted
 }
 
 /// The sums of `f(q)` and `q f′(q)`, with `q = distance * factor`.

@@ -1,8 +1,8 @@
 //! The equation for a support radius, and one target's safeguarded Newton iteration on it.
 
-use super::Profile;
-use crate::Error;
-use crate::search::plan::Member;
+use super::profile::Profile;
+use crate::error::Error;
+use crate::lists::query::ListTarget;
 
 const MAX_NEIGHBOURS: f64 = 1e6;
 /// Newton's method converges quadratically, so the step after one this small would be below rounding.
@@ -36,7 +36,8 @@ impl Equation {
             let q = (step as f64 + 0.5) / STEPS as f64;
             profile.value_and_slope(q).0 * dimensions as f64 * q.powi(dimensions as i32 - 1) / STEPS as f64
         };
-        let (mean, peak): (f64, f64) = ((0..STEPS).map(shell).sum(), profile.value_and_slope(0.0).0);
+        let mean: f64 = (0..STEPS).map(shell).sum();
+        let peak: f64 = profile.value_and_slope(0.0).0;
         if !(mean > 0.0 && peak > mean && peak.is_finite()) {
             return Err(Error::bad_parameter(
                 "the mean of the profile",
@@ -60,12 +61,17 @@ impl Equation {
         }
         Error::check_limit("the number of neighbours", neighbours, MAX_NEIGHBOURS).map(|()| equation)
     }
+
+    /// Whether this many others at a target's position leave it no solution.
+    pub fn is_outweighed_by(&self, others: usize) -> bool {
+        others as f64 * self.peak + self.own_weight >= self.wanted
+    }
 }
 
 /// One target's iteration.
 #[derive(Clone, Copy, Debug)]
 pub struct Trial {
-    pub member: Member,
+    pub target: ListTarget,
     pub support: f64,
     pub too_small: f64,
     pub too_large: f64,
@@ -91,7 +97,8 @@ impl Trial {
         let step = if shortfall == 0.0 { 0.0 } else { (shortfall / f64::from(slope).abs()).clamp(-0.4, 1e3) };
         let next = self.support * (1.0 + if step > 0.0 { step / (1.0 + step) } else { step - step * step });
         if step.abs() < LAST_STEP || self.too_large < self.too_small * (1.0 + NARROWEST_BRACKET) {
-            (self.support, self.state) = (next.max(self.too_small).min(self.too_large), State::Solved);
+            self.support = next.max(self.too_small).min(self.too_large);
+            self.state = State::Solved;
             return false;
         }
         // Staying off the bracket's ends makes it shrink by a fixed factor at worst.
@@ -106,21 +113,23 @@ impl Trial {
             } else {
                 self.too_small.sqrt() * self.too_large.sqrt()
             };
-        (self.member.reach / TOO_WIDE..=self.member.reach).contains(&self.support)
+        (self.target.reach / TOO_WIDE..=self.target.reach).contains(&self.support)
     }
 
     /// Allows a longer list than the one refused, and shrinks the reach until it fits. A particle far
     /// from a dense clump thus feels its way into it, and never lists many times more than it needs.
-    pub fn back_off(&mut self, mut fits: impl FnMut(Member) -> bool) {
-        self.member.most_candidates = self.member.most_candidates.saturating_mul(6);
-        if fits(self.member) {
+    pub fn back_off(&mut self, mut fits: impl FnMut(ListTarget) -> bool) {
+        self.target.most_candidates = self.target.most_candidates.saturating_mul(6);
+        if fits(self.target) {
             return;
         }
-        let (mut low, mut high) = (self.too_small.max(self.member.reach / TOO_WIDE), self.member.reach);
+        let mut low = self.too_small.max(self.target.reach / TOO_WIDE);
+        let mut high = self.target.reach;
         for _ in 0..12 {
             let reach = low.sqrt() * high.sqrt();
-            *(if fits(Member { reach, ..self.member }) { &mut low } else { &mut high }) = reach;
+            *(if fits(ListTarget { reach, ..self.target }) { &mut low } else { &mut high }) = reach;
         }
-        (self.member.reach, self.support) = (low, self.support.min(low));
+        self.target.reach = low;
+        self.support = self.support.min(low);
     }
 }

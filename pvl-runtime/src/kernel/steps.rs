@@ -1,0 +1,104 @@
+//! The steps of a generated loop that depend on the kernel's constants: forming a vector of pairs, and adding
+//! what they contribute. Each takes the kernel only for its type.
+
+use super::candidates::{Candidates, Columns};
+use super::collect::{Collect, Recipient};
+use super::cutoff::CutoffRule;
+use super::histograms::HistogramKinds;
+use super::output::Output;
+use super::pair::Pair;
+use super::pair_kernel::PairKernel;
+use super::results::Terms;
+use super::sums::Sums;
+use super::target::Target;
+use crate::algebra::real::Real;
+use crate::lanes::varying::{Lanewise, Mask, Varying};
+use crate::simd::instruction_set::Simd;
+
+#[doc(hidden)]
+impl<T: Real, S: Simd> Target<T, S> {
+    /// Reads a vector of candidates, and returns their pairs and which are in range.
+    #[inline(always)]
+    pub fn pair_with<K: PairKernel, const D: usize>(
+        &self,
+        _kernel: &K,
+        columns: &mut impl Columns<S>,
+    ) -> (Varying<Pair<T, D>, S>, Mask<S>) {
+        const { assert!(D == 2 || D == 3, "a pair has two or three dimensions") };
+        let mut pair = Varying::<Pair<T, D>, S>::blank(self.simd());
+        (pair.d, pair.r2) = self.separation::<D>(D, columns);
+        let source_reach = if K::RULE.reads_sources() { T::read_lanes(columns) } else { self.reach };
+        let cutoff = match K::RULE {
+            CutoffRule::Fixed | CutoffRule::Target => self.reach,
+            CutoffRule::Source => source_reach,
+            CutoffRule::Larger => self.reach.gt(source_reach).select(self.reach, source_reach),
+            CutoffRule::Sum => self.reach + source_reach,
+        };
+        let in_range = columns.in_range(pair.r2.lt(cutoff * cutoff));
+        let zero = self.reach.constant(0.0);
+        pair.r = pair.r2.sqrt();
+        pair.inv_r = pair.r2.gt(zero).select(pair.r.recip(), zero);
+        pair.i = Varying::splat(self.simd(), self.index);
+        if K::READS_SOURCE_INDEX {
+            pair.j = u32::read_lanes(columns).cast(in_range);
+        }
+        (pair, in_range)
+    }
+}
+
+impl<S: Simd, F: Terms, C: Collect<F>> Sums<'_, S, F, C> {
+    /// Adds the contributions of the candidates from `at` on, in the lanes that are `in_range`.
+    #[inline(always)]
+    pub fn add<K: PairKernel<Output: Output<Terms = F>>>(
+        &mut self,
+        _kernel: &K,
+        candidates: &impl Candidates<S>,
+        at: usize,
+        in_range: Mask<S>,
+        contribution: Varying<K::Output, S>,
+    ) {
+        let simd = in_range.simd;
+        let terms = K::Output::to_terms(contribution, in_range);
+        self.target = C::add_contribution(self.target, terms, Recipient::Target);
+        if K::SYMMETRIC {
+            candidates
+                .store_shares(at, C::add_contribution(candidates.no_shares(), terms, Recipient::Source));
+        }
+        let counted = if K::SYMMETRIC { candidates.counted(at) } else { Mask::splat(simd, true) };
+        self.totals = C::add_totals(self.totals, terms, counted);
+        C::add_to_bins(self.histograms, HistogramKinds::NONE, terms, counted);
+    }
+
+    /// The target's plain sums so far, in the shape of the kernel's result.
+    #[inline(always)]
+    pub fn of_target<K: PairKernel<Output: Output<Terms = F>>>(&self, _kernel: &K) -> Varying<K::Output, S> {
+        K::Output::read_sums(self.target_as_terms())
+    }
+
+    /// Replaces what [`of_target`](Self::of_target) reads, and leaves every other output as it is.
+    #[inline(always)]
+    pub fn set_of_target<K: PairKernel<Output: Output<Terms = F>>>(
+        &mut self,
+        _kernel: &K,
+        sums: Varying<K::Output, S>,
+    ) {
+        let mut terms = self.target_as_terms();
+        K::Output::write_sums(sums, &mut terms);
+        C::swap_with_terms(&mut self.target, &mut terms);
+    }
+
+    #[inline(always)]
+    fn target_as_terms(&self) -> Varying<F, S> {
+        let (mut target, mut terms) = (self.target, Varying::blank(self.target.simd));
+        C::swap_with_terms(&mut target, &mut terms);
+        terms
+    }
+
+    /// Adds nothing for the candidates from `at` on, none of which is in range.
+    #[inline(always)]
+    pub fn pass_over<K: PairKernel>(&mut self, _kernel: &K, candidates: &impl Candidates<S>, at: usize) {
+        if K::SYMMETRIC {
+            candidates.store_shares(at, candidates.no_shares::<C::Particle>());
+        }
+    }
+}

@@ -1,0 +1,71 @@
+//! A block of targets with their lists.
+
+use std::ops::Range;
+
+use crate::algebra::types::Vec3;
+
+/// A list entry is its row's number times this, so that x86 can scale it to a byte offset for free.
+pub(crate) const ENTRY_STEP: u32 = 4;
+
+#[inline(always)]
+pub(crate) fn slot_of(entry: u32) -> usize {
+    (entry / ENTRY_STEP) as usize
+}
+
+/// A target, and where its entries end. They start where the last list's end.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct List {
+    pub target: u32,
+    pub end: u32,
+}
+
+/// Consecutive slots that hold the same periodic image, in rising sorted order.
+#[derive(Clone, Copy, Debug)]
+pub struct ImageRun {
+    pub end: u32,
+    pub image: [i32; 3],
+}
+
+/// Nearby targets and the sources around them.
+///
+/// Each source image has a *slot*, its row in the block's cache. Slot 0 is padding. If targets and
+/// sources are one set, the next slots are the particles from `first_own` on, the targets among them.
+#[derive(Clone, Copy, Debug)]
+pub struct Block<'a> {
+    pub origin: Vec3<f64>,
+    pub first_own: u32,
+    /// Whether this has more candidates of the one target of the block before.
+    pub continues: bool,
+    /// The sorted index of each slot's source.
+    pub slots: &'a [u32],
+    pub runs: &'a [ImageRun],
+    /// The targets by their place in sorted order.
+    pub targets: &'a [List],
+    /// The targets' lists one after another: slots times `ENTRY_STEP`, with padding at the very end.
+    pub entries: &'a [u32],
+}
+
+impl<'a> Block<'a> {
+    /// The slots of each run, and its image.
+    #[inline(always)]
+    pub fn images(&self) -> impl Iterator<Item = (Range<usize>, [i32; 3])> {
+        let mut start = 1;
+        self.runs
+            .iter()
+            .map(move |run| (std::mem::replace(&mut start, run.end as usize)..run.end as usize, run.image))
+    }
+
+    /// Each target's sorted index, and where its list is in `entries`.
+    #[inline(always)]
+    pub fn lists(&self) -> impl Iterator<Item = (usize, Range<usize>)> + use<'a> {
+        let mut start = 0;
+        self.targets.iter().map(move |&List { target, end }| {
+            (target as usize, std::mem::replace(&mut start, end as usize)..end as usize)
+        })
+    }
+
+    #[inline(always)]
+    pub fn own_slot(&self, target: usize) -> usize {
+        1 + target - self.first_own as usize
+    }
+}

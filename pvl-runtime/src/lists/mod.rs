@@ -1,0 +1,17 @@
+//! Who is near whom.
+//!
+//! The `planner` cuts each tile of targets into compact blocks, `nearby` walks the tree for the sources around
+//! each, and `pack` filters those down to a list per target. A list may have a pair too many, which the
+//! kernel's own test drops, but never one too few. Lists are either *streamed*, block by block, or `kept` with
+//! the `proof` that they are still complete; `policy` decides which.
+
+pub mod block;
+pub mod kept;
+pub mod nearby;
+pub mod pack;
+pub mod planner;
+pub mod policy;
+pub mod pool;
+pub mod proof;
+pub mod query;
+pub mod store;

@@ -1,0 +1,202 @@
+//! The proof that lists are still complete.
+//!
+//! Lists are built with a *skin* added to every cut-off. A pair that they lack was then more than the skin out
+//! of range. It is still out of range while the farthest that a target and a source have moved, the growth of
+//! the cut-offs and the change of the box add up to no more than the skin.
+
+use super::query::{Pairing, Query};
+use crate::isa::Isa;
+use crate::kernel::cutoff::Criterion;
+use crate::lanes::slices::Greatest;
+use crate::simd::dispatch::{Dispatch, Job, stage};
+use crate::simd::instruction_set::Simd;
+use crate::space::lattice::Lattice;
+use crate::space::positions::{Positions, load_points};
+use crate::space::sorted::SortedSet;
+use crate::threads::{join, threads_for};
+
+/// Cut-offs that have changed by more than this share are taken to be another kernel's.
+const SIMILAR_CUTOFFS: f64 = 0.1;
+/// How many particles' drift one thread measures at a time.
+const PARTICLES_PER_TASK: usize = 4096;
+
+/// One set as it was when the lists were built.
+#[derive(Debug, Default)]
+struct Anchors {
+    sort: u64,
+    positions: Positions,
+}
+
+impl Anchors {
+    fn record(&mut self, set: &SortedSet) {
+        self.sort = set.sorts();
+        for (anchors, axis) in self.positions.iter_mut().zip(&set.positions) {
+            axis[..set.len()].clone_into(anchors);
+        }
+    }
+
+    /// The farthest that a particle has moved. It is infinite if these anchors are not those of `set`.
+    fn drift(&self, set: &SortedSet, isa: Isa) -> f64 {
+        if self.sort != set.sorts() || self.positions[0].len() != set.len() {
+            return f64::INFINITY;
+        }
+        self.squared_drift(set, 0..set.len(), isa, threads_for(set.len()) > 1).sqrt()
+    }
+
+    fn squared_drift(&self, set: &SortedSet, range: std::ops::Range<usize>, isa: Isa, parallel: bool) -> f64 {
+        if parallel && range.len() > PARTICLES_PER_TASK {
+            let middle = range.start.midpoint(range.end);
+            let (left, right) = join(
+                true,
+                || self.squared_drift(set, range.start..middle, isa, true),
+                || self.squared_drift(set, middle..range.end, isa, true),
+            );
+            return left.max(right);
+        }
+        let mut squared_drift = f64::INFINITY;
+        let job = DriftJob {
+            now: set.positions.each_ref().map(|axis| &axis[range.clone()]),
+            then: self.positions.each_ref().map(|axis| &axis[range.clone()]),
+            squared_drift: &mut squared_drift,
+        };
+        MeasureDrift.dispatch(Some(isa), job);
+        squared_drift
+    }
+}
+
+stage!(MeasureDrift);
+
+struct DriftJob<'a> {
+    now: [&'a [f64]; 3],
+    then: [&'a [f64]; 3],
+    squared_drift: &'a mut f64,
+}
+
+impl Job<MeasureDrift> for DriftJob<'_> {
+    #[inline(always)]
+    fn run<S: Simd>(self, simd: S, _: &MeasureDrift) {
+        let mut greatest = Greatest::zero(simd);
+        for at in (0..self.now[0].len()).step_by(S::LANES) {
+            greatest
+                .raise((load_points(simd, &self.now, at) - load_points(simd, &self.then, at)).norm_squared());
+        }
+        *self.squared_drift = greatest.of_all_lanes();
+    }
+}
+
+/// All that lists were built from.
+#[derive(Debug)]
+pub struct Proof {
+    pairing: Pairing,
+    criterion: Criterion,
+    skin: f64,
+    sources: Anchors,
+    /// Used only for two sets.
+    separate_targets: Anchors,
+    target_reaches: Vec<f64>,
+    source_reaches: Vec<f64>,
+    is_target: Vec<u8>,
+    lattice: Lattice,
+    /// The highest image that a pair in range can have, along each axis.
+    farthest_image: [f64; 3],
+}
+
+/// How much of the lists' skin is gone. They are complete while that is no more than all of it.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Wear {
+    pub used: f64,
+    pub skin: f64,
+}
+
+impl Proof {
+    /// Records what `query` lists, in the memory of an `earlier` proof.
+    pub fn new(query: &Query<'_>, earlier: Option<Self>) -> Self {
+        let mut proof = earlier.unwrap_or_else(|| Self {
+            pairing: query.pairing,
+            criterion: query.criterion,
+            skin: 0.0,
+            sources: Anchors::default(),
+            separate_targets: Anchors::default(),
+            target_reaches: Vec::new(),
+            source_reaches: Vec::new(),
+            is_target: Vec::new(),
+            lattice: *query.lattice,
+            farthest_image: [0.0; 3],
+        });
+        proof.pairing = query.pairing;
+        proof.criterion = query.criterion;
+        proof.skin = query.skin;
+        proof.sources.record(query.sources);
+        if query.pairing == Pairing::TwoSets {
+            proof.separate_targets.record(query.targets);
+        }
+        proof.target_reaches.clone_from(&query.targets.target_reaches);
+        proof.source_reaches.clone_from(&query.sources.source_reaches);
+        proof.is_target.clone_from(&query.sources.is_target);
+        proof.lattice = *query.lattice;
+        let fractions = query.targets.extremes.fraction + query.sources.extremes.fraction;
+        let spans = query.lattice.spans(query.greatest_cutoff() + query.skin);
+        proof.farthest_image = spans.map(|span| (span + fractions + 0.5).floor());
+        proof
+    }
+
+    /// Whether the sources have been sorted since, so that the lists can serve no query.
+    pub fn is_obsolete(&self, sources: &SortedSet) -> bool {
+        self.sources.sort != sources.sorts()
+    }
+
+    /// `None` if the lists were built for another kind of query.
+    pub fn wear(&self, query: &Query<'_>) -> Option<Wear> {
+        let count = query.sources.len();
+        let is_same_kind = self.pairing == query.pairing
+            && Criterion { fixed_cutoff: query.criterion.fixed_cutoff, ..self.criterion } == query.criterion
+            && self.is_target.get(..count) == query.sources.is_target.get(..count);
+        if !is_same_kind || self.is_obsolete(query.sources) {
+            return None;
+        }
+        let growth = self.growth(query)?;
+        let source_drift = self.sources.drift(query.sources, query.isa);
+        let target_drift = match query.pairing {
+            Pairing::TwoSets => self.separate_targets.drift(query.targets, query.isa),
+            Pairing::Half | Pairing::Full => source_drift,
+        };
+        Some(Wear {
+            used: target_drift + source_drift + growth + self.box_shift(query.lattice),
+            skin: self.skin,
+        })
+    }
+
+    /// By how much a cut-off has grown at most, if the lists were built for about these cut-offs.
+    fn growth(&self, query: &Query<'_>) -> Option<f64> {
+        let mut growth = query.criterion.fixed_cutoff - self.criterion.fixed_cutoff;
+        let mut shrinkage = -growth / self.criterion.fixed_cutoff.max(f64::MIN_POSITIVE);
+        let mut add_reaches = |now: &[f64], then: &[f64], count: usize| {
+            let mut most = 0.0_f64;
+            for (now, then) in now.iter().zip(then).take(count) {
+                most = most.max(now - then);
+                shrinkage = shrinkage.max(1.0 - now / then);
+            }
+            growth += most;
+        };
+        add_reaches(&query.targets.target_reaches, &self.target_reaches, query.targets.len());
+        add_reaches(&query.sources.source_reaches, &self.source_reaches, query.sources.len());
+        (shrinkage < SIMILAR_CUTOFFS && growth < SIMILAR_CUTOFFS * query.smallest_cutoff()).then_some(growth)
+    }
+
+    /// How far the change of the box has moved any image that matters.
+    fn box_shift(&self, now: &Lattice) -> f64 {
+        let then = &self.lattice;
+        if then == now {
+            return 0.0;
+        }
+        let change = |axis: usize| (now.edges[axis] - then.edges[axis]).norm();
+        // An image beyond the farthest must not come closer either, so the box may barely change.
+        let strain: f64 = (0..3).map(|axis| change(axis) * then.spans(1.0)[axis]).sum();
+        if then.periodic == now.periodic && strain * self.farthest_image.into_iter().fold(1.0, f64::max) < 0.1
+        {
+            (0..3).map(|axis| change(axis) * self.farthest_image[axis]).sum()
+        } else {
+            f64::INFINITY
+        }
+    }
+}

@@ -1,0 +1,107 @@
+//! The lists that a call asks for.
+
+use crate::algebra::types::Vec3;
+use crate::isa::Isa;
+use crate::kernel::cutoff::{Criterion, CutoffRule};
+use crate::space::lattice::Lattice;
+use crate::space::sorted::SortedSet;
+use crate::space::tree::Span;
+use crate::threads::threads_for;
+
+/// Which pairs a list has.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Pairing {
+    /// Each pair of targets once, and each pair of a target and another particle from the target's side.
+    Half,
+    /// Each pair from both sides.
+    Full,
+    TwoSets,
+}
+
+#[derive(Clone, Copy)]
+pub struct Query<'a> {
+    /// The same set as the sources, unless the pairing is `TwoSets`.
+    pub targets: &'a SortedSet,
+    pub sources: &'a SortedSet,
+    pub lattice: &'a Lattice,
+    pub isa: Isa,
+    pub pairing: Pairing,
+    pub criterion: Criterion,
+    /// Added to every cut-off, for lists that outlive a step.
+    pub skin: f64,
+    /// Whether a target with very many candidates may get them in several blocks, which bounds memory.
+    pub splits_long_lists: bool,
+}
+
+/// A target that is to get a list.
+#[derive(Clone, Copy, Debug)]
+pub struct ListTarget {
+    /// Its place in sorted order.
+    pub index: u32,
+    pub reach: f64,
+    /// If it would be alone in a block with more candidates than this, it gets no list.
+    pub most_candidates: u32,
+}
+
+impl Query<'_> {
+    #[inline(always)]
+    pub fn rule(&self) -> CutoffRule {
+        self.criterion.rule
+    }
+
+    #[inline(always)]
+    pub fn target_reach(&self, target: usize) -> f64 {
+        self.targets.target_reaches.get(target).copied().unwrap_or(self.criterion.fixed_cutoff)
+    }
+
+    /// An upper bound on all cut-offs.
+    pub fn greatest_cutoff(&self) -> f64 {
+        let target_reach = self.criterion.fixed_cutoff.max(self.targets.extremes.greatest_target_reach);
+        self.rule().cutoff(target_reach, self.sources.extremes.greatest_source_reach)
+    }
+
+    /// The scale of the shortest cut-offs, for a fixed one or a sum of radii.
+    pub fn smallest_cutoff(&self) -> f64 {
+        match self.rule() {
+            CutoffRule::Fixed => self.criterion.fixed_cutoff,
+            _ => 2.0 * self.sources.extremes.least_source_reach,
+        }
+    }
+
+    /// How many threads the targets keep busy.
+    pub fn threads(&self) -> usize {
+        threads_for(self.targets.len())
+    }
+
+    pub fn tile_count(&self) -> usize {
+        self.targets.tree.tiles.len()
+    }
+
+    pub fn tile(&self, tile: usize) -> Span {
+        self.targets.tree.span(self.targets.tree.tiles[tile])
+    }
+
+    /// The sorted indices of a tile's targets.
+    pub fn targets_in(&self, tile: usize) -> impl Iterator<Item = usize> {
+        self.tile(tile).node.range().filter(|&index| self.targets.is_target.get(index) != Some(&0))
+    }
+
+    pub fn list_targets(&self, tile: usize) -> impl Iterator<Item = ListTarget> {
+        self.targets_in(tile).map(|index| ListTarget {
+            index: index as u32,
+            reach: self.target_reach(index),
+            most_candidates: u32::MAX,
+        })
+    }
+
+    /// Whether some sources of the one set are no targets.
+    pub fn is_partial(&self) -> bool {
+        !self.sources.is_target.is_empty()
+    }
+
+    /// What to add to a source's position, for its `image` relative to `origin`.
+    #[inline]
+    pub fn offset(&self, image: [i32; 3], origin: Vec3<f64>) -> Vec3<f64> {
+        self.lattice.displacement(image.map(f64::from)) - origin
+    }
+}

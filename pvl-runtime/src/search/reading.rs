@@ -1,0 +1,187 @@
+//! Reads the caller's particles. Beyond this file, a search knows nothing of their types.
+
+use std::borrow::Borrow;
+
+use crate::error::Error;
+use crate::kernel::cutoff::Criterion;
+use crate::kernel::description::DescribedKernel;
+use crate::kernel::pair_kernel::PairKernel;
+use crate::kernel::rows::RowCursor;
+use crate::kernel::source::cache_payload;
+use crate::lanes::words::Layout;
+use crate::memory::End;
+use crate::particles::collection::Particles;
+use crate::particles::input::{Input, Roles};
+use crate::particles::particle::Particle;
+use crate::simd::quads::Quad;
+use crate::space::chunk::{CHUNK, Chunk, RawPositions};
+
+/// How far ahead a gather asks for each end of the particles, which are scattered through the caller's memory.
+const PREFETCH_DISTANCES: [(usize, End); 2] = [(48, End::First), (16, End::Last)];
+
+/// What a call reads from each particle, beside its position.
+pub trait Fields<Target, Source>: Sync {
+    fn target_reach(&self, target: &Target, index: usize) -> f64;
+    fn source_reach(&self, source: &Source, index: usize) -> f64;
+
+    /// Writes the payload of the source at `index` to the row `at` of `payloads`.
+    #[inline(always)]
+    fn write_payload(&self, _source: &Source, _index: usize, _payloads: &mut [Quad], _at: usize) {}
+}
+
+impl<K: PairKernel> Fields<K::Target, K::Source> for DescribedKernel<'_, K> {
+    #[inline(always)]
+    fn target_reach(&self, target: &K::Target, _index: usize) -> f64 {
+        self.kernel.target_reach(target)
+    }
+
+    #[inline(always)]
+    fn source_reach(&self, source: &K::Source, _index: usize) -> f64 {
+        self.kernel.source_reach(source)
+    }
+
+    #[inline(always)]
+    fn write_payload(&self, source: &K::Source, index: usize, payloads: &mut [Quad], at: usize) {
+        let layout = self.payload_layout();
+        let row = &mut payloads[at * layout.quads()..][..layout.quads()];
+        cache_payload(self.kernel, source, index, &mut RowCursor::new(row, layout));
+    }
+}
+
+/// Reaches in input order. A slice that the rule does not read may be empty.
+#[derive(Clone, Copy, Default)]
+pub struct ListedReaches<'a> {
+    pub targets: &'a [f64],
+    pub sources: &'a [f64],
+}
+
+impl<T, S> Fields<T, S> for ListedReaches<'_> {
+    fn target_reach(&self, _target: &T, index: usize) -> f64 {
+        self.targets[index]
+    }
+
+    fn source_reach(&self, _source: &S, index: usize) -> f64 {
+        self.sources[index]
+    }
+}
+
+/// One of the two sets of an input. They are the same unless it is `Input::between`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Set {
+    Targets,
+    Sources,
+}
+
+/// Copies the positions and contents of a chunk, whose `is_target` flags are already set.
+pub trait ChunkReader: Sync {
+    fn read(&self, set: Set, chunk: &mut Chunk<'_>, raw: &mut RawPositions);
+}
+
+/// A call's particles and what it wants of them. The counts are read once.
+#[derive(Clone, Copy)]
+pub struct Reading<'a> {
+    pub reader: &'a dyn ChunkReader,
+    pub roles: Roles<'a>,
+    pub target_count: usize,
+    pub source_count: usize,
+    pub output_count: usize,
+    pub dimensions: usize,
+    pub criterion: Criterion,
+    pub payload: Layout,
+}
+
+pub struct InputReader<'a, T: ?Sized, S: ?Sized, F> {
+    input: Input<'a, T, S>,
+    fields: F,
+}
+
+impl<'a, T: Particles + ?Sized, S: Particles + ?Sized, F: Fields<T::Particle, S::Particle>>
+    InputReader<'a, T, S, F>
+{
+    pub fn new(input: Input<'a, T, S>, fields: F) -> Self {
+        Self { input, fields }
+    }
+
+    pub fn reading(&self, criterion: Criterion, payload: Layout) -> Result<Reading<'_>, Error> {
+        let Input { targets, sources, roles } = self.input;
+        let target_count = targets.particle_count();
+        Ok(Reading {
+            reader: self,
+            roles,
+            target_count,
+            source_count: if roles == Roles::TwoSets { sources.particle_count() } else { target_count },
+            output_count: roles.output_count(target_count)?,
+            dimensions: T::Particle::DIMENSIONS.max(S::Particle::DIMENSIONS),
+            criterion,
+            payload,
+        })
+    }
+
+    #[inline(always)]
+    fn read_target_reach(&self, chunk: &mut Chunk<'_>, at: usize, index: usize) {
+        if let Some(reach) = chunk.target_reaches.get_mut(at) {
+            *reach = match chunk.is_target.get(at) {
+                Some(0) => 0.0,
+                _ => self.fields.target_reach(self.input.targets.particle(index).borrow(), index),
+            };
+        }
+    }
+}
+
+impl<T: Particles + ?Sized, S: Particles + ?Sized, F: Fields<T::Particle, S::Particle>> ChunkReader
+    for InputReader<'_, T, S, F>
+{
+    fn read(&self, set: Set, chunk: &mut Chunk<'_>, raw: &mut RawPositions) {
+        let Input { targets, sources, .. } = self.input;
+        let has_contents = !(chunk.target_reaches.is_empty()
+            && chunk.source_reaches.is_empty()
+            && chunk.payloads.is_empty());
+        match set {
+            Set::Targets => {
+                read_positions(targets, chunk.order, raw);
+                for (at, &index) in chunk.order.iter().enumerate() {
+                    self.read_target_reach(chunk, at, index as usize);
+                }
+            }
+            Set::Sources if !has_contents => read_positions(sources, chunk.order, raw),
+            Set::Sources => read_each(sources, chunk.order, raw, |at, source, index| {
+                if !chunk.payloads.is_empty() {
+                    self.fields.write_payload(source, index, chunk.payloads, at);
+                }
+                if let Some(reach) = chunk.source_reaches.get_mut(at) {
+                    *reach = self.fields.source_reach(source, index);
+                }
+                self.read_target_reach(chunk, at, index);
+            }),
+        }
+    }
+}
+
+/// All kernels on one type of collection share this.
+#[inline(never)]
+fn read_positions<P: Particles + ?Sized>(particles: &P, order: &[u32], raw: &mut RawPositions) {
+    read_each(particles, order, raw, |_, _, _| ());
+}
+
+/// Copies the positions, and calls `read` with each particle's place in the chunk, itself and its index.
+#[inline(always)]
+fn read_each<P: Particles + ?Sized>(
+    particles: &P,
+    order: &[u32],
+    raw: &mut RawPositions,
+    mut read: impl FnMut(usize, &P::Particle, usize),
+) {
+    for (distance, end) in PREFETCH_DISTANCES {
+        order.iter().take(distance).for_each(|&index| particles.prefetch_particle(index as usize, end));
+    }
+    for (at, &index) in order.iter().enumerate().take(CHUNK) {
+        for (distance, end) in PREFETCH_DISTANCES {
+            if let Some(&ahead) = order.get(at + distance) {
+                particles.prefetch_particle(ahead as usize, end);
+            }
+        }
+        let particle = particles.particle(index as usize);
+        [raw[0][at], raw[1][at], raw[2][at]] = particle.borrow().coordinates();
+        read(at, particle.borrow(), index as usize);
+    }
+}

@@ -1,0 +1,184 @@
+//! Keeps the sorted sets of a search up to date with the caller's particles.
+
+use super::reading::{Reading, Set};
+use crate::error::Error;
+use crate::isa::Isa;
+use crate::kernel::cutoff::Criterion;
+use crate::lists::query::{Pairing, Query};
+use crate::particles::collection::check_position;
+use crate::particles::input::Roles;
+use crate::space::chunk::{CHUNK, Chunk, Contents, RawPositions};
+use crate::space::domain::Domain;
+use crate::space::sorted::{Copier, MAX_PARTICLES, SortedSet};
+use crate::threads::threads_for;
+
+/// Where and how a search runs.
+#[derive(Clone, Copy)]
+pub struct Setting<'a> {
+    pub domain: &'a Domain,
+    pub isa: Isa,
+}
+
+#[derive(Debug, Default)]
+pub struct Sets {
+    sources: SortedSet,
+    /// Used only when the targets are a set of their own.
+    separate_targets: SortedSet,
+    /// For an active subset, whether each particle is in it, in input order.
+    is_active: Vec<bool>,
+}
+
+/// One call's reading of its particles.
+#[derive(Clone, Copy)]
+struct SetReader<'a> {
+    reading: &'a Reading<'a>,
+    is_active: &'a [bool],
+}
+
+impl SetReader<'_> {
+    fn sets(&self) -> &'static [Set] {
+        if self.reading.roles == Roles::TwoSets { &[Set::Sources, Set::Targets] } else { &[Set::Sources] }
+    }
+
+    fn count(&self, set: Set) -> usize {
+        if set == Set::Targets { self.reading.target_count } else { self.reading.source_count }
+    }
+
+    fn contents(&self, set: Set) -> Contents {
+        let Reading { roles, criterion, payload, .. } = self.reading;
+        let has_targets = set == Set::Targets || *roles != Roles::TwoSets;
+        Contents {
+            target_reaches: has_targets && criterion.rule.reads_targets(),
+            target_flags: matches!(roles, Roles::Active(_) | Roles::Leading(_)),
+            source_reaches: set == Set::Sources && criterion.rule.reads_sources(),
+            payload_quads: if set == Set::Sources { payload.quads() } else { 0 },
+        }
+    }
+
+    fn is_target(&self, index: usize) -> bool {
+        match self.reading.roles {
+            Roles::All | Roles::TwoSets => true,
+            Roles::Active(_) => self.is_active[index],
+            Roles::Leading(owned) => index < owned,
+        }
+    }
+
+    fn read(&self, set: Set, chunk: &mut Chunk<'_>, raw: &mut RawPositions) {
+        for (flag, &index) in chunk.is_target.iter_mut().zip(chunk.order) {
+            *flag = self.is_target(index as usize).into();
+        }
+        self.reading.reader.read(set, chunk, raw);
+    }
+
+    /// The error for the first particle that a copy cannot accept.
+    #[cold]
+    fn first_fault(&self) -> Error {
+        let fault = self.check_each(Set::Targets).and_then(|()| self.check_each(Set::Sources));
+        fault.err().unwrap_or_else(|| {
+            Error::bad_parameter("a particle", f64::NAN, "the same each time that it is read")
+        })
+    }
+
+    fn check_each(&self, set: Set) -> Result<(), Error> {
+        let Criterion { rule, precision, .. } = self.reading.criterion;
+        let mut raw = [[0.0; CHUNK]; 3];
+        for index in 0..self.count(set) {
+            let mut reach = [0.0];
+            let mut is_target = [0];
+            let order = [index as u32];
+            let mut chunk = Chunk { order: &order, ..Chunk::default() };
+            match set {
+                Set::Targets if rule.reads_targets() => {
+                    chunk.target_reaches = &mut reach;
+                    chunk.is_target = &mut is_target;
+                }
+                Set::Sources if rule.reads_sources() => chunk.source_reaches = &mut reach,
+                _ => {}
+            }
+            self.read(set, &mut chunk, &mut raw);
+            check_position(index, [raw[0][0], raw[1][0], raw[2][0]])?;
+            precision.cutoff_range().check(Some(index), reach[0])?;
+        }
+        Ok(())
+    }
+}
+
+impl Sets {
+    /// Copies the particles in the order of the last sort. Returns false if they must be sorted instead.
+    pub fn follow(&mut self, reading: &Reading<'_>, setting: Setting<'_>) -> bool {
+        self.for_each(reading, setting, |set, copier| set.follow(copier))
+    }
+
+    /// Makes the sets ready for new lists. Those that were just `followed` are sorted only if their trees
+    /// have grown loose.
+    pub fn fit(&mut self, reading: &Reading<'_>, setting: Setting<'_>, followed: bool) -> Result<(), Error> {
+        let is_tight = followed && self.for_each(reading, setting, |set, copier| set.refit(copier.parallel));
+        let sort = |set: &mut SortedSet, copier: Copier<'_>| {
+            set.sort(copier);
+            set.extremes.is_sound
+        };
+        if is_tight || self.for_each(reading, setting, sort) {
+            Ok(())
+        } else {
+            Err(SetReader { reading, is_active: &self.is_active }.first_fault())
+        }
+    }
+
+    /// Makes the checks that do not depend on the particles' values, and notes which are active.
+    pub fn begin(&mut self, reading: &Reading<'_>, domain: &Domain) -> Result<(), Error> {
+        domain.check_particles(reading.dimensions)?;
+        let count = reading.target_count.max(reading.source_count);
+        Error::check_limit("the number of particles", count as f64, MAX_PARTICLES)?;
+        if let Roles::Active(indices) = reading.roles {
+            self.is_active.clear();
+            self.is_active.resize(count, false);
+            indices.iter().for_each(|&index| self.is_active[index] = true);
+        }
+        Ok(())
+    }
+
+    /// The query for the sets as they now are, with no skin.
+    pub fn query<'a>(&'a self, reading: &Reading<'_>, setting: Setting<'a>) -> Query<'a> {
+        let pairing = match (reading.roles, reading.criterion.is_symmetric) {
+            (Roles::TwoSets, _) => Pairing::TwoSets,
+            (_, true) => Pairing::Half,
+            (_, false) => Pairing::Full,
+        };
+        Query {
+            targets: if pairing == Pairing::TwoSets { &self.separate_targets } else { &self.sources },
+            sources: &self.sources,
+            lattice: &setting.domain.lattice,
+            isa: setting.isa,
+            pairing,
+            criterion: reading.criterion,
+            skin: 0.0,
+            splits_long_lists: true,
+        }
+    }
+
+    pub fn sorts(&self) -> u64 {
+        self.sources.sorts() + self.separate_targets.sorts()
+    }
+
+    /// Calls `update` on the one or two sets of `reading`, until it returns false.
+    fn for_each(
+        &mut self,
+        reading: &Reading<'_>,
+        setting: Setting<'_>,
+        update: impl Fn(&mut SortedSet, Copier<'_>) -> bool,
+    ) -> bool {
+        let reader = SetReader { reading, is_active: &self.is_active };
+        reader.sets().iter().all(|&set| {
+            let copier = Copier {
+                gather: &|chunk, raw| reader.read(set, chunk, raw),
+                count: reader.count(set),
+                contents: reader.contents(set),
+                range: reading.criterion.precision.cutoff_range(),
+                lattice: &setting.domain.lattice,
+                isa: setting.isa,
+                parallel: threads_for(reading.target_count.max(reading.source_count)) > 1,
+            };
+            update(if set == Set::Targets { &mut self.separate_targets } else { &mut self.sources }, copier)
+        })
+    }
+}

@@ -1,0 +1,34 @@
+//! What an instruction set provides beside its registers.
+
+use super::quads::RowAccess;
+use crate::isa::Isa;
+
+/// An instruction set.
+pub trait Simd: RowAccess {
+    const ISA: Isa;
+    const HAS_FMA: bool;
+
+    fn detect() -> Option<Self>;
+
+    /// Lane `l` is bit `l`.
+    fn mask_from_bits(self, bits: u32) -> Self::Mask;
+    fn mask_bits(mask: Self::Mask) -> u32;
+    fn widen_mask(mask: Self::Mask) -> Self::WideMask;
+    fn narrow_mask(mask: Self::WideMask) -> Self::Mask;
+
+    fn f32_to_f64(a: Self::F32) -> Self::F64;
+    fn f64_to_f32(a: Self::F64) -> Self::F32;
+    fn i32_to_f32(a: Self::U32) -> Self::F32;
+    fn i32_to_f64(a: Self::U32) -> Self::F64;
+    /// Truncates. A lane beyond the range of `i32` gets an unspecified value.
+    fn f32_to_i32(a: Self::F32) -> Self::U32;
+    fn f64_to_i32(a: Self::F64) -> Self::U32;
+    fn u32_to_u64(a: Self::U32) -> Self::U64;
+    fn u64_to_u32(a: Self::U64) -> Self::U32;
+
+    /// Stores the lanes whose bit is set side by side, followed by unspecified values.
+    ///
+    /// # Safety
+    /// `LANES` values must be writable at `to`, and `bits` must come from [`Simd::mask_bits`].
+    unsafe fn left_pack(a: Self::U32, bits: u32, to: *mut u32);
+}

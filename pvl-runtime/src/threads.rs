@@ -1,0 +1,66 @@
+//! Work in the caller's rayon pool.
+
+use std::panic::AssertUnwindSafe;
+
+use rayon::{ThreadPool, ThreadPoolBuilder};
+
+use crate::error::Error;
+
+/// With fewer particles, waking other threads takes longer than the work.
+const FEWEST_PARTICLES_FOR_THREADS: usize = 2048;
+
+/// How many threads work on a set of this size.
+pub fn threads_for(particles: usize) -> usize {
+    if particles < FEWEST_PARTICLES_FOR_THREADS { 1 } else { rayon::current_num_threads() }
+}
+
+/// Runs both, side by side if `parallel`.
+#[inline]
+pub fn join<A: Send, B: Send>(
+    parallel: bool,
+    a: impl FnOnce() -> A + Send,
+    b: impl FnOnce() -> B + Send,
+) -> (A, B) {
+    if parallel { rayon::join(a, b) } else { (a(), b()) }
+}
+
+/// Values of up to this many bytes per lane fit on any thread's stack.
+const LARGEST_VALUE_ON_ANY_STACK: usize = 512;
+/// A loop holds a value in up to 16 lanes, and an unoptimised build keeps some hundred copies of it.
+const STACK_PER_BYTE_OF_VALUE: usize = 16 * 1024;
+
+/// Threads with stacks of their own, for kernels whose values would overflow an ordinary stack.
+#[derive(Debug, Default)]
+pub struct LargeStacks {
+    /// Work that panics leaves a pool sound.
+    pool: Option<AssertUnwindSafe<ThreadPool>>,
+    value_size: usize,
+}
+
+impl LargeStacks {
+    /// A pool of `threads` for a loop that holds `value_size` bytes per lane, unless any thread will do.
+    pub fn pool_for(&mut self, value_size: usize, threads: usize) -> Result<Option<&ThreadPool>, Error> {
+        if value_size <= LARGEST_VALUE_ON_ANY_STACK {
+            return Ok(None);
+        }
+        let has_threads = self.pool.as_ref().is_some_and(|pool| pool.current_num_threads() == threads);
+        if !has_threads || self.value_size < value_size {
+            let builder = ThreadPoolBuilder::new().num_threads(threads);
+            let pool = builder.stack_size(value_size * STACK_PER_BYTE_OF_VALUE).build().map_err(|cause| {
+                let expected = format!("small enough to start threads with stacks for it ({cause})");
+                Error::bad_parameter("the size of the kernel's outputs in bytes", value_size as f64, expected)
+            })?;
+            self.pool = Some(AssertUnwindSafe(pool));
+            self.value_size = value_size;
+        }
+        Ok(self.pool.as_deref())
+    }
+}
+
+/// Runs `work` in `pool`, or without one on this thread.
+pub fn run_in(pool: Option<&ThreadPool>, work: &mut (dyn FnMut() + Send)) {
+    match pool {
+        Some(pool) => pool.install(work),
+        None => work(),
+    }
+}

@@ -1,0 +1,17 @@
+//! Feeds a kernel from lists.
+//!
+//! A block caches one *row* per source. The driver in `batches` transposes the rows of some hundred list
+//! entries at a time into `columns`, the paper's structure-of-arrays cache, and runs the kernel's loop on each
+//! target's `window` of those. Keeping these steps apart keeps each one's chain of dependent instructions short
+//! enough to overlap.
+//!
+//! Only `bound` is compiled for each kernel. The rest sees a kernel as a `dyn BoundKernel`.
+
+pub mod bare;
+pub mod batches;
+pub mod block;
+pub mod bound;
+pub mod columns;
+pub mod sum_type;
+pub mod transpose;
+pub mod window;

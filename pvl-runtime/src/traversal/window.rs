@@ -1,0 +1,80 @@
+//! One target's part of a batch.
+
+use std::ops::Range;
+
+use super::columns::{BATCH, ColumnView};
+use super::transpose::{no_shares, store_shares};
+use crate::kernel::candidates::{Candidates, Columns};
+use crate::lanes::reduce::Reduce;
+use crate::lanes::varying::{Mask, Varying};
+use crate::simd::instruction_set::Simd;
+
+/// One bit per list entry, for whether its pair adds to the totals; empty if all do.
+#[derive(Debug, Default)]
+pub(crate) struct CountedPairs(Vec<u8>);
+
+impl CountedPairs {
+    pub fn count_all(&mut self) {
+        self.0.clear();
+    }
+
+    /// Counts none of `entries`.
+    pub fn reset(&mut self, entries: usize) {
+        self.0.clear();
+        self.0.resize(entries / 8 + size_of::<u32>(), 0);
+    }
+
+    #[inline]
+    pub fn set(&mut self, entry: usize, is_counted: bool) {
+        self.0[entry / 8] |= u8::from(is_counted) << (entry % 8);
+    }
+
+    /// The bits from an entry on, which must be a multiple of eight.
+    pub fn starting_at(&self, entry: usize) -> &[u8] {
+        self.0.get(entry / 8..).unwrap_or_default()
+    }
+}
+
+/// A target's candidates as a range of a batch's columns.
+pub(crate) struct Window<'a, S> {
+    pub simd: S,
+    pub bounds: Range<usize>,
+    pub sources: ColumnView<'a>,
+    pub shares: ColumnView<'a>,
+    /// The batch's [`CountedPairs`].
+    pub counted: &'a [u8],
+}
+
+impl<S: Simd> Candidates<S> for Window<'_, S> {
+    #[inline(always)]
+    fn bounds(&self) -> Range<usize> {
+        self.bounds.start..self.bounds.end.min(BATCH)
+    }
+
+    #[inline(always)]
+    fn load(&self, at: usize) -> impl Columns<S> {
+        let end = self.bounds().end;
+        assert!(at < end);
+        self.sources.at(self.simd, at).ending_after(end - at)
+    }
+
+    #[inline(always)]
+    fn no_shares<V: Reduce>(&self) -> Varying<V, S> {
+        no_shares(self.simd)
+    }
+
+    /// Lanes beyond the end overwrite the start of the next window, before that window's own turn.
+    #[inline(always)]
+    fn store_shares<V: Reduce>(&self, at: usize, shares: Varying<V, S>) {
+        store_shares(shares, &mut self.shares.at(self.simd, at));
+    }
+
+    #[inline(always)]
+    fn counted(&self, at: usize) -> Mask<S> {
+        let bytes = self.counted.get(at / 8..).and_then(<[u8]>::first_chunk);
+        Mask::from_lane_bits(
+            self.simd,
+            bytes.map_or(u32::MAX, |&bytes| u32::from_le_bytes(bytes) >> (at % 8)),
+        )
+    }
+}

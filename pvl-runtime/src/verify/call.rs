@@ -1,0 +1,124 @@
+//! [`verify`]: all that depends on the kernel's type.
+
+use std::borrow::Borrow;
+
+use super::oracle::{Ball, ScalarPair, System, brute_force};
+use super::rehearsal::SearchState;
+use super::report::{Outcome, Report};
+use super::sample::Numbers;
+use crate::error::Error;
+use crate::isa::Isa;
+use crate::kernel::description::{DescribedKernel, Description};
+use crate::kernel::pair_kernel::{PairKernel, TermsOf};
+use crate::kernel::results::Terms;
+use crate::lanes::components::Components;
+use crate::particles::collection::Particles;
+use crate::particles::input::Input;
+use crate::particles::particle::Particle;
+use crate::search::api::Search;
+use crate::search::reading::InputReader;
+use crate::space::domain::Domain;
+use crate::threads::{LargeStacks, run_in};
+
+/// Runs `kernel` on every available instruction set, and compares each output with a brute-force sum of
+/// the scalar function over distances formed in `f64`. It takes quadratic time, so give it a few thousand
+/// particles.
+///
+/// Each variant runs twice: in a new search, and on lists that were kept while the particles drifted.
+///
+/// A result may differ by 1e-5 of the sum of its terms' magnitudes (1e-12 in `f64`), and by what the
+/// rounding of positions can change, which includes a pair on the cut-off. Counts must be exact otherwise.
+///
+/// ```
+/// use pvl_runtime::prelude::*;
+///
+/// #[pair_kernel(cutoff = 0.3)]
+/// fn overlap(pair: Pair, _: &[f64; 3], _: &[f64; 3]) -> f32 {
+///     (0.3 - pair.r).powi(2)
+/// }
+///
+/// let points: Vec<_> = (0..300).map(|k| [0.618, 0.755, 0.819].map(|step| f64::from(k) * step % 1.0)).collect();
+/// let report = pvl_runtime::verify(overlap::kernel(), Domain::periodic([1.0; 3])?, &points)?;
+/// assert!(report.passed(), "{report}");
+/// # Ok::<(), pvl_runtime::Error>(())
+/// ```
+///
+/// # Errors
+/// Those of [`Search::run`]. A wrong result is no error, but a report that has not [passed](Report::passed).
+pub fn verify<'a, K, T, S>(
+    kernel: K,
+    domain: Domain,
+    input: impl Into<Input<'a, T, S>>,
+) -> Result<Report, Error>
+where
+    K: PairKernel,
+    T: Particles<Particle = K::Target> + ?Sized + 'a,
+    S: Particles<Particle = K::Source> + ?Sized + 'a,
+{
+    let input = input.into();
+    let description = Description::of(&kernel)?;
+    let reader = InputReader::new(input, DescribedKernel { kernel: &kernel, description });
+    let reading = reader.reading(description.criterion, description.payload)?;
+    let mut stacks = LargeStacks::default();
+    let pool = stacks.pool_for(description.value_size, rayon::current_num_threads())?;
+
+    let mut runs = Vec::new();
+    for isa in Isa::available() {
+        for state in SearchState::ALL {
+            let mut search = Search::new(domain).with_isa(isa)?;
+            if state.rehearse(&mut search, &reading) {
+                let results = search.run(kernel, input)?;
+                runs.push(Outcome {
+                    isa,
+                    state,
+                    numbers: flatten::<TermsOf<K>>(&results, reading.output_count),
+                });
+            }
+        }
+    }
+
+    let target = |index: usize| input.targets.particle(index);
+    let source = |index: usize| input.sources.particle(index);
+    let system = System {
+        description: &description,
+        lattice: &domain.lattice,
+        roles: input.roles,
+        output_count: reading.output_count,
+        source_count: reading.source_count,
+        target: &|i| Ball {
+            centre: target(i).borrow().coordinates(),
+            reach: kernel.target_reach(target(i).borrow()),
+        },
+        source: &|j| Ball {
+            centre: source(j).borrow().coordinates(),
+            reach: kernel.source_reach(source(j).borrow()),
+        },
+        evaluate: &|pair, sample| {
+            let call = |pair: ScalarPair| {
+                kernel.call_scalar(
+                    pair.d.into(),
+                    [pair.i, pair.j],
+                    target(pair.i).borrow(),
+                    source(pair.j).borrow(),
+                )
+            };
+            sample.set(pair.map(call), pair.is_some_and(|pair| pair.is_in_range));
+        },
+    };
+    let mut report = None;
+    run_in(pool, &mut || report = Some(Report::new(&brute_force(&system, &runs[0].numbers), &runs)));
+    Ok(report.expect("the closure has run"))
+}
+
+fn flatten<F: Terms>(results: &F::Results, particles: usize) -> Numbers {
+    let mut numbers = Numbers { particles: Components::default(), system: Components::labelled() };
+    (0..particles).for_each(|index| F::list_particle(results, index, &mut numbers.particles));
+    F::list_totals(results, &mut numbers.system);
+    F::list_histograms(results, &mut numbers.system);
+    let mut first = Components::labelled();
+    if particles > 0 {
+        F::list_particle(results, 0, &mut first);
+    }
+    numbers.particles.labels = first.labels;
+    numbers
+}
