@@ -5,7 +5,7 @@ use super::{Generator, Kind};
 impl Generator {
     pub(super) fn expression(&mut self, kind: Kind) -> String {
         match kind {
-            Kind::Integer | Kind::Checked => self.integer(),
+            Kind::Integer | Kind::Checked | Kind::Function => self.integer(),
             Kind::Float => self.float(),
             Kind::Bool => self.condition(),
         }
@@ -37,6 +37,9 @@ impl Generator {
                 0 => format!("(table[{checked} as usize] as {ty})"),
                 _ => format!("({} {} {checked})", self.plain_integer(), self.pick(&["/", "%"])),
             };
+        }
+        if self.one_in(6) {
+            return self.named_integer();
         }
         if !self.one_in(4) || !self.spend() {
             return self.plain_integer();

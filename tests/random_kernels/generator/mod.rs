@@ -5,6 +5,7 @@
 //! changes the variable `trace`, which is part of every result.
 
 mod expressions;
+mod items;
 mod statements;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -15,6 +16,8 @@ enum Kind {
     /// A whole number of at most 99 in size.
     Float,
     Bool,
+    /// No variable, but a function that has taken the name of one.
+    Function,
 }
 
 struct Variable {
@@ -131,8 +134,9 @@ impl Generator {
     fn function(&mut self, budget: usize) -> String {
         self.budget = budget;
         self.scoped(|this| {
+            let items = this.items();
             let mut body =
-                format!("{{\nlet mut trace: {} = 1;\nlet mut cells = [trace, 2, 3, 4];\n", this.integer);
+                format!("{{\n{items}let mut trace: {} = 1;\nlet mut cells = [trace, 2, 3, 4];\n", this.integer);
             while this.budget > 0 {
                 body += &this.statement();
             }

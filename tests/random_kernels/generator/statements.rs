@@ -5,7 +5,7 @@ use super::{Exit, Generator, Kind};
 impl Generator {
     pub(super) fn statement(&mut self) -> String {
         self.spend();
-        let text = match self.below(16) {
+        let text = match self.below(18) {
             0..3 => self.declaration(),
             3..6 => self.assignment(),
             6 => format!("if {} {}", self.condition(), self.block()),
@@ -22,6 +22,8 @@ impl Generator {
             11 => self.matched(Self::block),
             12 | 13 => self.for_loop(),
             14 => self.while_loop(),
+            15 => self.macro_definition(),
+            16 => self.let_chain(),
             _ if self.has_helper => format!("trace ^= {};", self.helper_call()),
             _ => self.guard(),
         };
@@ -40,7 +42,7 @@ impl Generator {
 
     /// Most loops get a way out in their middle, since that is where masks go wrong.
     fn loop_body(&mut self) -> String {
-        let start = self.statements();
+        let start = self.items() + &self.statements();
         if self.one_in(4) {
             return start;
         }
@@ -48,13 +50,14 @@ impl Generator {
     }
 
     fn block(&mut self) -> String {
-        self.scoped(|this| format!("{{{}}}", this.statements()))
+        self.scoped(|this| format!("{{{}{}}}", this.items(), this.statements()))
     }
 
     pub(super) fn value_block(&mut self) -> String {
         self.scoped(|this| {
+            let items = this.items();
             let statements = if this.one_in(2) { this.statements() } else { String::new() };
-            format!("{{ {statements}{} }}", this.integer())
+            format!("{{ {items}{statements}{} }}", this.integer())
         })
     }
 
@@ -79,6 +82,16 @@ impl Generator {
             }
             None => format!("trace += {};", self.integer()),
         }
+    }
+
+    /// Its variable may shadow one that the `else` reads.
+    fn let_chain(&mut self) -> String {
+        let option = format!("{}.then_some({})", self.condition(), self.integer());
+        let chain = self.scoped(|this| {
+            let name = this.declare(Kind::Integer, false);
+            format!("if let Some({name}) = {option} && {} {}", this.condition(), this.block())
+        });
+        format!("{chain} else {}", self.block())
     }
 
     /// Makes a variable `Checked`, for one branch or for the rest of the block.

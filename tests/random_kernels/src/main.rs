@@ -3,10 +3,13 @@
 #![allow(warnings, arithmetic_overflow, unconditional_panic, reason = "random code has every smell")]
 
 mod bare_loop;
+#[macro_use]
+mod namesakes;
 
 use std::panic::catch_unwind;
 use std::process::ExitCode;
 
+use namesakes::*;
 use pvl_runtime::prelude::*;
 
 #[derive(Particle)]
