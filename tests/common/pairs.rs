@@ -50,6 +50,16 @@ fn dot(a: [f64; 3], b: [f64; 3]) -> f64 {
     a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
 }
 
+fn difference(a: [f64; 3], b: [f64; 3]) -> [f64; 3] {
+    [a[0] - b[0], a[1] - b[1], a[2] - b[2]]
+}
+
+fn displacement([a, b, c]: &[[f64; 3]; 3], shift: [i32; 3]) -> [f64; 3] {
+    let counts = [shift[0].into(), shift[1].into(), shift[2].into()];
+    let along = |axis: usize| dot([a[axis], b[axis], c[axis]], counts);
+    [along(0), along(1), along(2)]
+}
+
 /// For each periodic edge, the vector whose product with a displacement counts that edge.
 fn duals(edges: [Option<[f64; 3]>; 3]) -> [[f64; 3]; 3] {
     std::array::from_fn(|axis| {
@@ -65,33 +75,32 @@ fn duals(edges: [Option<[f64; 3]>; 3]) -> [[f64; 3]; 3] {
 
 impl Oracle {
     pub fn new(domain: &Domain, rule: Rule, targets: &[Point], sources: &[Point]) -> Self {
-        let (edges, mut near) = (domain.vectors(), Vec::new());
-        let duals = duals(edges);
+        let duals = duals(domain.vectors());
         let heights = duals.map(|dual| dot(dual, dual).sqrt());
+        let edges = domain.vectors().map(Option::unwrap_or_default);
+        let mut near = Vec::new();
+        // Plain loops: tests are only lightly optimised, and iterator adapters would take most of their time.
         for (i, target) in targets.iter().enumerate() {
             for (j, source) in sources.iter().enumerate() {
-                let (cutoff, direct) = (
-                    rule.cutoff(target, source),
-                    [0, 1, 2].map(|axis| target.position[axis] - source.position[axis]),
-                );
+                let cutoff = rule.cutoff(target, source);
+                let direct = difference(target.position, source.position);
                 let shifts = |axis: usize| {
-                    let (centre, width) = (dot(duals[axis], direct), 1.001 * cutoff * heights[axis]);
+                    let centre = dot(duals[axis], direct);
+                    let width = 1.001 * cutoff * heights[axis];
                     (centre - width).ceil() as i32..=(centre + width).floor() as i32
                 };
-                for shift in
-                    shifts(0).flat_map(|a| shifts(1).flat_map(move |b| shifts(2).map(move |c| [a, b, c])))
-                {
-                    let moved = |axis: usize| {
-                        (0..3)
-                            .map(|edge| {
-                                edges[edge].map_or(0.0, |vector| vector[axis]) * f64::from(shift[edge])
-                            })
-                            .sum::<f64>()
-                    };
-                    let d = [0, 1, 2].map(|axis| direct[axis] - moved(axis));
-                    let ratio = (dot(d, d) / (cutoff * cutoff)).sqrt();
-                    if ratio < 1.0001 && !(std::ptr::eq(targets, sources) && i == j && shift == [0; 3]) {
-                        near.push(((i, j, shift), ratio));
+                for a in shifts(0) {
+                    for b in shifts(1) {
+                        for c in shifts(2) {
+                            let shift = [a, b, c];
+                            let d = difference(direct, displacement(&edges, shift));
+                            let ratio = (dot(d, d) / (cutoff * cutoff)).sqrt();
+                            if ratio < 1.0001
+                                && !(std::ptr::eq(targets, sources) && i == j && shift == [0; 3])
+                            {
+                                near.push(((i, j, shift), ratio));
+                            }
+                        }
                     }
                 }
             }

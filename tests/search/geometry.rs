@@ -325,13 +325,16 @@ fn escapers_from_a_large_bulk_find_their_partners() {
     // A chain of pairs leaves the bulk, so some straddle any wall that the sort draws around it.
     positions.extend((0..100).map(|link| [1.0 + 0.03 * f64::from(link), 0.5, 0.5]));
     positions.extend([[-1e9, 0.0, 0.0], [-1e9, 0.03, 0.0], [0.5, 1e4, 0.5]]);
-    let in_range = |a: &[f64; 3]| {
-        positions
-            .iter()
-            .filter(|&&b| (Vec3::from(*a) - Vec3::from(b)).norm_squared() < CUTOFF * CUTOFF)
-            .count()
-    };
-    let expected: Vec<usize> = positions.iter().map(|position| in_range(position) - 1).collect();
+    let mut expected = vec![0; positions.len()];
+    for (i, a) in positions.iter().enumerate() {
+        for (j, b) in positions[..i].iter().enumerate() {
+            let [x, y, z] = [a[0] - b[0], a[1] - b[1], a[2] - b[2]];
+            if x * x + y * y + z * z < CUTOFF * CUTOFF {
+                expected[i] += 1;
+                expected[j] += 1;
+            }
+        }
+    }
     for isa in isas() {
         let list = search(Domain::open(), isa).full_list(&positions, CUTOFF).unwrap();
         assert!((0..positions.len()).all(|k| list.of(k).len() == expected[k]), "{isa}");
