@@ -12,7 +12,8 @@ fn number(variable: &str) -> u64 {
 }
 
 fn main() {
-    let (mut modules, mut list) = (String::new(), String::new());
+    let mut modules = String::new();
+    let mut list = String::new();
     for number in number("FIRST_KERNEL")..number("END_KERNEL") {
         let source = generator::kernel(number);
         writeln!(modules, "mod kernel_{number} {{ use crate::*;\n{source}}}").unwrap();

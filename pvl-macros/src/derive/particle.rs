@@ -3,7 +3,7 @@
 use proc_macro2::TokenStream;
 use syn::{Data, DeriveInput};
 
-use super::{POSITION, has_flag};
+use super::flags::{POSITION, has_flag};
 use crate::names::{code, field_key, member_name};
 
 pub fn particle(input: &DeriveInput) -> syn::Result<TokenStream> {
@@ -26,7 +26,8 @@ pub fn particle(input: &DeriveInput) -> syn::Result<TokenStream> {
             code!(at ty => __pvl::point(self.#member)),
         ),
         [_, _] | [_, _, _] => {
-            let (count, members) = (marked.len(), marked.iter().map(|(member, _)| member));
+            let count = marked.len();
+            let members = marked.iter().map(|(member, _)| member);
             (code!(#count), code!(__pvl::point([#(self.#members),*])))
         }
         _ => {

@@ -4,7 +4,7 @@ use proc_macro2::TokenStream;
 use quote::{ToTokens, format_ident};
 use syn::{DeriveInput, Fields, Generics, parse_quote};
 
-use super::{NOT_SUMMED, has_flag};
+use super::flags::{NOT_SUMMED, has_flag};
 use crate::names::{code, with_instruction_set};
 
 pub fn lanewise(input: &DeriveInput, fields: &Fields) -> syn::Result<TokenStream> {
@@ -12,7 +12,8 @@ pub fn lanewise(input: &DeriveInput, fields: &Fields) -> syn::Result<TokenStream
     for parameter in generics.type_params_mut() {
         parameter.bounds.push(parse_quote!(::pvl_runtime::Lanewise));
     }
-    let (name, twin) = (&input.ident, format_ident!("__{}Lanes", input.ident));
+    let name = &input.ident;
+    let twin = format_ident!("__{}Lanes", name);
     let (impl_generics, type_generics, where_clause) = generics.split_for_impl();
     let twin_generics = with_instruction_set(&generics);
     let (twin_impl, twin_type, _) = twin_generics.split_for_impl();
@@ -20,7 +21,7 @@ pub fn lanewise(input: &DeriveInput, fields: &Fields) -> syn::Result<TokenStream
     let types: Vec<_> = fields.iter().map(|field| &field.ty).collect();
 
     let declared = fields.iter().map(|field| {
-        let (vis, name, colon, ty) = (&field.vis, &field.ident, &field.colon_token, &field.ty);
+        let syn::Field { vis, ident: name, colon_token: colon, ty, .. } = field;
         code!(at ty => #vis #name #colon __pvl::Varying<#ty, __S>)
     });
     let (body, marker) = match fields {
@@ -117,7 +118,8 @@ fn reduce(input: &DeriveInput, generics: &Generics, fields: &Fields, combine: &T
             .predicates
             .push(parse_quote!(for<'__deferred> #ty: ::pvl_runtime::Reduce));
     }
-    let (name, (impl_generics, type_generics, where_clause)) = (&input.ident, generics.split_for_impl());
+    let name = &input.ident;
+    let (impl_generics, type_generics, where_clause) = generics.split_for_impl();
     code! {
         impl #impl_generics ::pvl_runtime::Reduce for #name #type_generics #where_clause {
             const EMPTY: Self = Self { #(#members: <#types as ::pvl_runtime::Reduce>::EMPTY),* };

@@ -18,6 +18,8 @@ mod pattern;
 mod scope;
 mod source;
 mod state;
+#[cfg(test)]
+mod tests;
 
 use syn::{FnArg, Ident, Signature, Type};
 

@@ -111,7 +111,7 @@ impl Lowering {
                 return Lanes::loose(code!({ #contents }));
             }
             VectorForm::Another => code!(false),
-            VectorForm::Unknown => code!(__pvl::is_vector_form_of::<#owner>(&__function)),
+            VectorForm::Unknown => code!(__pvl::is_vector_form_of(#owner {}, &__function)),
         };
         let names: Vec<Ident> = call.arguments.iter().map(|_| self.temporary("argument")).collect();
         let vector_call = vector_call(&code!(at arguments => (#(#names,)*)));

@@ -99,3 +99,39 @@ fn name_parts(read: &syn::Expr) -> Vec<String> {
         _ => Vec::new(),
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use quote::quote;
+    use syn::{ItemFn, parse_quote};
+
+    use super::*;
+    use crate::desugar;
+    use crate::parse::Kernel;
+
+    fn names(body: TokenStream) -> Vec<String> {
+        let function: ItemFn = parse_quote!(fn kernel(pair: Pair, i: &P, j: &P) -> f32 { #body });
+        let body = desugar::kernel(&Kernel::parse(quote!(cutoff = 1.0), &function).unwrap());
+        Columns::of(&body.block).0.iter().map(|column| column.name.to_string()).collect()
+    }
+
+    #[test]
+    fn a_field_is_read_from_the_column_of_its_whole() {
+        assert_eq!(names(quote!(j.v.x * j.mass + j.v.norm() * j.mass + j.w.x)), ["v", "mass", "w_x"]);
+    }
+
+    #[test]
+    fn a_call_has_a_column_for_each_meaning() {
+        assert_eq!(names(quote!(pair.r * f(j) + f(j))).len(), 1);
+        assert_eq!(
+            names(quote!(
+                pair.r * f(j) + {
+                    use other::f;
+                    f(j)
+                }
+            ))
+            .len(),
+            2
+        );
+    }
+}

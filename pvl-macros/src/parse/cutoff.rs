@@ -14,26 +14,23 @@ pub enum Cutoff {
     Sum(Expr, Expr),
 }
 
-struct Particles<'a> {
-    target: &'a Ident,
-    source: &'a Ident,
+/// The names that a kernel gives to its first three parameters.
+pub struct Names<'a> {
+    pub pair: &'a Ident,
+    pub target: &'a Ident,
+    pub source: &'a Ident,
 }
 
 impl Cutoff {
-    pub fn classify(
-        cutoff: &Expr,
-        pair: &Ident,
-        target: &Ident,
-        source: &Ident,
-        symmetric: bool,
-    ) -> syn::Result<Self> {
+    pub fn classify(cutoff: &Expr, names: &Names, symmetric: bool) -> syn::Result<Self> {
+        let Names { pair, target, source } = names;
         let refuse = |message: String| Err(syn::Error::new_spanned(cutoff, message));
         if mentions(cutoff, pair) {
             return refuse(format!(
                 "the cut-off cannot depend on `{pair}`; give its largest value here, and test the rest in the body"
             ));
         }
-        let Some(split) = (Particles { target, source }).split(cutoff) else {
+        let Some(split) = names.split(cutoff) else {
             return refuse(format!(
                 "a cut-off of both particles must be the larger or the sum of two parts, as in `{target}.h.max({source}.h)` or \
                  `{target}.radius + {source}.radius`; give such a bound here, and test the rest in the body"
@@ -85,7 +82,7 @@ fn words(tokens: TokenStream, particle: &Ident) -> Vec<String> {
         .collect()
 }
 
-impl Particles<'_> {
+impl Names<'_> {
     fn is_constant(&self, expr: &Expr) -> bool {
         !mentions(expr, self.target) && !mentions(expr, self.source)
     }
@@ -105,7 +102,8 @@ impl Particles<'_> {
                 self.combine(&call.args[0], &call.args[1], Cutoff::Larger)
             }
             Expr::Binary(binary) => {
-                let (left, right) = (&*binary.left, &*binary.right);
+                let left = &*binary.left;
+                let right = &*binary.right;
                 match (binary.op, self.is_constant(left), self.is_constant(right)) {
                     (BinOp::Add(_), false, false) => self.combine(left, right, Cutoff::Sum),
                     (BinOp::Add(_), true, _) => Some(self.split(right)?.plus(left)),
@@ -131,5 +129,35 @@ impl Particles<'_> {
             | (Cutoff::Source(of_source), Cutoff::Target(of_target)) => Some(rule(of_target, of_source)),
             _ => None,
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn classify(cutoff: Expr, symmetric: bool) -> syn::Result<Cutoff> {
+        let names = Names { pair: &parse_quote!(pair), target: &parse_quote!(i), source: &parse_quote!(j) };
+        Cutoff::classify(&cutoff, &names, symmetric)
+    }
+
+    #[test]
+    fn the_targets_part_comes_first_however_it_is_written() {
+        let Ok(Cutoff::Larger(of_target, of_source)) = classify(parse_quote!(j.a.max(i.b)), false) else {
+            panic!()
+        };
+        assert_eq!([of_target, of_source], [parse_quote!(i.b), parse_quote!(j.a)]);
+    }
+
+    #[test]
+    fn a_symmetric_kernel_needs_equal_parts() {
+        assert!(classify(parse_quote!(2.0 * (i.h + j.h) + skin), true).is_ok());
+        assert!(classify(parse_quote!(i.h + j.radius), true).is_err());
+        assert!(classify(parse_quote!(i.h), true).is_err());
+    }
+
+    #[test]
+    fn a_product_of_both_particles_cannot_be_split() {
+        assert!(classify(parse_quote!(i.h * j.h), false).is_err());
     }
 }

@@ -8,7 +8,7 @@ use syn::{
     Type, TypeReference,
 };
 
-use super::cutoff::Cutoff;
+use super::cutoff::{Cutoff, Names};
 use super::precision::Precision;
 use super::signature::{check_signature, return_type};
 use crate::errors::Errors;
@@ -30,6 +30,7 @@ pub struct Kernel<'a> {
     pub bins: Option<Expr>,
 }
 
+/// One of the function's parameters.
 pub struct Input {
     pub name: Ident,
     pub ty: Type,
@@ -88,7 +89,7 @@ impl VisitMut for NameLifetimes {
     }
 }
 
-fn variable(number: usize, input: &PatType, errors: &mut Errors) -> Input {
+fn plain_input(number: usize, input: &PatType, errors: &mut Errors) -> Input {
     let name = match &*input.pat {
         Pat::Ident(binding) if binding.mutability.is_none() && binding.by_ref.is_none() => {
             binding.ident.clone()
@@ -130,17 +131,17 @@ impl<'a> Kernel<'a> {
             );
         }
 
-        let mut variables = Vec::new();
+        let mut inputs = Vec::new();
         for (number, input) in signature.inputs.iter().enumerate() {
             match input {
-                FnArg::Typed(input) => variables.push(variable(number, input, &mut errors)),
+                FnArg::Typed(input) => inputs.push(plain_input(number, input, &mut errors)),
                 FnArg::Receiver(receiver) => {
                     errors.add(receiver, "a kernel is a free function; pass `self` as a parameter after `j`")
                 }
             }
         }
-        let mut parameters = variables.split_off(variables.len().min(3));
-        let Ok([pair, mut target, mut source]) = <[Input; 3]>::try_from(variables) else {
+        let mut parameters = inputs.split_off(inputs.len().min(3));
+        let Ok([pair, mut target, mut source]) = <[Input; 3]>::try_from(inputs) else {
             return Err(syn::Error::new(
                 signature.paren_token.span.join(),
                 "a kernel takes `(pair: Pair, i: &Target, j: &Source)`, then any parameters",
@@ -159,8 +160,8 @@ impl<'a> Kernel<'a> {
         }
 
         let mut lifetimes = NameLifetimes::default();
-        for variable in parameters.iter_mut().chain([&mut target, &mut source]) {
-            lifetimes.visit_type_mut(&mut variable.ty);
+        for input in parameters.iter_mut().chain([&mut target, &mut source]) {
+            lifetimes.visit_type_mut(&mut input.ty);
         }
         let mut generics = signature.generics.clone();
         if lifetimes.used {
@@ -170,7 +171,7 @@ impl<'a> Kernel<'a> {
         let mut precision = Precision::of([&signature.generics]);
         if let Some(bins) = &mut bins {
             precision.visit_expr_mut(bins);
-            if [&pair, &target, &source].iter().any(|variable| mentions(&*bins, &variable.name)) {
+            if [&pair, &target, &source].iter().any(|input| mentions(&*bins, &input.name)) {
                 errors.add(
                     bins,
                     "the number of bins is the same for every pair; use constants and parameters only",
@@ -185,7 +186,8 @@ impl<'a> Kernel<'a> {
         };
         precision.visit_expr_mut(&mut cutoff);
         errors.finish()?;
-        let cutoff = Cutoff::classify(&cutoff, &pair.name, &target.name, &source.name, symmetric)?;
+        let names = Names { pair: &pair.name, target: &target.name, source: &source.name };
+        let cutoff = Cutoff::classify(&cutoff, &names, symmetric)?;
         Ok(Self {
             function,
             generics,

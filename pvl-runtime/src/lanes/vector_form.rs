@@ -8,7 +8,7 @@ use std::any::{type_name, type_name_of_val};
 /// and not the other, and no bound can name a function's type. Their paths tell, and the optimiser folds
 /// the comparison.
 #[inline(always)]
-pub fn is_vector_form_of<V>(function: &impl Sized) -> bool {
+pub fn is_vector_form_of<V>(_holder: V, function: &impl Sized) -> bool {
     let generic_arguments = type_name_of_val(function).as_bytes().strip_prefix(type_name::<V>().as_bytes());
     matches!(generic_arguments, Some([] | [b'<', ..]))
 }
@@ -30,9 +30,8 @@ mod tests {
 
     #[test]
     fn only_the_function_of_the_same_path_matches() {
-        let _ = weight {};
-        assert!(is_vector_form_of::<weight>(&weight::<f32>));
-        assert!(!is_vector_form_of::<weight>(&weights));
-        assert!(!is_vector_form_of::<weight>(&other::weight));
+        assert!(is_vector_form_of(weight {}, &weight::<f32>));
+        assert!(!is_vector_form_of(weight {}, &weights));
+        assert!(!is_vector_form_of(weight {}, &other::weight));
     }
 }

@@ -60,10 +60,12 @@ pub fn kernel(number: u64) -> String {
         names: 0,
     };
     if generator.one_in(6) {
-        (generator.integer, generator.float) = ("i64", "f64");
+        generator.integer = "i64";
+        generator.float = "f64";
     }
     let helper = if generator.one_in(3) { generator.helper() } else { String::new() };
-    let (float, body) = (generator.float, generator.function(if helper.is_empty() { 14 } else { 9 }));
+    let float = generator.float;
+    let body = generator.function(if helper.is_empty() { 14 } else { 9 });
     format!(
         "{helper}#[pair_kernel(cutoff = 2.5)]\n\
          pub fn random(pair: Pair<{float}>, i: &Point, j: &Point, scale: i32, table: &[i32]) -> i64 {body}\n"
@@ -71,7 +73,7 @@ pub fn kernel(number: u64) -> String {
 }
 
 impl Generator {
-    /// SplitMix64, written out so that a number means the same kernel for good.
+    /// SplitMix64, written out so that a number means the same kernel on every machine.
     fn below(&mut self, bound: usize) -> usize {
         self.state = self.state.wrapping_add(0x9e37_79b9_7f4a_7c15);
         let mixed = (self.state ^ self.state >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
@@ -124,8 +126,10 @@ impl Generator {
 
     fn helper(&mut self) -> String {
         self.in_helper = true;
-        let (integer, body) = (self.integer, self.function(6));
-        (self.in_helper, self.has_helper) = (false, true);
+        let integer = self.integer;
+        let body = self.function(6);
+        self.in_helper = false;
+        self.has_helper = true;
         format!(
             "#[lanewise]\nfn helper(first: {integer}, second: {integer}, table: &[i32]) -> Option<{integer}> {body}\n"
         )
@@ -135,8 +139,10 @@ impl Generator {
         self.budget = budget;
         self.scoped(|this| {
             let items = this.items();
-            let mut body =
-                format!("{{\n{items}let mut trace: {} = 1;\nlet mut cells = [trace, 2, 3, 4];\n", this.integer);
+            let mut body = format!(
+                "{{\n{items}let mut trace: {} = 1;\nlet mut cells = [trace, 2, 3, 4];\n",
+                this.integer
+            );
             while this.budget > 0 {
                 body += &this.statement();
             }
@@ -145,7 +151,8 @@ impl Generator {
     }
 
     fn result(&mut self) -> String {
-        let (value, cell) = (self.integer(), self.below(4));
+        let value = self.integer();
+        let cell = self.below(4);
         let sum = format!("({value} + trace * 7 + cells[{cell}])");
         if self.in_helper { format!("Some{sum}") } else { format!("i64::from{sum}") }
     }

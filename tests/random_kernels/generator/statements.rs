@@ -62,11 +62,13 @@ impl Generator {
     }
 
     fn declaration(&mut self) -> String {
-        let (kind, is_mutable) =
-            ([Kind::Integer, Kind::Integer, Kind::Float, Kind::Bool][self.below(4)], self.one_in(2));
-        let (value, mutability) = (self.expression(kind), if is_mutable { "mut " } else { "" });
+        let kind = [Kind::Integer, Kind::Integer, Kind::Float, Kind::Bool][self.below(4)];
+        let is_mutable = self.one_in(2);
+        let value = self.expression(kind);
+        let mutability = if is_mutable { "mut " } else { "" };
         if self.one_in(4) {
-            let (other, name) = (self.integer(), self.declare(kind, is_mutable));
+            let other = self.integer();
+            let name = self.declare(kind, is_mutable);
             return format!("let ({mutability}{name}, extra) = ({value}, {other}); trace += extra;");
         }
         format!("let {mutability}{} = {value};", self.declare(kind, is_mutable))
@@ -96,9 +98,11 @@ impl Generator {
 
     /// Makes a variable `Checked`, for one branch or for the rest of the block.
     fn guard(&mut self) -> String {
-        let (value, name) = (self.integer(), self.declare(Kind::Integer, false));
+        let value = self.integer();
+        let name = self.declare(Kind::Integer, false);
         let declared = self.variables.len() - 1;
-        let (test, exit) = (format!("let {name} = {value}; if "), self.one_in(2).then(|| self.exit()));
+        let test = format!("let {name} = {value}; if ");
+        let exit = self.one_in(2).then(|| self.exit());
         self.variables[declared].kind = Kind::Checked;
         if let Some(exit) = exit {
             return format!("{test}{name} < 1 || {name} > 7 {{ {exit}; }} trace += {};", self.integer());
@@ -109,7 +113,8 @@ impl Generator {
     }
 
     pub(super) fn matched(&mut self, arm: fn(&mut Self) -> String) -> String {
-        let (value, first) = (self.integer(), arm(self));
+        let value = self.integer();
+        let first = arm(self);
         let second = self.scoped(|this| {
             let name = this.declare(Kind::Checked, false);
             format!("{name} @ 1..=5 if {} => {}", this.condition(), arm(this))
@@ -155,7 +160,8 @@ impl Generator {
     }
 
     fn while_loop(&mut self) -> String {
-        let (rounds, start) = (self.unique("rounds"), self.integer());
+        let rounds = self.unique("rounds");
+        let start = self.integer();
         let repeat = self.labelled(true, false, |this| {
             // A `continue` in the condition would come before the count-down.
             let own = this.exits.pop();
@@ -167,7 +173,8 @@ impl Generator {
     }
 
     pub(super) fn value_loop(&mut self) -> String {
-        let (rounds, start) = (self.unique("rounds"), self.integer());
+        let rounds = self.unique("rounds");
+        let start = self.integer();
         let repeat = self.labelled(true, true, |this| {
             let last = this.plain_integer();
             format!("loop {{ if {rounds} == 0 {{ break {last}; }} {rounds} -= 1;{}}}", this.loop_body())

@@ -57,7 +57,8 @@ fn main() -> ExitCode {
             failures += 1;
         }
     }
-    let (first, last) = (KERNELS[0].0, KERNELS[KERNELS.len() - 1].0);
+    let first = KERNELS[0].0;
+    let last = KERNELS[KERNELS.len() - 1].0;
     let isas: Vec<_> = Isa::available().map(Isa::name).collect();
     println!(
         "kernels {first} to {last}: {failures} differ from their scalar function on {}",

@@ -113,3 +113,15 @@ fn private_count(_: Pair, _i: &Grain, _j: &Grain) -> u32 {
 pub fn counts(grains: &[Grain]) -> Result<Vec<u32>, pvl_runtime::Error> {
     Search::default().run(private_count::kernel(), grains)
 }
+
+/// Items in a body, the target's index, noise, and a difference of positions that is meant.
+#[pair_kernel(cutoff = 1.0)]
+#[must_use]
+pub fn shaken(pair: Pair, i: &Grain, j: &Grain, ids: &[u32], step: u32) -> f32 {
+    use self::series as polynomial;
+    const COEFFICIENTS: [f32; 2] = [0.5, 1.0];
+    #[allow(deprecated)]
+    let is_above = i.position[2] - j.position[2] > 0.0;
+    let noise = Pair::<f32>::noise(ids[pair.i], ids[pair.j], step);
+    if is_above { polynomial(noise, &COEFFICIENTS) } else { i.radius - j.radius }
+}
