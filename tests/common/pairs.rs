@@ -79,7 +79,6 @@ impl Oracle {
         let heights = duals.map(|dual| dot(dual, dual).sqrt());
         let edges = domain.vectors().map(Option::unwrap_or_default);
         let mut near = Vec::new();
-        // Plain loops: tests are only lightly optimised, and iterator adapters would take most of their time.
         for (i, target) in targets.iter().enumerate() {
             for (j, source) in sources.iter().enumerate() {
                 let cutoff = rule.cutoff(target, source);
