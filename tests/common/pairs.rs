@@ -22,7 +22,7 @@ pub fn with_reach(positions: &[[f64; 3]], reach: impl FnMut(usize) -> f64) -> Ve
 }
 
 impl Rule {
-    fn cutoff(self, i: &Point, j: &Point) -> f64 {
+    pub fn cutoff(self, i: &Point, j: &Point) -> f64 {
         match self {
             Self::Fixed(cutoff) => cutoff,
             Self::Target => i.reach,
@@ -61,7 +61,7 @@ fn displacement([a, b, c]: &[[f64; 3]; 3], shift: [i32; 3]) -> [f64; 3] {
 }
 
 /// For each periodic edge, the vector whose product with a displacement counts that edge.
-fn duals(edges: [Option<[f64; 3]>; 3]) -> [[f64; 3]; 3] {
+pub fn duals(edges: [Option<[f64; 3]>; 3]) -> [[f64; 3]; 3] {
     std::array::from_fn(|axis| {
         let Some(edge) = edges[axis] else { return [0.0; 3] };
         let normal = match [edges[(axis + 1) % 3], edges[(axis + 2) % 3]] {
@@ -173,7 +173,7 @@ impl Tally {
 }
 
 #[lanewise]
-fn tally(index: usize) -> Tally {
+pub fn tally(index: usize) -> Tally {
     let mixed = (index as u64 + 1).wrapping_mul(0x9e37_79b9_7f4a_7c15);
     Tally { count: 1, hash: (mixed ^ (mixed >> 29)).wrapping_mul(0xbf58_476d_1ce4_e5b9) >> 24 }
 }

@@ -10,6 +10,7 @@ mod geometry;
 mod histograms;
 mod random_systems;
 mod roles;
+mod sequences;
 mod stepping;
 mod supports;
 mod threads;
