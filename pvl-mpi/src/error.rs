@@ -3,6 +3,8 @@
 use std::fmt;
 
 /// Why a call was refused. It is equal on all ranks, and the call's outputs are untouched on all.
+///
+/// The exception is a call from a thread that may not make MPI calls, which cannot tell the other ranks.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Error {
     pub(crate) rank: Option<usize>,

@@ -15,7 +15,7 @@ use crate::frame::Frame;
 use crate::lists::SharedLists;
 use crate::ranks::Ranks;
 use crate::selection::{Selection, Summary};
-use crate::{Error, Statistics};
+use crate::{Error, Statistics, threads};
 
 /// A wider skin, in cut-offs, costs more in ghosts than it saves in rebuilds.
 const WIDEST_SKIN: f64 = 0.5;
@@ -121,6 +121,7 @@ impl Halo {
         let mut survey = self.anchors.survey(frame, kernel, particles)?;
         survey.expiring_step = self.lists.expiring_step();
         if self.outlasts(&survey, K::RULE) {
+            threads::check_pool(particles.particle_count() + self.ghost_count())?;
             self.pack(kernel, particles);
         }
         Ok(survey)
@@ -157,7 +158,9 @@ impl Halo {
             self.rebuild(ranks, frame, K::RULE, longest_cutoff)?;
             statistics.rebuilds += 1;
             ranks.attempt("pack", || {
-                remote::check_counts::<K>(particles.particle_count() + self.ghost_count(), self.total_count)?;
+                let count = particles.particle_count() + self.ghost_count();
+                remote::check_counts::<K>(count, self.total_count)?;
+                threads::check_pool(count)?;
                 self.pack(kernel, particles);
                 Ok(())
             })?;

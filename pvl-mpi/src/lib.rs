@@ -24,7 +24,7 @@
 //! # Ok::<(), pvl_mpi::Error>(())
 //! ```
 
-#![forbid(unsafe_code)]
+#![deny(unsafe_code)]
 
 mod anchors;
 mod bisection;
@@ -37,6 +37,7 @@ mod ranks;
 mod region;
 mod search;
 mod selection;
+mod threads;
 
 pub use error::Error;
 pub use migration::Migration;

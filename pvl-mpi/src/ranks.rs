@@ -1,4 +1,4 @@
-//! All communication. Every method but `new` and `exchange` is collective over all ranks.
+//! All communication. Every method but `new`, `check_thread` and `exchange` is collective over all ranks.
 
 use std::any::Any;
 use std::hash::{DefaultHasher, Hash, Hasher};
@@ -11,7 +11,7 @@ use mpi::traits::{Communicator, CommunicatorCollectives, Destination, Equivalenc
 use pvl_runtime::__private::remote::{decode, encode, encoded_size};
 use pvl_runtime::Lanewise;
 
-use crate::Error;
+use crate::{Error, threads};
 
 /// MPI counts in 32 bits, so longer buffers go in pieces.
 const LONGEST_MESSAGE: usize = 1 << 30;
@@ -21,7 +21,8 @@ const LONGEST_MESSAGE: usize = 1 << 30;
 pub type Ballot = [f64; 6];
 
 pub struct Ranks {
-    communicator: SimpleCommunicator,
+    /// The error is that of a thread that was not allowed to duplicate the caller's.
+    communicator: Result<SimpleCommunicator, Error>,
     pub own: usize,
     pub count: usize,
 }
@@ -29,18 +30,32 @@ pub struct Ranks {
 impl Ranks {
     /// Duplicates the communicator, so that no message can be taken for one of the caller's.
     pub fn new(communicator: &SimpleCommunicator) -> Self {
-        let (own, count) = (communicator.rank() as usize, communicator.size() as usize);
-        Self { communicator: communicator.duplicate(), own, count }
+        if let Err(error) = threads::check_caller() {
+            return Self { communicator: Err(error), own: 0, count: 1 };
+        }
+        let own = communicator.rank() as usize;
+        let count = communicator.size() as usize;
+        Self { communicator: Ok(communicator.duplicate()), own, count }
+    }
+
+    /// Refuses to communicate from a thread that may not, or if such a thread made this.
+    pub fn check_thread(&self) -> Result<(), Error> {
+        self.communicator.as_ref().map_err(Error::clone)?;
+        threads::check_caller()
+    }
+
+    fn communicator(&self) -> &SimpleCommunicator {
+        self.communicator.as_ref().expect("every call starts with a vote, which checks the thread")
     }
 
     fn process(&self, rank: usize) -> Process<'_> {
-        self.communicator.process_at_rank(rank as mpi::Rank)
+        self.communicator().process_at_rank(rank as mpi::Rank)
     }
 
     fn reduce<T: Equivalence + Clone>(&self, values: &mut [T], operation: SystemOperation) {
         for piece in values.chunks_mut(LONGEST_MESSAGE / size_of::<T>()) {
             let own = piece.to_vec();
-            self.communicator.all_reduce_into(&own[..], piece, operation);
+            self.communicator().all_reduce_into(&own[..], piece, operation);
         }
     }
 
@@ -56,7 +71,7 @@ impl Ranks {
     pub fn gather_bytes(&self, own: &[u8]) -> Vec<u8> {
         let mut all = vec![0; own.len() * self.count];
         if !own.is_empty() {
-            self.communicator.all_gather_into(own, &mut all[..]);
+            self.communicator().all_gather_into(own, &mut all[..]);
         }
         all
     }
@@ -71,7 +86,7 @@ impl Ranks {
     pub fn announce<T>(&self, lists: &[Vec<T>]) -> Vec<usize> {
         let sent: Vec<u64> = lists.iter().map(|list| list.len() as u64).collect();
         let mut received = vec![0_u64; self.count];
-        self.communicator.all_to_all_into(&sent[..], &mut received[..]);
+        self.communicator().all_to_all_into(&sent[..], &mut received[..]);
         received.into_iter().map(|length| length as usize).collect()
     }
 
@@ -119,6 +134,7 @@ impl Ranks {
         call: impl Hash,
         work: impl FnOnce() -> Result<(T, Ballot), Error>,
     ) -> Result<(T, Ballot), Error> {
+        self.check_thread()?;
         let outcome = catch_unwind(AssertUnwindSafe(work));
         // A panic outranks an error, and a lower rank a higher one.
         let (alarm, [a, b, c, d, e, f]) = match &outcome {
@@ -165,6 +181,15 @@ impl Ranks {
             Err(panic) => resume_unwind(panic),
             Ok(_) if is_panic => panic!("rank {culprit} panicked: {message}"),
             Ok(_) => Error { rank: Some(culprit), particle, message },
+        }
+    }
+}
+
+impl Drop for Ranks {
+    /// Freeing a communicator is an MPI call too, so the wrong thread leaves it to MPI's finalisation.
+    fn drop(&mut self) {
+        if let Err(error) = self.check_thread() {
+            std::mem::forget(std::mem::replace(&mut self.communicator, Err(error)));
         }
     }
 }

@@ -13,7 +13,7 @@ use crate::frame::Frame;
 use crate::halo::{Halo, Key};
 use crate::lists::SharedLists;
 use crate::ranks::Ranks;
-use crate::{Error, Migration, bisection};
+use crate::{Error, Migration, bisection, threads};
 
 /// How many sets of ghosts are kept, for kernels that take turns.
 const MOST_HALOS: usize = 4;
@@ -28,6 +28,10 @@ const MOST_HALOS: usize = 4;
 /// `new` and every method that returns a `Result` are collective: all ranks call them in the same order,
 /// with the same domain and kernel parameters. If the input is bad on one rank, all return the same
 /// [`Error`]. If a kernel panics on one, all panic. The search stays usable after either.
+///
+/// Initialise MPI with [`Threading::Funneled`](mpi::Threading::Funneled), and use the search on that same
+/// thread. Any other thread gets an [`Error`] unless the level is higher. At the level `Single`, so does a
+/// run that would use several of rayon's threads.
 pub struct DistributedSearch {
     ranks: Ranks,
     frame: Frame,
@@ -56,6 +60,8 @@ pub struct Statistics {
 
 impl DistributedSearch {
     /// A search in `domain`, on the widest instruction set that each rank's CPU has.
+    ///
+    /// On a thread that may not make MPI calls it makes none, and the search then refuses every call.
     #[must_use]
     pub fn new(communicator: &SimpleCommunicator, domain: Domain) -> Self {
         Self {
@@ -130,7 +136,8 @@ impl DistributedSearch {
     /// `pair.i` and `pair.j` count through the whole system: rank 0's particles, then rank 1's, and so on.
     ///
     /// # Errors
-    /// If a position or cut-off is bad, a limit is exceeded, or the ranks' calls differ.
+    /// If a position or cut-off is bad, a limit is exceeded, the ranks' calls differ, or MPI's thread level
+    /// is too low.
     pub fn run<K, P>(&mut self, kernel: K, particles: &P) -> Result<Results<K>, Error>
     where
         K: PairKernel<Target = P::Particle, Source = P::Particle>,
@@ -153,9 +160,12 @@ impl DistributedSearch {
         O: Sink<TermsOf<K>>,
     {
         let Self { ranks, frame, alone, statistics, .. } = self;
+        // The other ranks do not hear of this error, so it must leave the halos as they are.
+        ranks.check_thread()?;
         // Only a run that succeeds gives the halos back, so the ranks' halos always match.
         let mut halos = std::mem::take(&mut self.halos);
         let (lists, subdomain) = if ranks.count == 1 {
+            threads::check_pool(particles.particle_count())?;
             (alone, Subdomain { kernel, own: particles, first_index: 0, ghosts: &[], ghosts_before: 0 })
         } else {
             let key = Key::of(&kernel);

@@ -12,6 +12,7 @@ use crate::anchors::Anchors;
 use crate::frame::Frame;
 use crate::ranks::Ranks;
 use crate::region::Region;
+use crate::threads;
 
 /// Wider than the band in which an `f32` kernel may take a pair to be in range.
 const MARGIN: f64 = 1.0 + 1e-5;
@@ -149,6 +150,10 @@ impl Selection<'_> {
             origin.is_near_point(self.frame.coordinates(centre), home, longest + radius)
         };
         let candidates: Vec<u32> = (0..self.anchors.positions.len() as u32).filter(is_candidate).collect();
+        if threads::check_pool(candidates.len().max(probes.len())).is_err() {
+            // The search below would start threads that MPI does not allow.
+            return candidates;
+        }
         let balls: Vec<Ball> = candidates.iter().copied().map(ball).collect();
         match Search::new(self.frame.domain).run(overlaps::kernel(), Input::between(&balls[..], probes)) {
             Ok(hits) => candidates

@@ -7,8 +7,8 @@ use fastrand::Rng;
 use pvl_mpi::{DistributedSearch, Error};
 use pvl_runtime::prelude::*;
 
+use crate::common::uniform;
 use crate::dots::{Dot, POISON, Rule, by_source, by_target, dots, fixed};
-use crate::points::uniform;
 use crate::world::{Dealt, Layout, World};
 
 fn system(world: &World) -> (DistributedSearch, Dealt<Dot>) {

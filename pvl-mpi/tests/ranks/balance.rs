@@ -5,7 +5,7 @@ use std::convert::Infallible;
 use fastrand::Rng;
 use pvl_runtime::prelude::*;
 
-use crate::points::{jittered, plummer};
+use crate::common::{jittered, plummer};
 use crate::world::World;
 
 pub fn counts_are_even_and_columns_stay_together(world: &World) {

@@ -5,7 +5,7 @@ use pvl_mpi::DistributedSearch;
 use pvl_runtime::Results;
 use pvl_runtime::prelude::*;
 
-pub use crate::rule::Rule;
+pub use crate::common::pairs::Rule;
 use crate::world::Dealt;
 
 #[derive(Clone, Debug, PartialEq, Particle)]

@@ -3,8 +3,8 @@
 use fastrand::Rng;
 use pvl_runtime::prelude::*;
 
+use crate::common::{jittered, plummer, uniform};
 use crate::dots::{Dot, Rule, dots};
-use crate::points::{jittered, plummer, uniform};
 use crate::world::{Dealt, LAYOUTS, Layout, World};
 
 /// The name, the domain, the dots and a fixed cut-off.

@@ -1,18 +1,23 @@
-//! Compares distributed runs with single-process ones. `.ci/mpi` starts it on one to four ranks.
+//! Compares distributed runs with single-process ones and with brute force.
+//! `.ci/mpi` starts it on one to four ranks.
 //!
-//! Arguments select the tests whose names contain them.
+//! Arguments select the tests whose names contain them. `--thread-cases` lists the cases that start MPI in
+//! their own way, and `--thread-case=NAME` runs one.
 
 mod bad_input;
 mod balance;
+#[path = "../../../tests/common/mod.rs"]
+mod common;
 mod dots;
 mod ghosts;
 mod melt;
+#[path = "../../../tests/search/sequences/model/mod.rs"]
+#[allow(dead_code, unused_imports, reason = "roles, lists and cells have no distributed form")]
+mod model;
 mod physics;
-#[path = "../../../tests/common/points.rs"]
-mod points;
-#[path = "../../../tests/common/rule.rs"]
-mod rule;
+mod sequences;
 mod stepping;
+mod thread_levels;
 mod world;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -53,7 +58,18 @@ fn main() {
         2: bad_input::ranks_that_differ,
         2: bad_input::failed_migrations_move_nothing,
         1: bad_input::a_panic_reaches_every_rank,
+        1: sequences::calls_on_small_systems,
+        1: sequences::calls_on_dense_systems,
+        1: sequences::calls_on_large_systems,
     ];
+    let first = std::env::args().nth(1).unwrap_or_default();
+    if first == "--thread-cases" {
+        return thread_levels::CASES.iter().for_each(|(name, _)| println!("{name}"));
+    }
+    if let Some(wanted) = first.strip_prefix("--thread-case=") {
+        let (_, case) = thread_levels::CASES.iter().find(|(name, _)| *name == wanted).expect("a known case");
+        return case();
+    }
     let (universe, _) = mpi::initialize_with_threading(Threading::Funneled).expect("MPI starts once");
     let world = World::new(universe.world());
     let filters: Vec<String> = std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();

@@ -8,8 +8,8 @@ use pvl_mpi::mpi::collective::SystemOperation;
 use pvl_mpi::mpi::traits::CommunicatorCollectives;
 use pvl_runtime::prelude::*;
 
+use crate::common::{jittered, plummer, uniform};
 use crate::melt::{Melt, potential};
-use crate::points::{jittered, plummer, uniform};
 use crate::world::{LAYOUTS, Layout, World};
 
 /// What another order of `f64` sums may change, relative to the size of the result.

@@ -3,8 +3,8 @@
 use fastrand::Rng;
 use pvl_runtime::prelude::*;
 
+use crate::common::uniform;
 use crate::dots::{POISON, Rule, dots};
-use crate::points::uniform;
 use crate::world::{Layout, World};
 
 pub fn any_change_between_runs(world: &World) {
