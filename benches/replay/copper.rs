@@ -17,8 +17,9 @@ struct Atom {
     embedding_slope: f64,
 }
 
-/// Polynomials in t, which runs from 0 to 1 across a piece.
+/// Polynomials in t, which runs from 0 to 1 across a piece. They fill one cache line.
 #[derive(Clone, Copy, Lanewise)]
+#[repr(C, align(64))]
 struct Slopes {
     /// f′(r)
     density: [f64; 3],

@@ -63,6 +63,13 @@ floats! {
     _mm512_div_pd _mm512_sqrt_pd _mm512_fmadd_pd _mm512_min_pd _mm512_max_pd _mm512_cmp_pd_mask _mm512_roundscale_pd
 }
 
+models! {
+    /// Intel promises only a relative error below 2⁻¹⁴. Keeping 15 bits has errors of up to that.
+    fn _mm512_rsqrt14_ps(a: __m512) -> __m512 {
+        __m512(a.0.map(|a| f32::from_bits(a.sqrt().recip().to_bits() & !0x1ff)))
+    }
+}
+
 /// A shift takes its count from the low 64 bits. One that is the lane's width or more clears the lane.
 fn shift_count(count: __m128i) -> u32 {
     let [low, _]: [u64; 2] = cast(count);

@@ -65,6 +65,12 @@ models! {
         cast([0, 1, 2, 3].map(|block| inputs[block / 2][selector(SELECTORS, block)]))
     }
 
+    /// The low four bits of each index choose among the lanes of `a`.
+    fn _mm512_permutexvar_epi32(indices: __m512i, a: __m512i) -> __m512i {
+        let table: [u32; 16] = cast(a);
+        cast(cast::<_, [u32; 16]>(indices).map(|index| table[index as usize % 16]))
+    }
+
     /// The low four bits of each index choose among the lanes of `a` followed by those of `b`.
     fn _mm512_permutex2var_epi64(a: __m512i, indices: __m512i, b: __m512i) -> __m512i {
         let table: [u64; 16] = cast([a, b]);

@@ -15,4 +15,5 @@ mod masking;
 mod names;
 mod noise;
 mod sample;
+mod tables;
 mod wrong_variant;

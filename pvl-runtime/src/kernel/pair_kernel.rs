@@ -41,6 +41,9 @@ pub trait PairKernel: Dispatch + Sync + Copy {
     /// Whether `interact` looks at `i`, which is then worth prefetching.
     #[doc(hidden)]
     const READS_TARGET: bool = true;
+    /// Whether `pair.r` and `pair.inv_r` may come from the reciprocal-root estimate.
+    #[doc(hidden)]
+    const RECIPROCAL_ESTIMATE: bool = false;
 
     #[doc(hidden)]
     fn fixed_cutoff(&self) -> f64 {

@@ -36,8 +36,15 @@ impl<T: Real, S: Simd> Target<T, S> {
         };
         let in_range = columns.in_range(pair.r2.lt(cutoff * cutoff));
         let zero = self.reach.constant(0.0);
-        pair.r = pair.r2.sqrt();
-        pair.inv_r = pair.r2.gt(zero).select(pair.r.recip(), zero);
+        if K::RECIPROCAL_ESTIMATE && T::IS_F32 && S::LANES > 1 {
+            pair.inv_r = pair.r2.estimated_reciprocal_root();
+            // A kernel may count on `r` not passing the cut-off, as in `(cutoff - r).sqrt()`.
+            let r = pair.r2 * pair.inv_r;
+            pair.r = r.lt(cutoff).select(r, cutoff);
+        } else {
+            pair.r = pair.r2.sqrt();
+            pair.inv_r = pair.r2.gt(zero).select(pair.r.recip(), zero);
+        }
         pair.i = Varying::splat(self.simd(), self.index);
         if K::READS_SOURCE_INDEX {
             pair.j = u32::read_lanes(columns).cast(in_range);

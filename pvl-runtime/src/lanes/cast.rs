@@ -1,5 +1,6 @@
 //! `as` and `From`, lane by lane, with Rust's rounding, wrapping and saturation.
 
+use super::float::Float;
 use super::integer::Integer;
 use super::primitive::{Cast, Primitive};
 use super::varying::{Lanewise, Mask, Varying};
@@ -79,11 +80,12 @@ macro_rules! casts_to {
 }
 
 /// The rare conversion of values beyond the range of `i32`, which few instruction sets can vectorise.
-/// It uses no intrinsic, so it can stay out of the loop.
-#[cold]
-#[inline(never)]
-fn lane_by_lane<T: Cast, U: Primitive, S: Simd>(value: Varying<T, S>) -> Varying<U, S> {
-    Varying::from_fn(value.simd, |lane| T::convert_to(value.lane(lane)))
+#[inline(always)]
+fn lane_by_lane<T: Cast, U: Primitive, S: Simd>(value: Varying<T, S>, active: Mask<S>) -> Varying<U, S> {
+    active.one_lane_at_a_time(
+        #[inline(always)]
+        |lane| T::convert_to(value.lane(lane)),
+    )
 }
 
 #[inline(always)]
@@ -94,24 +96,24 @@ fn wide_integer_to_float<T: Integer, U: Primitive, S: Simd>(
     let bound = |bound: i32| T::cast_f64(bound.into());
     let fits = value.ge(Varying::splat(value.simd, bound(i32::MIN)))
         & value.le(Varying::splat(value.simd, bound(i32::MAX)));
-    if (active & !fits).any() { lane_by_lane(value) } else { value.cast::<i32>(active).cast(active) }
+    if (active & !fits).any() { lane_by_lane(value, active) } else { value.cast::<i32>(active).cast(active) }
 }
 
-/// `truncated` holds the lanes of `value` that are within the range of `i32`.
 #[inline(always)]
-fn float_to_integer<T: Primitive, U: Integer, S: Simd>(
-    value: Varying<T, S>,
-    truncated: S::U32,
-    active: Mask<S>,
-) -> Varying<U, S> {
+fn float_to_integer<T: Float, U: Integer, S: Simd>(value: Varying<T, S>, active: Mask<S>) -> Varying<U, S> {
     let simd = value.simd;
-    if (active & !value.abs().lt(Varying::splat(simd, T::cast_i64(1 << 31)))).any() {
-        return lane_by_lane(value);
+    let truncated = T::truncate_lanes(value);
+    // Adding one wraps the highest value around, to lie beside the lowest.
+    let is_at_an_end = (truncated + Varying::splat(simd, 1)).lt(Varying::splat(simd, i32::MIN + 2));
+    if (active & is_at_an_end).any() {
+        return lane_by_lane(value, active);
     }
     let saturated = |bound: U| U::convert_to::<f64>(bound) as i32;
     let (low, high) =
         (Varying::splat(simd, saturated(U::LOWEST)), Varying::splat(simd, saturated(U::HIGHEST)));
-    Varying::<i32, S>::new(simd, truncated).clamp(low, high).cast(active)
+    let clamped = truncated.clamp(low, high);
+    // Extending with zeros is cheaper, and lets a table look-up see that the high words are zero.
+    if U::LOWEST == U::default() { clamped.cast::<u32>(active).cast(active) } else { clamped.cast(active) }
 }
 
 #[inline(always)]
@@ -141,8 +143,8 @@ casts_to!(f64, value, active, {
 });
 
 casts_to!(u8 i8 u16 i16 u32 i32, value, active, {
-    from_f32_lanes(f32) = float_to_integer(value, S::f32_to_i32(value.lanes), active);
-    from_f64_lanes(f64) = float_to_integer(value, S::f64_to_i32(value.lanes), active);
+    from_f32_lanes(f32) = float_to_integer(value, active);
+    from_f64_lanes(f64) = float_to_integer(value, active);
     from_i32_lanes(i32) = Self::wrap_lanes(Varying::new(value.simd, value.lanes));
     from_u32_lanes(u32) = Self::wrap_lanes(Varying::new(value.simd, value.lanes));
     from_i64_lanes(i64) = Self::wrap_lanes(Varying::new(value.simd, S::u64_to_u32(value.lanes)));
@@ -150,8 +152,8 @@ casts_to!(u8 i8 u16 i16 u32 i32, value, active, {
 });
 
 casts_to!(u64 i64 usize isize, value, active, {
-    from_f32_lanes(f32) = float_to_integer(value, S::f32_to_i32(value.lanes), active);
-    from_f64_lanes(f64) = float_to_integer(value, S::f64_to_i32(value.lanes), active);
+    from_f32_lanes(f32) = float_to_integer(value, active);
+    from_f64_lanes(f64) = float_to_integer(value, active);
     from_i32_lanes(i32) = {
         // Offsetting by 2^31 turns zero extension into sign extension.
         let offset = (value ^ Varying::splat(value.simd, i32::MIN)).cast::<u32>(active);

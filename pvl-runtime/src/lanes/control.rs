@@ -116,6 +116,24 @@ impl<S: Simd> Mask<S> {
         value.lane(self.lane_bits().trailing_zeros() as usize % S::LANES)
     }
 
+    /// Calls `value` for each active lane, on a path that is seldom taken. It stays a small loop, and is no call,
+    /// which would make the code around it save every register.
+    #[inline(always)]
+    pub(crate) fn one_lane_at_a_time<T: Lanewise>(self, value: impl Fn(usize) -> T) -> Varying<T, S> {
+        seldom();
+        let mut values = Varying::<T, S>::blank(self.simd);
+        let mut left = self.lane_bits();
+        while left != 0 {
+            let lane = left.trailing_zeros();
+            values.assign(
+                Self::from_lane_bits(self.simd, 1 << lane),
+                Varying::splat(self.simd, value(lane as usize)),
+            );
+            left &= left - 1;
+        }
+        values
+    }
+
     /// Makes `divisor` safe for the inactive lanes. An integer zero in an active lane panics.
     #[inline(always)]
     #[track_caller]
@@ -123,3 +141,8 @@ impl<S: Simd> Mask<S> {
         T::checked_divisor(self, divisor)
     }
 }
+
+/// Makes the branch that calls it bear its own spills, and leave the registers to the other.
+#[cold]
+#[inline]
+pub fn seldom() {}

@@ -19,12 +19,14 @@ pub trait Float: Number + Primitive {
     fn sqrt_lanes<S: Simd>(a: Varying<Self, S>) -> Varying<Self, S>;
     fn floor_lanes<S: Simd>(a: Varying<Self, S>) -> Varying<Self, S>;
     fn round_ties_even_lanes<S: Simd>(a: Varying<Self, S>) -> Varying<Self, S>;
+    /// A lane beyond the range of `i32` gets either end of that range, and NaN an end or zero.
+    fn truncate_lanes<S: Simd>(a: Varying<Self, S>) -> Varying<i32, S>;
     fn to_bit_lanes<S: Simd>(a: Varying<Self, S>) -> Varying<Self::Bits, S>;
     fn from_bit_lanes<S: Simd>(bits: Varying<Self::Bits, S>) -> Varying<Self, S>;
 }
 
 macro_rules! float {
-    ($type:ident in $register:ident, $bits:ident, $layout:ident $word:ident, $to_mask:expr, $from_mask:expr) => {
+    ($type:ident in $register:ident, $bits:ident, $layout:ident $word:ident, $truncate:ident, $to_mask:expr, $from_mask:expr) => {
         primitive_lanes!($type, $register of $type, $layout $word, $to_mask, S::$register::from_bits, FloatRegister::to_bits);
 
         impl Equality for $type {
@@ -74,6 +76,7 @@ macro_rules! float {
                 fn sqrt_lanes(a) = Varying::new(a.simd, S::$register::sqrt(a.lanes));
                 fn floor_lanes(a) = Varying::new(a.simd, S::$register::floor(a.lanes));
                 fn round_ties_even_lanes(a) = Varying::new(a.simd, S::$register::round_ties_even(a.lanes));
+                fn truncate_lanes(a) -> i32 = Varying::new(a.simd, S::$truncate(a.lanes));
                 fn to_bit_lanes(a) -> $bits = Varying::new(a.simd, FloatRegister::to_bits(a.lanes));
             }
 
@@ -85,8 +88,8 @@ macro_rules! float {
     };
 }
 
-float!(f32 in F32, u32, NARROW narrow, same, same);
-float!(f64 in F64, u64, WIDE wide, S::widen_mask, S::narrow_mask);
+float!(f32 in F32, u32, NARROW narrow, f32_to_i32, same, same);
+float!(f64 in F64, u64, WIDE wide, f64_to_i32, S::widen_mask, S::narrow_mask);
 
 impl<T: Float, S: Simd> Varying<T, S> {
     /// `value` in every lane, in the precision of `self`.
@@ -103,6 +106,18 @@ impl<T: Float, S: Simd> Varying<T, S> {
     #[inline(always)]
     pub fn recip(self) -> Self {
         self.constant(1.0) / self
+    }
+
+    /// 1/√x from the CPU's estimate and one Newton step, in `f32`. It is zero below the smallest normal number,
+    /// which some CPUs take for zero.
+    #[inline(always)]
+    pub(crate) fn estimated_reciprocal_root(self) -> Self {
+        let all = Mask::splat(self.simd, true);
+        let x = self.cast::<f32>(all);
+        let rough = Varying::<f32, S>::new(self.simd, S::reciprocal_root_estimate(x.lanes));
+        let excess = (x * rough).mul_add(rough, x.constant(-1.0));
+        let refined = (rough * x.constant(-0.5)).mul_add(excess, rough);
+        x.ge(x.constant(f32::MIN_POSITIVE.into())).select(refined, x.constant(0.0)).cast(all)
     }
 
     #[inline(always)]

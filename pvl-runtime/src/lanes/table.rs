@@ -1,11 +1,9 @@
 //! Indexing that differs from lane to lane.
 
+use super::control::seldom;
 use super::varying::{Lanewise, Mask, Varying};
 use crate::simd::instruction_set::Simd;
 use crate::simd::register::MAX_LANES;
-
-/// Up to this length, broadcasting every entry of a table is faster than a load per lane.
-const SHORT_TABLE: usize = 6;
 
 impl<S: Simd> Mask<S> {
     /// Evaluates an indexing expression in each lane. Inactive lanes repeat an active lane's indices, so
@@ -24,7 +22,7 @@ impl<S: Simd> Mask<S> {
         for (lane, slot) in lanes.iter_mut().enumerate().take(S::LANES) {
             *slot = indices.lane(lane);
         }
-        Varying::from_fn(
+        Varying::from_entries(
             self.simd,
             #[inline(always)]
             |lane| entry(lanes[lane]),
@@ -40,32 +38,23 @@ impl<S: Simd> Mask<S> {
         len: usize,
         entry: impl Fn(usize) -> T,
     ) -> Varying<T, S> {
-        self.check_bounds(index, len);
-        if len == 0 {
-            return Varying::blank(self.simd);
+        let simd = self.simd;
+        let zero = Varying::<u32, S>::splat(simd, 0);
+        // Narrow lanes take half the work. An index that was widened from them has no high word to test.
+        let low = self.select(index.cast::<u32>(self), zero);
+        let high = self.select((index >> 32_u32).cast::<u32>(self), zero);
+        let narrow_len = Varying::splat(simd, u32::try_from(len).unwrap_or(u32::MAX));
+        if (low.ge(narrow_len) | high.ne(zero)).any() {
+            // Unless the table is huge or no lane is active, this panics.
+            seldom();
+            self.check_bounds(index, len);
+            return self.one_lane_at_a_time(
+                #[inline(always)]
+                |lane| entry(index.lane(lane)),
+            );
         }
-        let short_index = index.cast::<u32>(self);
-        if S::LANES > 1 && len <= SHORT_TABLE {
-            let mut found = Varying::splat(self.simd, entry(0));
-            for k in 1..len {
-                found.assign(
-                    short_index.eq(Varying::splat(self.simd, k as u32)),
-                    Varying::splat(self.simd, entry(k)),
-                );
-            }
-            return found;
-        }
-        let index = self.select(index, Varying::splat(self.simd, 0));
-        Varying::from_fn(
-            self.simd,
-            #[inline(always)]
-            |lane| {
-                let index = index.lane(lane);
-                // SAFETY: active lanes were checked above, the others are zero, and the table is not empty.
-                unsafe { std::hint::assert_unchecked(index < len) };
-                entry(index)
-            },
-        )
+        // SAFETY: every lane is below `len`, the inactive ones too.
+        unsafe { Varying::from_table(low, len, entry) }
     }
 
     #[inline(always)]

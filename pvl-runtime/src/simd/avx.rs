@@ -337,6 +337,15 @@ impl<const AVX2: bool> Simd for Ymm<AVX2> {
             Halves(U64x4(low), U64x4(high))
         };
         fn u64_to_u32(a: Self::U64) -> Self::U32 = U32x8(narrowed(a.0.0, a.1.0));
+        fn reciprocal_root_estimate(a: Self::F32) -> Self::F32 = F32x8(_mm256_rsqrt_ps(a.0));
+        fn permute(a: Self::U32, indices: Self::U32) -> Self::U32 = if AVX2 {
+            U32x8(_mm256_permutevar8x32_ps(a.0, cast(indices.0)))
+        } else {
+            let [low, high] = swap_quads(a.0, a.0);
+            let is_high = IntegerRegister::shl(indices, 29).0;
+            let indices = cast(indices.0);
+            U32x8(_mm256_blendv_ps(_mm256_permutevar_ps(low, indices), _mm256_permutevar_ps(high, indices), is_high))
+        };
     }
 
     #[inline(always)]

@@ -245,6 +245,8 @@ impl Simd for Avx512 {
             Halves(U64x8(_mm512_cvtepu32_epi64(low)), U64x8(_mm512_cvtepu32_epi64(high)))
         };
         fn u64_to_u32(a: Halves<U64x8>) -> U32x16 = joined(_mm512_cvtepi64_epi32(a.0.0), _mm512_cvtepi64_epi32(a.1.0));
+        fn reciprocal_root_estimate(a: F32x16) -> F32x16 = F32x16(_mm512_rsqrt14_ps(a.0));
+        fn permute(a: U32x16, indices: U32x16) -> U32x16 = U32x16(_mm512_permutexvar_epi32(indices.0, a.0));
     }
 
     #[inline(always)]

@@ -20,11 +20,17 @@ pub trait Simd: RowAccess {
     fn f64_to_f32(a: Self::F64) -> Self::F32;
     fn i32_to_f32(a: Self::U32) -> Self::F32;
     fn i32_to_f64(a: Self::U32) -> Self::F64;
-    /// Truncates. A lane beyond the range of `i32` gets an unspecified value.
+    /// Truncates. A lane beyond the range of `i32` gets either end of that range, and NaN an end or zero.
     fn f32_to_i32(a: Self::F32) -> Self::U32;
     fn f64_to_i32(a: Self::F64) -> Self::U32;
     fn u32_to_u64(a: Self::U32) -> Self::U64;
     fn u64_to_u32(a: Self::U64) -> Self::U32;
+
+    /// 1/√a, within 1.5 × 2⁻¹² of it for a positive normal number. Its bits differ from CPU to CPU.
+    fn reciprocal_root_estimate(a: Self::F32) -> Self::F32;
+
+    /// Lane `l` gets lane `indices[l]` of `a`, or an unspecified value if there is no such lane.
+    fn permute(a: Self::U32, indices: Self::U32) -> Self::U32;
 
     /// Stores the lanes whose bit is set side by side, followed by unspecified values.
     ///

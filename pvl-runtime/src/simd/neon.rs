@@ -185,9 +185,18 @@ impl Simd for Neon {
             Halves(F64x2(vcvtq_f64_s64(vmovl_s32(vget_low_s32(a)))), F64x2(vcvtq_f64_s64(vmovl_high_s32(a))))
         };
         fn f32_to_i32(a: F32x4) -> U32x4 = U32x4(vreinterpretq_u32_s32(vcvtq_s32_f32(a.0)));
-        fn f64_to_i32(a: Halves<F64x2>) -> U32x4 = U32x4(vreinterpretq_u32_s32(vmovn_high_s64(vmovn_s64(vcvtq_s64_f64(a.0.0)), vcvtq_s64_f64(a.1.0))));
+        fn f64_to_i32(a: Halves<F64x2>) -> U32x4 = U32x4(vreinterpretq_u32_s32(vqmovn_high_s64(vqmovn_s64(vcvtq_s64_f64(a.0.0)), vcvtq_s64_f64(a.1.0))));
         fn u32_to_u64(a: U32x4) -> Halves<U64x2> = Halves(U64x2(vmovl_u32(vget_low_u32(a.0))), U64x2(vmovl_high_u32(a.0)));
         fn u64_to_u32(a: Halves<U64x2>) -> U32x4 = U32x4(vmovn_high_u64(vmovn_u64(a.0.0), a.1.0));
+        fn permute(a: U32x4, indices: U32x4) -> U32x4 = {
+            let bytes = vmlaq_n_u32(vdupq_n_u32(0x0302_0100), indices.0, 0x0404_0404);
+            U32x4(vreinterpretq_u32_u8(vqtbl1q_u8(vreinterpretq_u8_u32(a.0), vreinterpretq_u8_u32(bytes))))
+        };
+        // The instruction gives only eight bits, so it takes a Newton step here already.
+        fn reciprocal_root_estimate(a: F32x4) -> F32x4 = {
+            let rough = vrsqrteq_f32(a.0);
+            F32x4(vmulq_f32(rough, vrsqrtsq_f32(vmulq_f32(a.0, rough), rough)))
+        };
     }
 
     #[inline(always)]

@@ -166,6 +166,8 @@ impl Simd for Scalar {
         fn f64_to_i32(a: One<f64>) -> One<u32> = One(a.0 as i32 as u32);
         fn u32_to_u64(a: One<u32>) -> One<u64> = One(a.0.into());
         fn u64_to_u32(a: One<u64>) -> One<u32> = One(a.0 as u32);
+        fn reciprocal_root_estimate(a: One<f32>) -> One<f32> = One(a.0.sqrt().recip());
+        fn permute(a: One<u32>, _indices: One<u32>) -> One<u32> = a;
     }
 
     #[inline(always)]
