@@ -69,6 +69,7 @@ mod verify;
 #[allow(missing_docs)]
 mod remote;
 
+pub use algebra::fitted::function::Fitted;
 pub use algebra::real::{Real, erfc};
 pub use algebra::types::{Mat2, Mat3, Matrix, Vec2, Vec3, Vector};
 pub use error::Error;
