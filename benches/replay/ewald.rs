@@ -4,28 +4,30 @@
 
 use std::f64::consts::FRAC_2_SQRT_PI;
 
+use pvl_kernels::lennard_jones_ewald::{FittedEwald, Site, Well, lennard_jones_ewald};
+use pvl_runtime::Error;
 use pvl_runtime::prelude::*;
-use pvl_runtime::{Error, erfc};
 
-use crate::water::{self, Atom, CUTOFF, lennard_jones};
+use crate::water::{self, CHARGES, COULOMB_CONSTANT, CUTOFF, EPSILONS, SIGMA};
 use crate::work::{Reference, Work};
 
 const BETA: f64 = 1.0 / 0.320_163;
 const GAUSSIAN_HEIGHT: f64 = FRAC_2_SQRT_PI * BETA;
 
-#[pair_kernel(cutoff = CUTOFF, symmetric)]
-fn force(pair: Pair, i: &Atom, j: &Atom) -> Option<Opposite<Vec3>> {
-    let inv_r = pair.r.recip();
-    let inv_r2 = inv_r * inv_r;
-    let gaussian = GAUSSIAN_HEIGHT as f32 * ((-BETA * BETA) as f32 * pair.r2).exp();
-    let coulomb = i.charge * j.charge * (erfc(BETA as f32 * pair.r) * inv_r + gaussian);
-    let force_over_r = (i.dispersion * j.dispersion * lennard_jones(inv_r2) + coulomb) * inv_r2;
-    (i.molecule != j.molecule).then_some(Opposite(pair.d * force_over_r))
+pub struct Ewald {
+    sum: FittedEwald<f32>,
+    wells: Vec<Well<f32>>,
+    sites: Vec<Site<f32>>,
 }
 
-#[derive(Default)]
-pub struct Ewald {
-    atoms: Vec<Atom>,
+impl Ewald {
+    pub fn new() -> Result<Self, Error> {
+        Ok(Self {
+            sum: FittedEwald::new(COULOMB_CONSTANT, BETA, CUTOFF)?,
+            wells: EPSILONS.iter().map(|&epsilon| Well::new(epsilon, SIGMA)).collect::<Result<_, _>>()?,
+            sites: Vec::new(),
+        })
+    }
 }
 
 impl Work for Ewald {
@@ -39,10 +41,16 @@ impl Work for Ewald {
     };
 
     fn place(&mut self, positions: &[[f64; 3]]) {
-        water::place(positions, &mut self.atoms);
+        self.sites.clear();
+        self.sites.extend(positions.iter().enumerate().map(|(index, &position)| Site {
+            position,
+            charge: CHARGES[index % 3] as f32,
+            well: self.wells[index % 3],
+            molecule: (index / 3) as u32,
+        }));
     }
 
     fn forces(&mut self, search: &mut Search, forces: &mut Vec<Vec3>) -> Result<(), Error> {
-        search.run_into(force::kernel(), &self.atoms, forces)
+        search.run_into(lennard_jones_ewald::kernel(&self.sum), &self.sites, (forces, Skip, Skip, Skip))
     }
 }

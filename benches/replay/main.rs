@@ -113,7 +113,7 @@ fn run(options: &Options) -> Result<(), Failure> {
     pool.install(|| match options.work {
         WorkName::Argon => replay(argon::Argon::default(), &trajectory, options),
         WorkName::Field => replay(field::Field::default(), &trajectory, options),
-        WorkName::Ewald => replay(ewald::Ewald::default(), &trajectory, options),
+        WorkName::Ewald => replay(ewald::Ewald::new()?, &trajectory, options),
         WorkName::Liquid => replay(liquid::Liquid::default(), &trajectory, options),
         WorkName::Copper => {
             let potential = setfl::Setfl::read(&locate(&options.potential))?;

@@ -3,11 +3,11 @@
 use pvl_runtime::prelude::*;
 
 pub const CUTOFF: f64 = 1.0;
-const COULOMB_CONSTANT: f64 = 138.935_458;
-const CHARGES: [f64; 3] = [-0.8476, 0.4238, 0.4238];
+pub const COULOMB_CONSTANT: f64 = 138.935_458;
+pub const CHARGES: [f64; 3] = [-0.8476, 0.4238, 0.4238];
 /// Only oxygen has a Lennard-Jones potential.
-const SIGMA: f64 = 0.316_557;
-const EPSILONS: [f64; 3] = [0.650_194, 0.0, 0.0];
+pub const SIGMA: f64 = 0.316_557;
+pub const EPSILONS: [f64; 3] = [0.650_194, 0.0, 0.0];
 const SIGMA_6: f64 = SIGMA * SIGMA * SIGMA * SIGMA * SIGMA * SIGMA;
 
 #[derive(Particle)]

@@ -22,6 +22,7 @@ pub mod coulomb;
 pub mod dpd;
 pub mod hertz;
 pub mod lennard_jones;
+pub mod lennard_jones_ewald;
 pub mod sph;
 pub mod statistics;
 pub mod tabulated;

@@ -4,6 +4,7 @@
 mod common;
 
 mod dpd;
+mod fitted_ewald;
 mod potentials;
 mod sph;
 mod statistics;
