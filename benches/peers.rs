@@ -80,8 +80,8 @@ impl Programs {
         }
     }
 
-    /// Compares a simulation with its replay, whose forces must be right.
-    fn compare_replay(&self, title: &str, arguments: &[&str]) {
+    /// Compares a simulation with its replay, whose forces must be right. `flags` go to the replay.
+    fn compare_replay(&self, title: &str, arguments: &[&str], flags: &[&str]) {
         let [peer, work, ..] = *arguments else { unreachable!("a peer and a work") };
         if !is_wanted(peer) && !is_wanted(work) {
             return;
@@ -90,7 +90,7 @@ impl Programs {
         let folder = self.ask_peers(&["folder", work]);
         self.print_row(title, arguments, &|isa| {
             let options = [work, &folder, "--isa", isa.name(), "--threads", threads, "--check", "--json"];
-            let report = output_of(Command::new(&self.replay).args(options));
+            let report = output_of(Command::new(&self.replay).args(options).args(flags));
             let report: serde_json::Value = serde_json::from_str(&report).expect("the replay's report");
             report["ns_per_atom_step"].as_f64().expect("the replay's time")
         });
@@ -107,12 +107,13 @@ fn npy(points: &[[f64; 3]]) -> NamedTempFile {
 }
 
 fn compare_simulations(programs: &Programs) {
-    programs.compare_replay("argon, f32", &["gromacs", "argon"]);
-    programs.compare_replay("argon, f32, two threads", &["gromacs", "argon", "2"]);
-    programs.compare_replay("field, f32", &["gromacs", "field"]);
-    programs.compare_replay("ewald, f32", &["gromacs", "ewald"]);
-    programs.compare_replay("liquid, f64", &["lammps", "liquid"]);
-    programs.compare_replay("copper, f64", &["lammps", "copper"]);
+    programs.compare_replay("argon, f32", &["gromacs", "argon"], &[]);
+    programs.compare_replay("argon, f32, two threads", &["gromacs", "argon", "2"], &[]);
+    programs.compare_replay("field, f32, plain", &["gromacs", "field"], &["--plain"]);
+    programs.compare_replay("field, f32, opt-ins", &["gromacs", "field"], &[]);
+    programs.compare_replay("ewald, f32", &["gromacs", "ewald"], &[]);
+    programs.compare_replay("liquid, f64", &["lammps", "liquid"], &[]);
+    programs.compare_replay("copper, f64", &["lammps", "copper"], &[]);
 }
 
 fn compare_analyses(programs: &Programs) {

@@ -4,7 +4,9 @@
 
 use std::f64::consts::FRAC_2_SQRT_PI;
 
-use pvl_kernels::lennard_jones_ewald::{FittedEwald, Site, Well, lennard_jones_ewald};
+use pvl_kernels::lennard_jones_ewald::{
+    FittedEwald, Site, Well, lennard_jones_ewald, lennard_jones_ewald_estimated,
+};
 use pvl_runtime::Error;
 use pvl_runtime::prelude::*;
 
@@ -15,14 +17,16 @@ const BETA: f64 = 1.0 / 0.320_163;
 const GAUSSIAN_HEIGHT: f64 = FRAC_2_SQRT_PI * BETA;
 
 pub struct Ewald {
+    is_plain: bool,
     sum: FittedEwald<f32>,
     wells: Vec<Well<f32>>,
     sites: Vec<Site<f32>>,
 }
 
 impl Ewald {
-    pub fn new() -> Result<Self, Error> {
+    pub fn new(is_plain: bool) -> Result<Self, Error> {
         Ok(Self {
+            is_plain,
             sum: FittedEwald::new(COULOMB_CONSTANT, BETA, CUTOFF)?,
             wells: EPSILONS.iter().map(|&epsilon| Well::new(epsilon, SIGMA)).collect::<Result<_, _>>()?,
             sites: Vec::new(),
@@ -51,6 +55,11 @@ impl Work for Ewald {
     }
 
     fn forces(&mut self, search: &mut Search, forces: &mut Vec<Vec3>) -> Result<(), Error> {
-        search.run_into(lennard_jones_ewald::kernel(&self.sum), &self.sites, (forces, Skip, Skip, Skip))
+        let outputs = (forces, Skip, Skip, Skip);
+        if self.is_plain {
+            search.run_into(lennard_jones_ewald::kernel(&self.sum), &self.sites, outputs)
+        } else {
+            search.run_into(lennard_jones_ewald_estimated::kernel(&self.sum), &self.sites, outputs)
+        }
     }
 }

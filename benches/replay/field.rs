@@ -19,9 +19,26 @@ fn force(pair: Pair, i: &Atom, j: &Atom) -> Option<Opposite<Vec3>> {
     (i.molecule != j.molecule).then_some(Opposite(pair.d * force_over_r))
 }
 
-#[derive(Default)]
+/// The same with estimated roots, and no Lennard-Jones for the targets that have none.
+#[pair_kernel(cutoff = CUTOFF, symmetric, reciprocal_estimate)]
+fn tuned_force(pair: Pair, i: &Atom, j: &Atom) -> Option<Opposite<Vec3>> {
+    let inv_r2 = pair.inv_r * pair.inv_r;
+    let mut force_over_r = i.charge * j.charge * (pair.inv_r * inv_r2 - REACTION);
+    if i.dispersion > 0.0 {
+        force_over_r += i.dispersion * j.dispersion * inv_r2 * lennard_jones(inv_r2);
+    }
+    (i.molecule != j.molecule).then_some(Opposite(pair.d * force_over_r))
+}
+
 pub struct Field {
+    is_plain: bool,
     atoms: Vec<Atom>,
+}
+
+impl Field {
+    pub fn new(is_plain: bool) -> Self {
+        Self { is_plain, atoms: Vec::new() }
+    }
 }
 
 impl Work for Field {
@@ -36,6 +53,10 @@ impl Work for Field {
     }
 
     fn forces(&mut self, search: &mut Search, forces: &mut Vec<Vec3>) -> Result<(), Error> {
-        search.run_into(force::kernel(), &self.atoms, forces)
+        if self.is_plain {
+            search.run_into(force::kernel(), &self.atoms, forces)
+        } else {
+            search.run_into(tuned_force::kernel(), &self.atoms, forces)
+        }
     }
 }

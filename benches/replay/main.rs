@@ -51,6 +51,9 @@ struct Options {
     /// The potential of `copper`
     #[arg(long, default_value = "/usr/share/lammps/potentials/Cu_mishin1.eam.alloy")]
     potential: PathBuf,
+    /// Run `field` and `ewald` without reciprocal estimates, and `field` without its branch on the target
+    #[arg(long)]
+    plain: bool,
     /// Fail unless the last frame's forces agree with LAMMPS's last.dump, or else with brute force
     #[arg(long)]
     check: bool,
@@ -112,8 +115,8 @@ fn run(options: &Options) -> Result<(), Failure> {
     let pool = rayon::ThreadPoolBuilder::new().num_threads(options.threads.get().into()).build()?;
     pool.install(|| match options.work {
         WorkName::Argon => replay(argon::Argon::default(), &trajectory, options),
-        WorkName::Field => replay(field::Field::default(), &trajectory, options),
-        WorkName::Ewald => replay(ewald::Ewald::new()?, &trajectory, options),
+        WorkName::Field => replay(field::Field::new(options.plain), &trajectory, options),
+        WorkName::Ewald => replay(ewald::Ewald::new(options.plain)?, &trajectory, options),
         WorkName::Liquid => replay(liquid::Liquid::default(), &trajectory, options),
         WorkName::Copper => {
             let potential = setfl::Setfl::read(&locate(&options.potential))?;

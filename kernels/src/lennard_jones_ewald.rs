@@ -157,3 +157,15 @@ pub fn lennard_jones_ewald<T: Real, const D: usize>(
     let charges = sum.coulomb_constant * i.charge * j.charge;
     (i.molecule != j.molecule).then_some(interaction(pair, charges, &i.well, j.well, sum))
 }
+
+/// The same with `reciprocal_estimate`, which is faster in `f32`. Its last bits differ from CPU to CPU.
+#[pair_kernel(cutoff = sum.cutoff, symmetric, reciprocal_estimate)]
+pub fn lennard_jones_ewald_estimated<T: Real, const D: usize>(
+    pair: Pair<T, D>,
+    i: &Site<T, D>,
+    j: &Site<T, D>,
+    sum: &FittedEwald<T>,
+) -> Option<Forces<T, D>> {
+    let charges = sum.coulomb_constant * i.charge * j.charge;
+    (i.molecule != j.molecule).then_some(interaction(pair, charges, &i.well, j.well, sum))
+}

@@ -44,6 +44,7 @@ use proc_macro::TokenStream;
 /// | `cutoff = i.radius + j.radius` | the sum of the two |
 /// | `symmetric` | visit each pair once and update both particles |
 /// | `bins = 20` | the size of the histograms that the function returns |
+/// | `reciprocal_estimate` | in `f32`, take `pair.inv_r` and `pair.r` from the CPU's estimate, within 4e-7 |
 ///
 /// `docs/writing-kernels.md` in the repository describes the whole language.
 #[proc_macro_attribute]

@@ -2,7 +2,9 @@
 
 use std::f64::consts::FRAC_2_SQRT_PI;
 
-use pvl_kernels::lennard_jones_ewald::{FittedEwald, Site, Well, lennard_jones_ewald};
+use pvl_kernels::lennard_jones_ewald::{
+    FittedEwald, Site, Well, lennard_jones_ewald, lennard_jones_ewald_estimated,
+};
 use pvl_runtime::prelude::*;
 
 use crate::common::{assert_verified, isas, search};
@@ -57,12 +59,15 @@ fn assert_matches<T: Real>(splitting: f64, tolerance: f64) {
     let sum = FittedEwald::<T>::new(COULOMB_CONSTANT, splitting, CUTOFF).unwrap();
     let size = |of: &dyn Fn(usize) -> f64| (0..positions.len()).map(|k| of(k).powi(2)).sum::<f64>().sqrt();
     for isa in isas() {
-        let results = search(domain, isa).run(lennard_jones_ewald::kernel(&sum), &sites(&positions));
-        let (forces, energies, ..) = results.unwrap();
-        let force_error = size(&|k| (forces[k].to_precision() - expected[k].0).norm());
-        assert_close(force_error / size(&|k| expected[k].0.norm()), 0.0, tolerance);
-        let energy_error = size(&|k| energies[k].to_f64() - expected[k].1);
-        assert_close(energy_error / size(&|k| expected[k].1), 0.0, tolerance);
+        let exact = search(domain, isa).run(lennard_jones_ewald::kernel(&sum), &sites(&positions));
+        let estimated =
+            search(domain, isa).run(lennard_jones_ewald_estimated::kernel(&sum), &sites(&positions));
+        for (forces, energies, ..) in [exact.unwrap(), estimated.unwrap()] {
+            let force_error = size(&|k| (forces[k].to_precision() - expected[k].0).norm());
+            assert_close(force_error / size(&|k| expected[k].0.norm()), 0.0, tolerance);
+            let energy_error = size(&|k| energies[k].to_f64() - expected[k].1);
+            assert_close(energy_error / size(&|k| expected[k].1), 0.0, tolerance);
+        }
     }
 }
 
@@ -80,6 +85,7 @@ fn every_variant_agrees_with_the_function() {
     let (domain, positions) = liquid(5);
     let sum = FittedEwald::<f32>::new(COULOMB_CONSTANT, 1.3, 2.4).unwrap();
     assert_verified(lennard_jones_ewald::kernel(&sum), domain, &sites(&positions));
+    assert_verified(lennard_jones_ewald_estimated::kernel(&sum), domain, &sites(&positions));
     let sum = FittedEwald::<f64>::new(COULOMB_CONSTANT, 1.3, 2.4).unwrap();
     assert_verified(lennard_jones_ewald::kernel(&sum), domain, &sites(&positions));
 }

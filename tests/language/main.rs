@@ -6,6 +6,7 @@ mod common;
 mod algebra;
 mod bare_loop;
 mod control_flow;
+mod estimates;
 mod fitted;
 mod helpers;
 mod hoisting;

@@ -15,6 +15,11 @@ pub fn description(kernel: &Kernel) -> TokenStream {
     let source_type = &source.ty;
     let geometry = code!(at pair_type => <#pair_type as __pvl::Geometry>);
     let reads_target = mentions(&function.block, &target.name);
+    let estimate = kernel.reciprocal_estimate.then(|| {
+        code!(
+            const RECIPROCAL_ESTIMATE: bool = true;
+        )
+    });
     let cutoff = cutoff(kernel);
     let bins = kernel.bins.as_ref().map(|bins| {
         let parameters = bind_parameters(kernel, bins);
@@ -27,6 +32,7 @@ pub fn description(kernel: &Kernel) -> TokenStream {
         const DIMENSIONS: usize = #geometry::DIMENSIONS;
         const SYMMETRIC: bool = #symmetric;
         const READS_TARGET: bool = #reads_target;
+        #estimate
         #cutoff
         #bins
     }

@@ -27,6 +27,7 @@ pub struct Kernel<'a> {
     pub output: Type,
     pub cutoff: Cutoff,
     pub symmetric: bool,
+    pub reciprocal_estimate: bool,
     pub bins: Option<Expr>,
 }
 
@@ -40,6 +41,7 @@ pub struct Input {
 struct Arguments {
     cutoff: Option<Expr>,
     symmetric: bool,
+    reciprocal_estimate: bool,
     bins: Option<Expr>,
 }
 
@@ -53,8 +55,12 @@ impl Arguments {
                 arguments.bins.replace(argument.value()?.parse()?).is_some()
             } else if argument.path.is_ident("symmetric") {
                 std::mem::replace(&mut arguments.symmetric, true)
+            } else if argument.path.is_ident("reciprocal_estimate") {
+                std::mem::replace(&mut arguments.reciprocal_estimate, true)
             } else {
-                return Err(argument.error("unknown argument; use `cutoff = ..`, `symmetric` or `bins = ..`"));
+                return Err(argument.error(
+                    "unknown argument; use `cutoff = ..`, `symmetric`, `bins = ..` or `reciprocal_estimate`",
+                ));
             };
             if repeated { Err(argument.error("this argument is given twice; remove one")) } else { Ok(()) }
         });
@@ -121,7 +127,7 @@ fn dereference(particle: &mut Input, errors: &mut Errors) {
 impl<'a> Kernel<'a> {
     pub fn parse(arguments: TokenStream, function: &'a ItemFn) -> syn::Result<Self> {
         let signature = &function.sig;
-        let Arguments { cutoff, symmetric, mut bins } = Arguments::parse(arguments)?;
+        let Arguments { cutoff, symmetric, reciprocal_estimate, mut bins } = Arguments::parse(arguments)?;
         let mut errors = Errors::default();
         check_signature(signature, &mut errors);
         if signature.output == ReturnType::Default {
@@ -198,6 +204,7 @@ impl<'a> Kernel<'a> {
             output: return_type(signature),
             cutoff,
             symmetric,
+            reciprocal_estimate,
             bins,
         })
     }
