@@ -18,4 +18,5 @@ mod names;
 mod noise;
 mod sample;
 mod tables;
+mod target_branches;
 mod wrong_variant;

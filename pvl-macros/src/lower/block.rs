@@ -23,12 +23,16 @@ impl Lowering {
     /// A function's body, as one expression.
     pub fn function(&mut self, body: &Block, output: &TokenStream) -> TokenStream {
         let contents = self.contents(body, Use::Value, true);
-        if !body.has_exits() {
-            return code!({ #contents });
+        let value = match &self.returns.by_jump {
+            Some(body) => code!(simd.typed::<#output>(#body: { #contents })),
+            None => code!({ #contents }),
+        };
+        if !self.returns.by_mask {
+            return value;
         }
         code!({
             let mut returned = simd.blank::<#output>();
-            let value = { #contents };
+            let value = #value;
             active.select(value, returned)
         })
     }
@@ -60,7 +64,7 @@ impl Lowering {
             if !statement.expression().is_some_and(Expr::has_exits) {
                 // The lanes that left a loop within the statement are back.
                 self.may_have_left = had_left;
-            } else if !rest.is_empty() || block.tail.is_some() {
+            } else if self.may_have_left && (!rest.is_empty() || block.tail.is_some()) {
                 let rest = self.measured(|this| this.statements(rest, block));
                 if rest.is_skipped {
                     let number = self.new_number();
@@ -83,7 +87,7 @@ impl Lowering {
             (Some(effect), Use::Effect) => {
                 let had_left = self.may_have_left;
                 let lowered = self.effect(effect);
-                self.may_have_left = had_left || effect.has_exits();
+                self.may_have_left = had_left || self.may_have_left && effect.has_exits();
                 lowered
             }
             (None, usage) => usage.blank().map(|blank| blank.bare).unwrap_or_default(),

@@ -89,7 +89,7 @@ impl Lowering {
 
     fn branch(&mut self, condition: &Expr, then: Side, otherwise: Side, usage: Use) -> TokenStream {
         if condition.is_uniform() {
-            let condition = self.copied_scalar(condition);
+            let condition = self.scalar_condition(condition);
             let then = self.conditionally(false, |this| this.side(then, usage));
             let otherwise = self.conditionally(false, |this| this.side(otherwise, usage));
             return code!(if #condition { #then } else { #otherwise });
@@ -155,5 +155,35 @@ impl Lowering {
             lowered.extend(code!(#pattern => { #body }));
         }
         code!(match #scrutinee { #lowered })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use quote::quote;
+
+    fn has_masks(condition: &proc_macro2::TokenStream) -> bool {
+        let kernel = quote! {
+            fn force(pair: Pair, i: &Atom, j: &Atom) -> f32 {
+                let mut sum = if #condition { pair.r } else { j.mass };
+                if #condition {
+                    sum += pair.r2;
+                }
+                if #condition {
+                    return sum;
+                }
+                sum.exp()
+            }
+        };
+        let expansion = crate::kernel::expand(quote!(cutoff = 1.0), kernel).to_string();
+        assert!(!expansion.contains("compile_error"), "{expansion}");
+        ["select", "assign", "active . any"].iter().any(|masking| expansion.contains(masking))
+    }
+
+    #[test]
+    fn a_branch_on_the_target_alone_needs_no_mask() {
+        assert!(!has_masks(&quote!(i.has_well)));
+        assert!(!has_masks(&quote!(i.depth > 0.0 && i.is_active())));
+        assert!(has_masks(&quote!(j.has_well)));
     }
 }

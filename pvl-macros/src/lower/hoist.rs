@@ -76,6 +76,14 @@ impl Lowering {
         self.scalar(expr)
     }
 
+    /// A uniform condition. One that reads a field is decided before the loop, which then tests a flag.
+    pub fn scalar_condition(&mut self, expr: &Expr) -> TokenStream {
+        if self.is_invariant(expr) && expr.is_harmless() && expr.reads_memory() {
+            return self.hoist(None, &expr.syntax.to_token_stream()).into_token_stream();
+        }
+        self.copied_scalar(expr)
+    }
+
     /// A uniform expression in every lane.
     pub fn splat(&mut self, expr: &Expr) -> Lanes {
         let place = &expr.syntax;

@@ -5,7 +5,7 @@ use proc_macro2::TokenStream;
 use super::lanes::Lanes;
 use super::state::{LoopMasks, Lowering, MUST_SKIP, Use};
 use crate::form::{Block, Expr, Head, Id, Item, Kind, Loop, Range};
-use crate::names::code;
+use crate::names::{code, label};
 
 /// Lets the lanes for which `condition` is false leave the loop.
 fn keep_only(condition: &TokenStream, LoopMasks { finished, .. }: &LoopMasks) -> TokenStream {
@@ -157,8 +157,7 @@ impl Lowering {
 
     pub fn break_to(&mut self, to: Id, value: Option<&Expr>) -> TokenStream {
         if to == Id::FUNCTION {
-            let value = value.map_or_else(Lanes::blank, |value| self.value(value)).bare;
-            return self.leave(&code!(let value = #value; returned.assign(active, value);));
+            return self.return_from_function(value);
         }
         let LoopMasks { finished, value: values, .. } = self.loops[&to].clone();
         let value = match (value, values) {
@@ -170,6 +169,18 @@ impl Lowering {
             (None, _) => TokenStream::new(),
         };
         self.leave(&code!(#value #finished = #finished | active;))
+    }
+
+    fn return_from_function(&mut self, value: Option<&Expr>) -> TokenStream {
+        let value = value.map_or_else(Lanes::blank, |value| self.value(value)).bare;
+        if self.divergence > 0 {
+            self.returns.by_mask = true;
+            return self.leave(&code!(let value = #value; returned.assign(active, value);));
+        }
+        // No lane is waiting for another side of a branch, so the rest of the function can be jumped over.
+        self.unconditional = false;
+        let body = self.returns.by_jump.get_or_insert_with(|| label("body", 0));
+        code!(let value = #value; break #body value;)
     }
 
     pub fn continue_to(&mut self, to: Id) -> TokenStream {

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use proc_macro2::TokenStream;
-use syn::Ident;
+use syn::{Ident, Lifetime};
 
 use super::aliases::Aliases;
 use super::columns::Columns;
@@ -39,8 +39,9 @@ pub struct Lowering {
     pub declared_at: BTreeMap<Id, usize>,
     /// Whether every pair gets to the current point.
     pub unconditional: bool,
-    /// Whether the current statement has so far passed a `return`, `break` or `continue`.
+    /// Whether the current statement has so far passed a `return`, `break` or `continue` that switches lanes off.
     pub may_have_left: bool,
+    pub returns: Returns,
     /// The estimated work since the innermost test for active lanes.
     pub cost: usize,
     pub loops: BTreeMap<Id, LoopMasks>,
@@ -48,6 +49,15 @@ pub struct Lowering {
     /// `None` in a helper.
     pub kernel: Option<KernelState>,
     temporaries: usize,
+}
+
+/// The kinds of `return` that the function has passed so far.
+#[derive(Default)]
+pub struct Returns {
+    /// One that only some lanes take, which leave their value in `returned`.
+    pub by_mask: bool,
+    /// One that all lanes take together, which leaves the block with this label.
+    pub by_jump: Option<Lifetime>,
 }
 
 /// The variables that the exits of a loop or labelled block write.
@@ -105,6 +115,7 @@ impl Lowering {
             declared_at: BTreeMap::new(),
             unconditional: true,
             may_have_left: false,
+            returns: Returns::default(),
             cost: 0,
             loops: BTreeMap::new(),
             aliases: Aliases::default(),
@@ -151,7 +162,7 @@ impl Lowering {
         self.divergence += usize::from(diverges);
         let lowered = lower(self);
         self.divergence -= usize::from(diverges);
-        self.unconditional = unconditional && !self.may_have_left;
+        self.unconditional = unconditional && !self.may_have_left && self.returns.by_jump.is_none();
         lowered
     }
 }
