@@ -198,7 +198,7 @@ pub mod __private {
     pub use crate::lanes::primitive::{Cast, Primitive};
     pub use crate::lanes::reduce::WordKind;
     pub use crate::lanes::varying::{Compound, Mask, Varying};
-    pub use crate::lanes::vector_form::is_vector_form_of;
+    pub use crate::lanes::vector_form::{LaneByLane, OtherResult, is_vector_form_of};
     pub use crate::lanes::words::{Layout, WordReader, WordWriter};
     pub use crate::particles::particle::{dimensions_of, point};
     pub use crate::simd::dispatch::{Dispatch, Job, detected};
@@ -209,7 +209,8 @@ pub mod __private {
     /// The traits whose methods generated code calls, without their names.
     pub mod methods {
         pub use super::{
-            Candidates as _, Columns as _, MakeLanes as _, Slot as _, Splat as _, TableLength as _,
+            Candidates as _, Columns as _, MakeLanes as _, OtherResult as _, Slot as _, Splat as _,
+            TableLength as _,
         };
     }
 

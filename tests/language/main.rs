@@ -15,6 +15,7 @@ mod interaction;
 mod items;
 mod masking;
 mod names;
+mod namesakes;
 mod noise;
 mod sample;
 mod tables;

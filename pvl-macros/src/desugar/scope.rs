@@ -175,8 +175,7 @@ impl Scope {
         let may_declare = |block: &&ItemBlock| block.items.is_open || block.items.meaning(first).is_some();
         let innermost = self.item_blocks().filter(may_declare).last();
         let vector_form = match innermost.and_then(|block| block.items.meaning(first)) {
-            // A function and its vector form are in one module.
-            _ if path.segments.len() > 1 => VectorForm::Own,
+            _ if path.segments.len() > 1 => VectorForm::Unknown,
             Some(Meaning::Helper) => VectorForm::Own,
             Some(Meaning::Function | Meaning::Constant) => VectorForm::Another,
             Some(Meaning::Uncertain) | None => VectorForm::Unknown,

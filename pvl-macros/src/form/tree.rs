@@ -185,8 +185,17 @@ pub enum Origin {
     },
 }
 
-/// A helper's vector form is a type with the function's name. A plain function in the body shadows the
-/// function and not the type, so this says whether the two belong together.
+impl Origin {
+    pub fn vector_form(self) -> VectorForm {
+        match self {
+            Self::Outside => VectorForm::Unknown,
+            Self::Inside { vector_form, .. } => vector_form,
+        }
+    }
+}
+
+/// A helper's vector form is a type with the function's name. A plain function, in the body or beside a glob
+/// in any module, shadows the function and not the type, so this says whether the two belong together.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum VectorForm {
     Own,

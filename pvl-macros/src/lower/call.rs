@@ -5,6 +5,7 @@ use quote::{ToTokens, format_ident};
 use syn::{GenericArgument, Ident};
 
 use super::aliases::Aliases;
+use super::arguments::{Argument, Arguments, Shared};
 use super::lanes::Lanes;
 use super::state::{Lowering, MUST_SKIP};
 use crate::form::{Call, Callee, Expr, Function, Method, Origin, VectorForm};
@@ -58,6 +59,7 @@ impl Lowering {
     pub fn call(&mut self, call: &Call, place: &syn::Expr) -> Lanes {
         let turbofish = turbofish(&call.generics);
         let arguments = self.arguments(&call.arguments);
+        let tuple = arguments.tuple();
         self.cost += MUST_SKIP;
         match &call.callee {
             Callee::Function(function) => self.function_call(function, call, &arguments),
@@ -66,74 +68,57 @@ impl Lowering {
                 if let Some(last) = function.path.segments.last_mut() {
                     last.ident = vector_form(&last.ident);
                 }
-                Lanes::tight(code!(at place => #function #turbofish(active, #arguments)))
+                Lanes::tight(code!(at place => #function #turbofish(active, #tuple)))
             }
             Callee::Method { receiver, name } => {
                 let receiver = &receiver.syntax;
                 let method = vector_form(name);
-                Lanes::tight(code!(at name => #receiver.#method #turbofish(active, #arguments)))
+                Lanes::tight(code!(at name => #receiver.#method #turbofish(active, #tuple)))
             }
         }
     }
 
-    /// The tuple that a vector form takes.
-    fn arguments(&mut self, arguments: &[Expr]) -> TokenStream {
-        let place: TokenStream = arguments.iter().map(|argument| argument.syntax.to_token_stream()).collect();
+    fn arguments(&mut self, arguments: &[Expr]) -> Arguments {
+        let place = arguments.iter().map(|argument| argument.syntax.to_token_stream()).collect();
         let lowered = arguments.iter().map(|argument| {
             if is_passed_in_lanes(argument) {
-                self.value(argument).bare
+                Argument::InLanes(self.value(argument).bare)
             } else {
-                self.copied_scalar(argument)
+                Argument::Scalar(self.copied_scalar(argument))
             }
         });
-        code!(at place => (#(#lowered,)*))
+        Arguments { list: lowered.collect(), place }
     }
 
-    fn function_call(&mut self, function: &Function, call: &Call, arguments: &TokenStream) -> Lanes {
+    /// Calls the function's vector form if it has one of its own, and otherwise the function in each lane.
+    fn function_call(&mut self, function: &Function, call: &Call, arguments: &Arguments) -> Lanes {
+        // Only here, at the call, does a name from the body mean what it should.
+        let mut aliases = Aliases::default();
+        let owner = match function.origin {
+            Origin::Outside => self.aliases.alias(&function.path).into_token_stream(),
+            Origin::Inside { can_be_imported: true, .. } => aliases.alias(&function.path).into_token_stream(),
+            Origin::Inside { can_be_imported: false, .. } => function.path.to_token_stream(),
+        };
         let name = &function.path.segments[function.path.segments.len() - 1].ident;
         let turbofish = turbofish(&call.generics);
-        let Origin::Inside { can_be_imported, vector_form } = function.origin else {
-            let alias = self.aliases.alias(&function.path);
-            return Lanes::tight(code!(at name => #alias::lanewise #turbofish(active, #arguments)));
-        };
-        // Only here, at the call, does the name mean what it should.
-        let mut aliases = Aliases::default();
-        let owner = if can_be_imported {
-            aliases.alias(&function.path).into_token_stream()
-        } else {
-            function.path.to_token_stream()
-        };
-        let vector_call =
-            |arguments: &TokenStream| code!(at name => #owner::lanewise #turbofish(active, #arguments));
-        let belongs = match vector_form {
+        let vector_call = |tuple: TokenStream| code!(at name => #owner::lanewise #turbofish(active, #tuple));
+        let belongs = match function.origin.vector_form() {
             VectorForm::Own => {
-                let contents = aliases.around(&vector_call(arguments));
+                let contents = aliases.around(&vector_call(arguments.tuple()));
                 return Lanes::loose(code!({ #contents }));
             }
             VectorForm::Another => code!(false),
-            VectorForm::Unknown => code!(__pvl::is_vector_form_of(#owner {}, &__function)),
+            VectorForm::Unknown => code!(__pvl::is_vector_form_of(#owner {}, __function)),
         };
         let names: Vec<Ident> = call.arguments.iter().map(|_| self.temporary("argument")).collect();
-        let vector_call = vector_call(&code!(at arguments => (#(#names,)*)));
-        let scalar_calls = lane_by_lane(&names, &call.arguments);
+        let Shared { lets, vector_arguments, by_lane, by_lane_arguments } = arguments.share(&names);
+        let vector_call = vector_call(vector_arguments);
         let scalar_function = &function.value.syntax;
         let contents = aliases.around(&code! {
-            let __function = #scalar_function;
-            if #belongs { #vector_call } else { #scalar_calls }
+            let __function = &#scalar_function;
+            let by_lane = __pvl::LaneByLane::new(#by_lane);
+            if !#belongs { by_lane.call(active, #by_lane_arguments) } else { by_lane.or(#vector_call).result() }
         });
-        // A `match` keeps the arguments' temporaries alive.
-        Lanes::loose(code!(match (#arguments) { (#(#names,)*) => { #contents } }))
+        Lanes::loose(code!({ #lets #contents }))
     }
-}
-
-/// Calls `__function` for each lane, with the `arguments` that are in the variables `names`.
-fn lane_by_lane(names: &[Ident], arguments: &[Expr]) -> TokenStream {
-    // Nested pairs hold any number of values.
-    let mut lanes = code!(simd.splat(()));
-    let mut pattern = code!(());
-    for (name, _) in names.iter().zip(arguments).filter(|(_, argument)| is_passed_in_lanes(argument)) {
-        lanes = code!(__pvl::Varying::tuple(simd, (#name, #lanes)));
-        pattern = code!((#name, #pattern));
-    }
-    code!(active.look_up(#lanes, |#pattern| __function(#(#names),*)))
 }

@@ -5,6 +5,7 @@
 //! per target, or in the loop.
 
 mod aliases;
+mod arguments;
 mod assertion;
 mod assignment;
 mod block;

@@ -1,10 +1,14 @@
-//! Whether a function and a vector form belong together.
+//! Whether a function and a vector form belong together, and how to call the function if they do not.
 
 use std::any::{type_name, type_name_of_val};
+use std::marker::PhantomData;
+
+use super::varying::{Lanewise, Mask, Varying};
+use crate::simd::instruction_set::Simd;
 
 /// Whether the type `V` holds the vector form of `function`.
 ///
-/// `#[lanewise]` gives a function a type of the same name. An import of a plain function can shadow the one
+/// `#[lanewise]` gives a function a type of the same name. A plain function can shadow the one
 /// and not the other, and no bound can name a function's type. Their paths tell, and the optimiser folds
 /// the comparison.
 #[inline(always)]
@@ -12,6 +16,53 @@ pub fn is_vector_form_of<V>(_holder: V, function: &impl Sized) -> bool {
     let generic_arguments = type_name_of_val(function).as_bytes().strip_prefix(type_name::<V>().as_bytes());
     matches!(generic_arguments, Some([] | [b'<', ..]))
 }
+
+/// A plain function of the uniform arguments `U` and the varying ones `I`.
+pub struct LaneByLane<F, U, I, T> {
+    function: F,
+    signature: PhantomData<fn(U, I) -> T>,
+}
+
+impl<F: Fn(U, I) -> T, U: Copy, I: Lanewise, T: Lanewise> LaneByLane<F, U, I, T> {
+    #[inline(always)]
+    pub fn new(function: F) -> Self {
+        Self { function, signature: PhantomData }
+    }
+
+    /// Calls it with the arguments of the active lanes only.
+    #[inline(always)]
+    pub fn call<S: Simd>(self, active: Mask<S>, uniform: U, varying: Varying<I, S>) -> Varying<T, S> {
+        active.look_up(varying, |lane| (self.function)(uniform, lane))
+    }
+
+    /// Takes the result of the vector form in place of the function's.
+    #[inline(always)]
+    pub fn or<V: Lanewise, S: Simd>(self, lanes: Varying<V, S>) -> VectorResult<T, V, S> {
+        VectorResult { lanes, expected: PhantomData }
+    }
+}
+
+/// What a vector form gives, where the scalar function gives a `T`.
+pub struct VectorResult<T, V: Lanewise, S: Simd> {
+    lanes: Varying<V, S>,
+    expected: PhantomData<T>,
+}
+
+impl<T: Lanewise, S: Simd> VectorResult<T, T, S> {
+    #[inline(always)]
+    pub fn result(self) -> Varying<T, S> {
+        self.lanes
+    }
+}
+
+/// Lets a function return another type than the helper that it shadows. Rust tries the inherent method first.
+pub trait OtherResult<T: Lanewise, S: Simd>: Sized {
+    fn result(self) -> Varying<T, S> {
+        unreachable!("a function's own vector form returns the function's type")
+    }
+}
+
+impl<T: Lanewise, V: Lanewise, S: Simd> OtherResult<T, S> for VectorResult<T, V, S> {}
 
 #[cfg(test)]
 #[allow(non_camel_case_types)]

@@ -1,0 +1,182 @@
+//! A plain function that shadows a glob's helper is what the lanes call too.
+//!
+//! It takes the helper's name as a value, and leaves the type that holds the helper's vector form in sight.
+
+use pvl_runtime::prelude::*;
+
+use crate::sample::{Sample, check, check_exactly};
+
+#[allow(dead_code)]
+mod helpers {
+    use pvl_runtime::prelude::*;
+
+    #[lanewise]
+    pub fn weight(x: u32) -> u32 {
+        x + 1
+    }
+
+    #[lanewise]
+    pub fn mixed<T: Real, const N: usize>(x: T, y: T, table: &[T]) -> T {
+        x + y + table[N]
+    }
+
+    #[lanewise]
+    pub fn shifted(x: u32, places: u32) -> u32 {
+        x + places
+    }
+
+    #[lanewise]
+    pub fn pointer(x: u32) -> u32 {
+        x
+    }
+
+    #[lanewise]
+    pub fn widened<T: Real>(kind: u8) -> T {
+        kind as T
+    }
+
+    #[lanewise]
+    pub fn scaled(x: u32, factor: &dyn Fn(u32) -> u32, terms: &[u32]) -> u32 {
+        x * factor(2) + terms[0]
+    }
+}
+
+use helpers::*;
+
+fn erfc(x: f32) -> f32 {
+    7.0 + x
+}
+
+/// It panics in a lane that a branch should have switched off.
+fn weight(x: u32) -> u32 {
+    840 / x
+}
+
+fn mixed<T: Real, const N: usize>(x: T, y: T, table: &[T]) -> T {
+    x * y * table[N]
+}
+
+/// Its types are not the helper's.
+fn shifted(x: u32, places: u8) -> u64 {
+    u64::from(x) << places
+}
+
+#[allow(non_upper_case_globals)]
+const pointer: fn(u32) -> u32 = u32::count_zeros;
+
+mod library {
+    pub use super::helpers::*;
+
+    pub fn weight(x: u32) -> u32 {
+        1000 * x
+    }
+}
+
+mod exports {
+    pub use super::library::weight as renamed;
+}
+
+#[lanewise]
+fn calls_weight(x: u32) -> u32 {
+    weight(x + 1)
+}
+
+struct Scale(u32);
+
+#[lanewise]
+impl Scale {
+    fn apply(&self, x: u32) -> u32 {
+        self.0 * weight(x + 1)
+    }
+}
+
+#[test]
+fn a_namesake_of_the_preludes_erfc() {
+    #[pair_kernel(cutoff = 1.0)]
+    fn kernel(pair: Pair, _: &Sample, _: &Sample) -> [f32; 2] {
+        [erfc(pair.r), pvl_runtime::erfc(pair.r)]
+    }
+
+    check(kernel::kernel());
+}
+
+/// Defines a test of each function of a source's kind.
+macro_rules! bodies {
+    ($($name:ident: |$kind:ident| $body:expr;)*) => {$(
+        #[test]
+        fn $name() {
+            #[pair_kernel(cutoff = 1.0)]
+            fn kernel(_: Pair, _: &Sample, j: &Sample) -> u32 {
+                let $kind = u32::from(j.kind);
+                $body
+            }
+
+            check_exactly(kernel::kernel());
+        }
+    )*};
+}
+
+bodies! {
+    in_a_branch: |kind| if kind > 0 { weight(kind) } else { 0 };
+
+    in_a_helper: |kind| calls_weight(kind);
+
+    in_a_method: |kind| Scale(3).apply(kind);
+
+    by_a_path: |kind| library::weight(kind) + self::weight(kind + 1) + helpers::weight(kind);
+
+    by_a_path_that_the_body_imports: |kind| {
+        use library as imported;
+        imported::weight(kind)
+    };
+
+    by_a_path_beside_a_glob: |kind| {
+        use exports::*;
+        library::weight(renamed(kind))
+    };
+
+    by_a_reexport: |kind| exports::renamed(kind);
+
+    a_generic_one: |kind| mixed::<_, 1>(kind as f32, 2.0, &[3.0, 4.0]) as u32;
+
+    one_with_other_types: |kind| (shifted(kind, 33) >> 30) as u32;
+
+    a_function_pointer: |kind| pointer(kind);
+
+    a_helper_still_infers_its_types: |kind| {
+        let wide: f64 = widened(kind as u8);
+        let terms = Vec::from([5]);
+        wide as u32 + scaled(kind, &|x| x.pow(3), if terms.is_empty() { &[1] } else { &terms })
+    };
+}
+
+/// A helper whose vector form gives itself away.
+mod marked {
+    use pvl_runtime::__private::{Mask, Simd, Varying};
+
+    pub fn is_in_lanes<T>(_: T) -> bool {
+        false
+    }
+
+    #[allow(non_camel_case_types)]
+    pub struct is_in_lanes {}
+
+    impl is_in_lanes {
+        pub fn lanewise<S: Simd, T>(active: Mask<S>, _: T) -> Varying<bool, S> {
+            Varying::splat(active.instruction_set(), true)
+        }
+    }
+}
+
+#[test]
+fn a_helper_that_nothing_shadows_runs_in_lanes() {
+    use marked::is_in_lanes as renamed;
+
+    #[pair_kernel(cutoff = 1.0)]
+    fn kernel(pair: Pair, _: &[f64; 3], _: &[f64; 3]) -> u32 {
+        u32::from(marked::is_in_lanes(pair.r)) + u32::from(renamed(pair.j))
+    }
+
+    let counts = Search::default().run(kernel::kernel(), &[[0.0; 3], [0.5; 3]]).unwrap();
+    assert_eq!(counts, [2, 2]);
+}
