@@ -3,6 +3,7 @@
 //! Each inner item has an outer namesake with another value, so a wrong choice shows in the result.
 
 #![allow(non_upper_case_globals, unused_macros, dead_code, unused_variables)]
+#![allow(clippy::unneeded_struct_pattern)]
 
 use pvl_runtime::prelude::*;
 
@@ -294,6 +295,15 @@ bodies! {
     a_field_that_takes_the_sources_name: |pair, i, j, factor| {
         let Sample { kind: j, is_fixed, .. } = *j;
         u32::from(j) + 10 * u32::from(is_fixed)
+    }
+
+    a_variant_with_braces: |pair, i, j, factor| {
+        use crate::sample::Phase;
+        match j.phase {
+            Phase::Solid { .. } => 1,
+            Phase::Liquid {} => 20,
+            Phase::Vapour => 300,
+        }
     }
 
     a_range_test_evaluates_its_value_once: |pair, i, j, factor| {

@@ -65,6 +65,11 @@ fn is_option(path: &Path, variant: &str) -> bool {
     names.next().is_some_and(|last| last == variant) && names.next().is_none_or(|owner| owner == "Option")
 }
 
+/// Whether `path` is `Enum::Variant`, and not `module::Struct`.
+fn is_variant(path: &Path) -> bool {
+    path.segments.iter().rev().nth(1).is_some_and(|owner| is_capitalised(&owner.ident))
+}
+
 /// What the body is known to declare under `name`. There is no `scope` for a pattern that always matches.
 fn declared(name: &Ident, scope: Option<&Scope>) -> Option<Meaning> {
     scope?.resolve(name).item
@@ -115,6 +120,9 @@ impl Parts {
                 self.sequence(elems, scope, |index| parse_quote!(#value.#index));
             }
             Pat::Slice(array) => self.sequence(&array.elems, scope, |index| parse_quote!(#value[#index])),
+            Pat::Struct(syn::PatStruct { path, fields, .. }) if fields.is_empty() && is_variant(path) => {
+                self.tests.push(parse_quote!(#value == (#path {})));
+            }
             Pat::Struct(fields) => {
                 for syn::FieldPat { member, pat, .. } in &fields.fields {
                     self.add(pat, &parse_quote!(#value.#member), scope);
