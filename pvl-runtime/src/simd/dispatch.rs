@@ -61,11 +61,12 @@ macro_rules! __entry_points {
             // `multiversion` raises its AVX-512 target to Ice Lake's features, so Skylake and Cascade Lake get
             // the AVX2 clone, and step up from it. A build with `-C target-cpu=native` may get the last arm.
             #[multiversion::multiversion(targets($($target),*), dispatcher = "direct")]
-            #[allow(unused_braces, dead_code)]
+            #[allow(unused_braces, unused_unsafe, dead_code)]
             fn widest<K, J: Job<K>>(kernel: &K, job: J) {
                 multiversion::target::match_target! {
                     $($target => match Isa::$simd.step_up() {
-                        Isa::$simd => $entry(detected(), kernel, job),
+                        // SAFETY: `detected` returns only if the CPU has the entry point's features.
+                        Isa::$simd => unsafe { $entry(detected(), kernel, job) },
                         wider => enter(wider, kernel, job),
                     },)*
                     _ => enter(Isa::widest(), kernel, job),
