@@ -22,6 +22,7 @@ use std::process::ExitCode;
 use std::time::{Duration, Instant};
 
 use clap::{Parser, ValueEnum};
+use pvl_runtime::Traversal;
 use pvl_runtime::prelude::*;
 use serde_json::json;
 use trajectory::Trajectory;
@@ -48,6 +49,9 @@ struct Options {
     isa: Option<Isa>,
     #[arg(long, default_value = "1")]
     threads: NonZero<u16>,
+    /// Default: the search's own choice
+    #[arg(long, value_parser = ["rows", "clusters"])]
+    traversal: Option<String>,
     /// The potential of `copper`
     #[arg(long, default_value = "/usr/share/lammps/potentials/Cu_mishin1.eam.alloy")]
     potential: PathBuf,
@@ -72,6 +76,9 @@ fn locate(path: &Path) -> PathBuf {
 fn replay<W: Work>(mut work: W, trajectory: &Trajectory, options: &Options) -> Result<(), Failure> {
     let isa = options.isa.unwrap_or_else(Isa::widest);
     let mut search = Search::new(Domain::periodic(trajectory.sides)?).with_isa(isa)?;
+    if let Some(name) = &options.traversal {
+        search = search.with_traversal(if name == "rows" { Traversal::Rows } else { Traversal::Clusters });
+    }
     let mut forces = Vec::new();
     let mut elapsed = Duration::ZERO;
     for frame in 0..trajectory.frames {
@@ -95,6 +102,9 @@ fn replay<W: Work>(mut work: W, trajectory: &Trajectory, options: &Options) -> R
             "isa": isa.name(),
             "threads": options.threads,
             "list_builds": list_builds,
+            "sorts": search.statistics().sorts,
+            "lanes_per_atom_step": search.statistics().lanes as f64 / (atoms * frames) as f64,
+            "traversal": format!("{:?}", search.statistics().traversal),
             "ns_per_atom_step": ns_per_atom_step,
             "rms_force": rms_force,
             "force_error": force_error,

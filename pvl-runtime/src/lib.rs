@@ -82,6 +82,7 @@ pub use kernel::pair_kernel::{PairKernel, Results, TermsOf};
 pub use kernel::sink::Sink;
 pub use lanes::reduce::Reduce;
 pub use lanes::varying::Lanewise;
+pub use lists::query::Traversal;
 pub use particles::collection::Particles;
 pub use particles::input::Input;
 pub use particles::particle::Particle;

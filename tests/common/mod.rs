@@ -13,7 +13,7 @@ use std::path::PathBuf;
 #[allow(unused_imports, reason = "each test program uses a part")]
 pub use points::{jittered, plummer, uniform};
 use pvl_runtime::prelude::*;
-use pvl_runtime::{Particles, verify};
+use pvl_runtime::{Particles, Traversal, verify};
 
 /// Says that something did not run. It bypasses the test harness, which would hide the message.
 pub fn say_not_run(what: &str) {
@@ -55,8 +55,15 @@ pub fn isas() -> Vec<Isa> {
     Isa::all().filter(|&isa| cpu_has(isa)).collect()
 }
 
+/// A search that takes the traversal that `PVL_TRAVERSAL` names, `rows` or `clusters`, or else its own choice.
 pub fn search(domain: Domain, isa: Isa) -> Search {
-    Search::new(domain).with_isa(isa).unwrap()
+    let search = Search::new(domain).with_isa(isa).unwrap();
+    match std::env::var("PVL_TRAVERSAL").as_deref() {
+        Ok("rows") => search.with_traversal(Traversal::Rows),
+        Ok("clusters") => search.with_traversal(Traversal::Clusters),
+        Ok(other) => panic!("PVL_TRAVERSAL is {other}, and not rows or clusters"),
+        Err(_) => search,
+    }
 }
 
 /// A file of the reference data, if `PVL_REFERENCE_DATA` names its folder.

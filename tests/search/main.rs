@@ -14,4 +14,5 @@ mod sequences;
 mod stepping;
 mod supports;
 mod threads;
+mod traversals;
 mod verify;

@@ -20,7 +20,10 @@ pub fn interact(kernel: &Kernel, body: &KernelBody, gate: &Gate) -> TokenStream 
     // The body's items shadow the signature's names, and so get a scope within those.
     let items = &body.items;
     let masked_loop = if items.is_empty() { masked_loop } else { code!({ #items #masked_loop }) };
+    let cost = body.cost;
     code! {
+        const COST: usize = #cost;
+
         #[inline(always)]
         fn interact<__S: __pvl::Simd>(
             &self,
@@ -52,7 +55,7 @@ fn masked_loop(kernel: &Kernel, body: &KernelBody) -> TokenStream {
             let mut columns = candidates.load(at);
             let (#pair, in_range) = target.pair_with(self, &mut columns);
             let #pair = simd.typed_as(pair_type, #pair);
-            if in_range.any() {
+            if candidates.runs_body(in_range) {
                 let #source = #columns;
                 let mut active = in_range;
                 #(let #factors;)*

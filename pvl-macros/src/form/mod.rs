@@ -7,6 +7,7 @@
 //! since it is emitted as the user wrote it. Everything else is *varying*, and is emitted from its kind.
 //! Uniform expressions have kinds and children too, so a pass can look inside them.
 
+mod cost;
 mod dependence;
 mod facts;
 mod tree;

@@ -50,6 +50,7 @@ pub struct KernelBody {
     pub columns: Vec<Column>,
     pub reads_target_index: bool,
     pub reads_source_index: bool,
+    pub cost: usize,
 }
 
 pub struct HelperBody {
@@ -72,6 +73,7 @@ impl KernelBody {
             columns: Vec::new(),
             reads_target_index: false,
             reads_source_index: false,
+            cost: 0,
         }
     }
 }
@@ -108,6 +110,7 @@ pub fn kernel(kernel: &Kernel, body: &Body) -> KernelBody {
         columns: state.columns.into_list(),
         reads_target_index,
         reads_source_index: state.reads_source_index,
+        cost: body.block.cost(),
     }
 }
 

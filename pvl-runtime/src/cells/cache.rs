@@ -17,7 +17,7 @@ use crate::particles::particle::Particle;
 use crate::simd::quads::AlignedQuads;
 use crate::simd::register::MAX_LANES;
 use crate::space::extent::Extent;
-use crate::traversal::bound::TargetRecord;
+use crate::traversal::record::TargetRecord;
 
 /// A particle in the cache.
 #[derive(Clone, Copy, Debug, Default)]

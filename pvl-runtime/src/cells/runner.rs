@@ -19,7 +19,8 @@ use crate::kernel::sink::{Shape, Sink};
 use crate::particles::collection::{Particles, is_sound_position};
 use crate::simd::quads::Quad;
 use crate::threads::{LargeStacks, run_in};
-use crate::traversal::bound::{Binding, OutputTypes, SystemSums};
+use crate::traversal::binding::Binding;
+use crate::traversal::bound::{OutputTypes, SystemSums};
 
 /// The caches of one thread.
 ///

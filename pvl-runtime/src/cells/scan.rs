@@ -16,8 +16,8 @@ use crate::lists::block::{ENTRY_STEP, List};
 use crate::simd::dispatch::{Dispatch, Job, stage};
 use crate::simd::instruction_set::Simd;
 use crate::simd::register::{MAX_LANES, Register};
-use crate::traversal::bound::TargetRecord;
 use crate::traversal::columns::ColumnView;
+use crate::traversal::record::TargetRecord;
 
 /// A scan pauses for the kernel once the lists are this long, which bounds their memory.
 const MANY_ENTRIES: usize = 1 << 12;

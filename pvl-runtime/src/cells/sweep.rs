@@ -71,7 +71,7 @@ impl Sweeper {
                 rows: &self.sums[cell.slots.start * sum_type.quads()..],
             };
             // SAFETY: the caller leaves the outputs to this thread.
-            unsafe { cell.kernel.deliver(sums, Delivery::Add) };
+            unsafe { cell.kernel.deliver(sums, 1, Delivery::Add) };
         }
     }
 

@@ -19,6 +19,14 @@ pub trait Slot: WordWriter<Scalar> + Sized {
 
 impl<W: WordWriter<Scalar>> Slot for W {}
 
+/// The distances of a vector of pairs, in the forms that a `Pair` offers.
+#[derive(Clone, Copy)]
+pub struct PairDistances<T: Real, S: Simd> {
+    pub(crate) r2: Varying<T, S>,
+    pub(crate) r: Varying<T, S>,
+    pub(crate) inv_r: Varying<T, S>,
+}
+
 /// One vector of candidates, whose fields are read in the order that they were put.
 pub trait Columns<S: Simd>: WordReader<S> + Sized {
     /// The next field. The closure only names its type.
@@ -30,6 +38,12 @@ pub trait Columns<S: Simd>: WordReader<S> + Sized {
     /// What to add to the squared distances: infinity in the lanes that hold no candidate, and otherwise
     /// zero. As part of a fused multiply-add, that masks them for free.
     fn absence<T: Real>(&self) -> Varying<T, S>;
+
+    /// The distances, if the traversal has already found them.
+    #[inline(always)]
+    fn known_distances<T: Real>(&self) -> Option<PairDistances<T, S>> {
+        None
+    }
 
     /// The lanes that interact, given those within the cut-off.
     #[inline(always)]
@@ -47,6 +61,13 @@ pub trait Candidates<S: Simd> {
     fn bounds(&self) -> Range<usize>;
 
     fn load(&self, at: usize) -> impl Columns<S>;
+
+    /// Whether the kernel's body runs for a vector. It must not unless a lane is in range, since its uniform
+    /// code may panic for a target that has no pair.
+    #[inline(always)]
+    fn runs_body(&self, in_range: Mask<S>) -> bool {
+        in_range.any()
+    }
 
     /// The shares of lanes that have none.
     fn no_shares<V: Reduce>(&self) -> Varying<V, S>;

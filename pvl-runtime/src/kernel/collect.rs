@@ -140,7 +140,7 @@ impl<V: Reduce> Collect<PerParticle<V>> for Wanted {
     ) -> Varying<V, S> {
         match recipient {
             Recipient::Target => V::combine_lanes(sum, terms.i, terms.present),
-            Recipient::Source => terms.present.select(terms.j, sum),
+            Recipient::Source => terms.j,
         }
     }
 

@@ -3,7 +3,7 @@
 //! `PairKernel` is a safe trait, and its methods evaluate the user's expressions, so they may answer
 //! differently each time. Buffers are sized by one set of answers, which is checked here and then carried.
 
-use super::cutoff::{Criterion, Precision};
+use super::cutoff::{Criterion, CutoffRule, Precision};
 use super::pair_kernel::PairKernel;
 use super::source::payload_layout;
 use crate::error::Error;
@@ -14,6 +14,16 @@ use crate::particles::particle::Particle;
 const MAX_BINS: f64 = 16_777_216.0;
 /// The most bytes that one pair may contribute, and that may be cached of one source.
 const MAX_VALUE_SIZE: f64 = 16_384.0;
+
+/// Clusters would not pay for a kernel beyond these, so its loop over them is not compiled.
+const MOST_OPERATIONS_ON_CLUSTERS: usize = 200;
+const MOST_BYTES_ON_CLUSTERS: usize = 512;
+
+pub(crate) const fn has_cluster_loop<K: PairKernel>() -> bool {
+    matches!(K::RULE, CutoffRule::Fixed)
+        && K::COST <= MOST_OPERATIONS_ON_CLUSTERS
+        && K::Output::LAYOUT.bytes() <= MOST_BYTES_ON_CLUSTERS
+}
 
 /// A kernel's answers, checked.
 #[derive(Clone, Copy, Debug)]
@@ -27,6 +37,8 @@ pub struct Description {
     pub(crate) bins: usize,
     /// The bytes per lane of the largest value in the kernel's loop.
     pub(crate) value_size: usize,
+    /// The cost of the body, if the kernel can run on clusters.
+    pub(crate) cost_on_clusters: Option<usize>,
 }
 
 impl Description {
@@ -44,6 +56,8 @@ impl Description {
             payload,
             bins: kernel.bins(),
             value_size: payload.bytes().max(K::Output::LAYOUT.bytes()),
+            cost_on_clusters: (has_cluster_loop::<K>() && payload.bytes() <= MOST_BYTES_ON_CLUSTERS)
+                .then_some(K::COST),
         };
         description.check(K::Output::LAYOUT).map(|()| description)
     }

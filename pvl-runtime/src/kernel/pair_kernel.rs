@@ -44,6 +44,9 @@ pub trait PairKernel: Dispatch + Sync + Copy {
     /// Whether `pair.r` and `pair.inv_r` may come from the reciprocal-root estimate.
     #[doc(hidden)]
     const RECIPROCAL_ESTIMATE: bool = false;
+    /// Roughly how many simple operations the body takes for a vector of pairs.
+    #[doc(hidden)]
+    const COST: usize = usize::MAX;
 
     #[doc(hidden)]
     fn fixed_cutoff(&self) -> f64 {

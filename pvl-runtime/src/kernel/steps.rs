@@ -1,7 +1,7 @@
 //! The steps of a generated loop that depend on the kernel's constants: forming a vector of pairs, and adding
 //! what they contribute. Each takes the kernel only for its type.
 
-use super::candidates::{Candidates, Columns};
+use super::candidates::{Candidates, Columns, PairDistances};
 use super::collect::{Collect, Recipient};
 use super::cutoff::CutoffRule;
 use super::histograms::HistogramKinds;
@@ -15,6 +15,22 @@ use crate::algebra::real::Real;
 use crate::lanes::varying::{Lanewise, Mask, Varying};
 use crate::simd::instruction_set::Simd;
 
+impl<T: Real, S: Simd> PairDistances<T, S> {
+    #[inline(always)]
+    pub(crate) fn new<K: PairKernel>(r2: Varying<T, S>, cutoff: Varying<T, S>) -> Self {
+        if K::RECIPROCAL_ESTIMATE && T::IS_F32 && S::LANES > 1 {
+            let inv_r = r2.estimated_reciprocal_root();
+            // A kernel may count on `r` not passing the cut-off, as in `(cutoff - r).sqrt()`.
+            let r = r2 * inv_r;
+            Self { r2, r: r.lt(cutoff).select(r, cutoff), inv_r }
+        } else {
+            let zero = r2.constant(0.0);
+            let r = r2.sqrt();
+            Self { r2, r, inv_r: r2.gt(zero).select(r.recip(), zero) }
+        }
+    }
+}
+
 #[doc(hidden)]
 impl<T: Real, S: Simd> Target<T, S> {
     /// Reads a vector of candidates, and returns their pairs and which are in range.
@@ -26,7 +42,8 @@ impl<T: Real, S: Simd> Target<T, S> {
     ) -> (Varying<Pair<T, D>, S>, Mask<S>) {
         const { assert!(D == 2 || D == 3, "a pair has two or three dimensions") };
         let mut pair = Varying::<Pair<T, D>, S>::blank(self.simd());
-        (pair.d, pair.r2) = self.separation::<D>(D, columns);
+        let r2;
+        (pair.d, r2) = self.separation::<D>(D, columns);
         let source_reach = if K::RULE.reads_sources() { T::read_lanes(columns) } else { self.reach };
         let cutoff = match K::RULE {
             CutoffRule::Fixed | CutoffRule::Target => self.reach,
@@ -34,17 +51,14 @@ impl<T: Real, S: Simd> Target<T, S> {
             CutoffRule::Larger => self.reach.gt(source_reach).select(self.reach, source_reach),
             CutoffRule::Sum => self.reach + source_reach,
         };
-        let in_range = columns.in_range(pair.r2.lt(cutoff * cutoff));
-        let zero = self.reach.constant(0.0);
-        if K::RECIPROCAL_ESTIMATE && T::IS_F32 && S::LANES > 1 {
-            pair.inv_r = pair.r2.estimated_reciprocal_root();
-            // A kernel may count on `r` not passing the cut-off, as in `(cutoff - r).sqrt()`.
-            let r = pair.r2 * pair.inv_r;
-            pair.r = r.lt(cutoff).select(r, cutoff);
-        } else {
-            pair.r = pair.r2.sqrt();
-            pair.inv_r = pair.r2.gt(zero).select(pair.r.recip(), zero);
-        }
+        let distances = match columns.known_distances() {
+            Some(known) => known,
+            None => PairDistances::new::<K>(r2, cutoff),
+        };
+        let in_range = columns.in_range(distances.r2.lt(cutoff * cutoff));
+        pair.r2 = distances.r2;
+        pair.r = distances.r;
+        pair.inv_r = distances.inv_r;
         pair.i = Varying::splat(self.simd(), self.index);
         if K::READS_SOURCE_INDEX {
             pair.j = u32::read_lanes(columns).cast(in_range);

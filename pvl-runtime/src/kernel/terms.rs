@@ -11,6 +11,7 @@ use crate::lanes::varying::Lanewise;
 pub struct PerParticle<V: Reduce> {
     pub present: bool,
     pub i: V,
+    /// Empty in the lanes that are not present.
     pub j: V,
 }
 

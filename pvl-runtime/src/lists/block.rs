@@ -7,6 +7,10 @@ use crate::algebra::types::Vec3;
 /// A list entry is its row's number times this, so that x86 can scale it to a byte offset for free.
 pub(crate) const ENTRY_STEP: u32 = 4;
 
+/// A kept entry of a cluster holds its gap above its slot, rounded down to one of the levels that divide the skin.
+pub(crate) const GAP_SHIFT: u32 = 24;
+pub(crate) const HIGHEST_LEVEL: u32 = 127;
+
 #[inline(always)]
 pub(crate) fn slot_of(entry: u32) -> usize {
     (entry / ENTRY_STEP) as usize
@@ -30,6 +34,8 @@ pub struct ImageRun {
 ///
 /// Each source image has a *slot*, its row in the block's cache. Slot 0 is padding. If targets and
 /// sources are one set, the next slots are the particles from `first_own` on, the targets among them.
+///
+/// For the cluster traversal, a slot is a whole cluster, and `first_own` and `slots` count clusters.
 #[derive(Clone, Copy, Debug)]
 pub struct Block<'a> {
     pub origin: Vec3<f64>,
@@ -38,10 +44,13 @@ pub struct Block<'a> {
     pub continues: bool,
     /// The sorted index of each slot's source.
     pub slots: &'a [u32],
+    /// For clusters, a bit for each lane of each slot that takes part.
+    pub members: &'a [u16],
     pub runs: &'a [ImageRun],
     /// The targets by their place in sorted order.
     pub targets: &'a [List],
-    /// The targets' lists one after another: slots times `ENTRY_STEP`, with padding at the very end.
+    /// The targets' lists one after another: slots times `ENTRY_STEP`, with padding at the very end. A target's own
+    /// cluster, if it is listed, comes first, and a whole vector of padding follows lists of clusters.
     pub entries: &'a [u32],
 }
 
@@ -62,10 +71,5 @@ impl<'a> Block<'a> {
         self.targets.iter().map(move |&List { target, end }| {
             (target as usize, std::mem::replace(&mut start, end as usize)..end as usize)
         })
-    }
-
-    #[inline(always)]
-    pub fn own_slot(&self, target: usize) -> usize {
-        1 + target - self.first_own as usize
     }
 }

@@ -4,10 +4,12 @@
 //! with their proof, and by checking that proof against the present particles.
 
 use super::block::Block;
+use super::gaps::{Aging, Pruner};
 use super::pool::PlannerPool;
 use super::proof::{Proof, Wear};
-use super::query::Query;
+use super::query::{Query, Traversal};
 use super::store::BlockStore;
+use crate::space::positions::Positions;
 
 /// How many different lists are kept, for kernels that take turns on one search.
 const MOST_LISTS: usize = 4;
@@ -29,13 +31,28 @@ pub struct KeptLists(Vec<KeptList>);
 #[derive(Clone, Copy)]
 pub struct CompleteLists<'a> {
     blocks: &'a BlockStore,
+    target_anchors: &'a Positions,
     pub query: &'a Query<'a>,
     pub wear: Wear,
 }
 
 impl<'a> CompleteLists<'a> {
-    pub fn of_tile(&self, tile: usize) -> impl Iterator<Item = Block<'a>> + use<'a> {
-        self.blocks.of_tile(tile)
+    pub fn for_each_block(&self, tile: usize, pruner: &mut Pruner, visit: &mut dyn FnMut(Block<'_>)) {
+        let aging = Aging { query: self.query, target_anchors: self.target_anchors, wear: self.wear };
+        for block in self.blocks.of_tile(tile) {
+            visit(if self.query.traversal == Traversal::Clusters {
+                pruner.prune(block, &aging)
+            } else {
+                block
+            });
+        }
+    }
+}
+
+impl KeptList {
+    fn complete<'a>(&'a self, query: &'a Query<'a>, wear: Wear) -> CompleteLists<'a> {
+        let proof = self.proof.as_ref().expect("only a list with a proof is found to be complete");
+        CompleteLists { blocks: &self.blocks, target_anchors: proof.target_anchors(), query, wear }
     }
 }
 
@@ -51,7 +68,7 @@ impl KeptLists {
             let proof = list.proof.as_ref().filter(|_| !list.is_retired);
             match proof.and_then(|proof| proof.wear(query)) {
                 Some(wear) if wear.used <= wear.skin => {
-                    return Some(CompleteLists { blocks: &self.promote(number).blocks, query, wear });
+                    return Some(self.promote(number).complete(query, wear));
                 }
                 Some(_) => list.is_retired = true,
                 None => {}
@@ -78,7 +95,7 @@ impl KeptLists {
         list.blocks.build(query, planners);
         list.proof = Some(Proof::new(query, earlier));
         list.is_retired = false;
-        CompleteLists { blocks: &list.blocks, query, wear: Wear { used: 0.0, skin: query.skin } }
+        list.complete(query, Wear { skin: query.skin, ..Wear::default() })
     }
 
     /// Makes a list the most recently used.

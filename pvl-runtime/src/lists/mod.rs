@@ -4,8 +4,13 @@
 //! each, and `pack` filters those down to a list per target. A list may have a pair too many, which the
 //! kernel's own test drops, but never one too few. Lists are either *streamed*, block by block, or `kept` with
 //! the `proof` that they are still complete; `policy` decides which.
+//!
+//! A list names single sources or whole clusters of them, by the `choice` of traversal. Kept lists of clusters
+//! record their `gaps`, and each step uses only the entries that can have come into range.
 
 pub mod block;
+pub mod choice;
+pub mod gaps;
 pub mod kept;
 pub mod nearby;
 pub mod pack;

@@ -51,7 +51,8 @@ impl TreeWalk {
         let Some(root) = tree.bounds.first() else { return Some(least_reach) };
         let slack = around.extent.longest_side() * ROUNDING;
         let cutoff = |source_reach: f64| {
-            (query.rule().cutoff(around.reach, source_reach) + query.skin) * (1.0 + ROUNDING) + slack
+            let stretched = query.rule().cutoff(around.reach, source_reach) * (1.0 + query.stretch);
+            (stretched + query.skin) * (1.0 + ROUNDING) + slack
         };
         let origin = around.extent.round_origin();
         let targets = around.extent.moved(-origin);

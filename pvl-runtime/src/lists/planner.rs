@@ -1,6 +1,7 @@
 //! Cuts a tile into blocks that are narrow enough for their precision, and have few enough candidates.
 
 use super::block::Block;
+use super::gaps::Pruner;
 use super::nearby::{MANY_CANDIDATES, Surroundings, TreeWalk};
 use super::pack::packer::Packer;
 use super::pack::slots::{BlockFrame, Packing};
@@ -94,6 +95,7 @@ pub struct Planner {
     walk: TreeWalk,
     steps: Vec<FilterStep>,
     packer: Packer,
+    pub pruner: Pruner,
 }
 
 impl Planner {
@@ -170,6 +172,9 @@ impl Planner {
     ) {
         plan_steps(&query.targets.tree, span, targets, &mut self.steps);
         let most = if targets.len() == 1 && query.splits_long_lists { MANY_CANDIDATES } else { usize::MAX };
+        let width = query.width();
+        let own = span.node.range();
+        let own = own.start / width * width..own.end.next_multiple_of(width).min(query.targets.len());
         let mut rest = &self.walk.nearby[..];
         let mut continues = false;
         while !(continues && rest.is_empty()) {
@@ -180,7 +185,7 @@ impl Planner {
             });
             let nearby;
             (nearby, rest) = rest.split_at(fitting.count());
-            let packing = Packing { query, own: span.node.range(), targets, frame, nearby, continues };
+            let packing = Packing { query, own: own.clone(), targets, frame, nearby, continues };
             visit(self.packer.pack(&packing, &self.steps));
             continues = true;
         }

@@ -3,11 +3,18 @@
 //! The choice follows from the particles' motion alone, never from timing, so that results are reproducible.
 //! No choice here can lose a pair: a kept list is used only while its proof holds.
 
-use super::query::Query;
+use super::query::{Query, Traversal};
 use crate::kernel::cutoff::CutoffRule;
 
 /// Longer lists take much memory and save little, since the kernel dominates.
-const MOST_LANES_PER_TARGET: f64 = 600.0;
+const MOST_ENTRIES_PER_TARGET: f64 = 600.0;
+/// Lists that are pruned at each step pay little for their skin. It is this many times the usual one, up to
+/// this share of the cut-off.
+const PRUNED_SKINS: f64 = 2.0;
+const WIDEST_PRUNED_SKIN: f64 = 0.3;
+const STRETCH: f64 = 0.02;
+/// The first steps of a simulation find no lists, whatever its reaches do.
+const FREE_TRIES: u32 = 4;
 /// A narrower skin would not last for two more steps.
 pub const NARROWEST_SKIN_IN_STEPS: f64 = 5.0;
 
@@ -36,15 +43,42 @@ pub fn skin_for(step: f64, cutoff: f64) -> f64 {
     (step * cutoff).sqrt().max(0.02 * cutoff)
 }
 
+/// How often in a row each rule's lists have not lasted.
+#[derive(Debug, Default)]
+pub struct Misses([u32; 5]);
+
+impl Misses {
+    pub fn note(&mut self, rule: CutoffRule, found_lists: bool) {
+        let misses = &mut self.0[rule as usize];
+        *misses = if found_lists { 0 } else { misses.wrapping_add(1) };
+    }
+
+    /// Nothing tells how fast reaches change but whether their lists last, so those are tried ever less often.
+    pub fn allow_a_try(&self, rule: CutoffRule) -> bool {
+        let misses = self.0[rule as usize];
+        stretch_for(rule) == 0.0 || misses <= FREE_TRIES || misses.is_power_of_two()
+    }
+}
+
+/// The share by which reaches may grow in a kept list. Fixed cut-offs and radii seldom do.
+pub fn stretch_for(rule: CutoffRule) -> f64 {
+    if matches!(rule, CutoffRule::Fixed | CutoffRule::Sum) { 0.0 } else { STRETCH }
+}
+
 impl ListPolicy {
     /// The skin to build the lists of `query` with, if keeping them pays.
     pub(crate) fn skin_to_keep(&self, query: &Query<'_>, history: History) -> Option<f64> {
-        let is_stable = matches!(query.rule(), CutoffRule::Fixed | CutoffRule::Sum);
-        let skin = self.skin.unwrap_or_else(|| skin_for(history.step, query.smallest_cutoff()));
+        let cutoff = query.smallest_cutoff();
+        let skin = self.skin.unwrap_or_else(|| skin_for(history.step, cutoff));
         let pays = history.step > 0.0
             && NARROWEST_SKIN_IN_STEPS * history.step <= skin
             && skin.is_finite()
-            && history.lanes_per_target <= MOST_LANES_PER_TARGET;
-        (is_stable && pays).then_some(skin)
+            && history.lanes_per_target / query.width() as f64 <= MOST_ENTRIES_PER_TARGET;
+        let is_pruned = query.traversal == Traversal::Clusters && self.skin.is_none();
+        pays.then_some(if is_pruned {
+            (PRUNED_SKINS * skin).min(WIDEST_PRUNED_SKIN * cutoff).max(skin)
+        } else {
+            skin
+        })
     }
 }

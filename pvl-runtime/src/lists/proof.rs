@@ -2,9 +2,10 @@
 //!
 //! Lists are built with a *skin* added to every cut-off. A pair that they lack was then more than the skin out
 //! of range. It is still out of range while the farthest that a target and a source have moved, the growth of
-//! the cut-offs and the change of the box add up to no more than the skin.
+//! the cut-offs and the change of the box add up to no more than the skin. Per-particle reaches were also
+//! *stretched* by a small share, and only their growth beyond that counts.
 
-use super::query::{Pairing, Query};
+use super::query::{Pairing, Query, Traversal};
 use crate::isa::Isa;
 use crate::kernel::cutoff::Criterion;
 use crate::lanes::slices::Greatest;
@@ -89,7 +90,9 @@ impl Job<MeasureDrift> for DriftJob<'_> {
 pub struct Proof {
     pairing: Pairing,
     criterion: Criterion,
+    traversal: Traversal,
     skin: f64,
+    stretch: f64,
     sources: Anchors,
     /// Used only for two sets.
     separate_targets: Anchors,
@@ -105,6 +108,8 @@ pub struct Proof {
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Wear {
     pub used: f64,
+    /// The part of that which does not come from the targets' drift.
+    pub used_by_others: f64,
     pub skin: f64,
 }
 
@@ -114,7 +119,9 @@ impl Proof {
         let mut proof = earlier.unwrap_or_else(|| Self {
             pairing: query.pairing,
             criterion: query.criterion,
+            traversal: query.traversal,
             skin: 0.0,
+            stretch: 0.0,
             sources: Anchors::default(),
             separate_targets: Anchors::default(),
             target_reaches: Vec::new(),
@@ -125,7 +132,9 @@ impl Proof {
         });
         proof.pairing = query.pairing;
         proof.criterion = query.criterion;
+        proof.traversal = query.traversal;
         proof.skin = query.skin;
+        proof.stretch = query.stretch;
         proof.sources.record(query.sources);
         if query.pairing == Pairing::TwoSets {
             proof.separate_targets.record(query.targets);
@@ -135,7 +144,7 @@ impl Proof {
         proof.is_target.clone_from(&query.sources.is_target);
         proof.lattice = *query.lattice;
         let fractions = query.targets.extremes.fraction + query.sources.extremes.fraction;
-        let spans = query.lattice.spans(query.greatest_cutoff() + query.skin);
+        let spans = query.lattice.spans(query.greatest_cutoff() * (1.0 + query.stretch) + query.skin);
         proof.farthest_image = spans.map(|span| (span + fractions + 0.5).floor());
         proof
     }
@@ -149,6 +158,7 @@ impl Proof {
     pub fn wear(&self, query: &Query<'_>) -> Option<Wear> {
         let count = query.sources.len();
         let is_same_kind = self.pairing == query.pairing
+            && self.traversal == query.traversal
             && Criterion { fixed_cutoff: query.criterion.fixed_cutoff, ..self.criterion } == query.criterion
             && self.is_target.get(..count) == query.sources.is_target.get(..count);
         if !is_same_kind || self.is_obsolete(query.sources) {
@@ -160,10 +170,14 @@ impl Proof {
             Pairing::TwoSets => self.separate_targets.drift(query.targets, query.isa),
             Pairing::Half | Pairing::Full => source_drift,
         };
-        Some(Wear {
-            used: target_drift + source_drift + growth + self.box_shift(query.lattice),
-            skin: self.skin,
-        })
+        let used_by_others = source_drift + growth + self.box_shift(query.lattice);
+        Some(Wear { used: target_drift + used_by_others, used_by_others, skin: self.skin })
+    }
+
+    /// Where the targets were when the lists were built.
+    pub fn target_anchors(&self) -> &Positions {
+        let anchors = if self.pairing == Pairing::TwoSets { &self.separate_targets } else { &self.sources };
+        &anchors.positions
     }
 
     /// By how much a cut-off has grown at most, if the lists were built for about these cut-offs.
@@ -173,7 +187,7 @@ impl Proof {
         let mut add_reaches = |now: &[f64], then: &[f64], count: usize| {
             let mut most = 0.0_f64;
             for (now, then) in now.iter().zip(then).take(count) {
-                most = most.max(now - then);
+                most = most.max(now - then * (1.0 + self.stretch));
                 shrinkage = shrinkage.max(1.0 - now / then);
             }
             growth += most;

@@ -18,6 +18,17 @@ pub enum Pairing {
     TwoSets,
 }
 
+/// How a kernel's loop reaches its sources. A search chooses from the particles and the kernel.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Traversal {
+    /// Each source in a target's list is moved into a lane. It takes the fewest lanes.
+    #[default]
+    Rows,
+    /// A target meets whole vectors of nearby sources where they are stored. It moves nothing for each pair.
+    Clusters,
+}
+
 #[derive(Clone, Copy)]
 pub struct Query<'a> {
     /// The same set as the sources, unless the pairing is `TwoSets`.
@@ -29,6 +40,10 @@ pub struct Query<'a> {
     pub criterion: Criterion,
     /// Added to every cut-off, for lists that outlive a step.
     pub skin: f64,
+    /// The share by which every reach may grow without using any of the skin.
+    pub stretch: f64,
+    /// Clusters need a fixed cut-off, and sources that are sorted into clusters of the instruction set's lanes.
+    pub traversal: Traversal,
     /// Whether a target with very many candidates may get them in several blocks, which bounds memory.
     pub splits_long_lists: bool,
 }
@@ -49,6 +64,12 @@ impl Query<'_> {
         self.criterion.rule
     }
 
+    /// How many sources share a slot.
+    #[inline(always)]
+    pub fn width(&self) -> usize {
+        if self.traversal == Traversal::Clusters { self.isa.lanes() } else { 1 }
+    }
+
     #[inline(always)]
     pub fn target_reach(&self, target: usize) -> f64 {
         self.targets.target_reaches.get(target).copied().unwrap_or(self.criterion.fixed_cutoff)
@@ -60,11 +81,15 @@ impl Query<'_> {
         self.rule().cutoff(target_reach, self.sources.extremes.greatest_source_reach)
     }
 
-    /// The scale of the shortest cut-offs, for a fixed one or a sum of radii.
+    /// The scale of the shortest cut-offs.
     pub fn smallest_cutoff(&self) -> f64 {
+        let of_targets = self.targets.extremes.least_target_reach;
+        let of_sources = self.sources.extremes.least_source_reach;
         match self.rule() {
             CutoffRule::Fixed => self.criterion.fixed_cutoff,
-            _ => 2.0 * self.sources.extremes.least_source_reach,
+            CutoffRule::Target => of_targets,
+            CutoffRule::Source | CutoffRule::Larger => of_sources,
+            CutoffRule::Sum => 2.0 * of_sources,
         }
     }
 

@@ -13,6 +13,7 @@ struct Header {
     first_own: u32,
     continues: bool,
     slots: Range<usize>,
+    members: Range<usize>,
     runs: Range<usize>,
     targets: Range<usize>,
     entries: Range<usize>,
@@ -25,6 +26,7 @@ struct Arena {
     number: usize,
     headers: Vec<Header>,
     slots: Vec<u32>,
+    members: Vec<u16>,
     runs: Vec<ImageRun>,
     targets: Vec<List>,
     entries: Vec<u32>,
@@ -58,6 +60,7 @@ impl Arena {
         self.number = number;
         self.headers.clear();
         self.slots.clear();
+        self.members.clear();
         self.runs.clear();
         self.targets.clear();
         self.entries.clear();
@@ -69,6 +72,7 @@ impl Arena {
             first_own: block.first_own,
             continues: block.continues,
             slots: append(&mut self.slots, block.slots),
+            members: append(&mut self.members, block.members),
             runs: append(&mut self.runs, block.runs),
             targets: append(&mut self.targets, block.targets),
             entries: append(&mut self.entries, block.entries),
@@ -78,6 +82,7 @@ impl Arena {
     fn leave_room(&mut self) {
         leave_room(&mut self.headers);
         leave_room(&mut self.slots);
+        leave_room(&mut self.members);
         leave_room(&mut self.runs);
         leave_room(&mut self.targets);
         leave_room(&mut self.entries);
@@ -89,6 +94,7 @@ impl Arena {
             first_own: header.first_own,
             continues: header.continues,
             slots: &self.slots[header.slots.clone()],
+            members: &self.members[header.members.clone()],
             runs: &self.runs[header.runs.clone()],
             targets: &self.targets[header.targets.clone()],
             entries: &self.entries[header.entries.clone()],

@@ -183,6 +183,7 @@ where
     const RULE: CutoffRule = K::RULE;
     const SYMMETRIC: bool = K::SYMMETRIC;
     const READS_TARGET: bool = K::READS_TARGET;
+    const COST: usize = K::COST;
     /// The search would cache a local index. `fill_cache` puts the global one in its place.
     const READS_SOURCE_INDEX: bool = false;
 

@@ -4,7 +4,7 @@ use std::fmt;
 
 use super::engine::Engine;
 use super::progress::Progress;
-use super::reading::InputReader;
+use super::reading::{InputReader, Reading};
 use super::statistics::Statistics;
 use crate::error::Error;
 use crate::isa::Isa;
@@ -16,12 +16,14 @@ use crate::kernel::results::Terms;
 use crate::kernel::rows::read_row;
 use crate::kernel::sink::{Shape, Sink};
 use crate::lists::policy::ListPolicy;
+use crate::lists::query::Traversal;
 use crate::particles::collection::Particles;
 use crate::particles::input::{Input, identity_of};
 use crate::space::domain::Domain;
 use crate::threads::{LargeStacks, threads_for};
-use crate::traversal::block::KernelRun;
-use crate::traversal::bound::{Binding, OutputTypes};
+use crate::traversal::binding::Binding;
+use crate::traversal::bound::OutputTypes;
+use crate::traversal::run::KernelRun;
 
 /// Runs kernels over a whole system.
 ///
@@ -68,6 +70,14 @@ impl Search {
     pub fn with_isa(mut self, isa: Isa) -> Result<Self, Error> {
         self.engine.settings.forced_isa = Some(isa.require()?);
         Ok(self)
+    }
+
+    /// Takes one traversal wherever the kernel has it, so that tests and benchmarks reach both.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_traversal(mut self, traversal: Traversal) -> Self {
+        self.engine.settings.forced_traversal = Some(traversal);
+        self
     }
 
     /// Calls `report` every few hundred particles, from the threads that do the work.
@@ -162,7 +172,9 @@ impl Search {
         let description = kernel.description;
         self.domain().check_kernel(&description)?;
         let reader = InputReader::new(input, kernel);
-        let reading = reader.reading(description.criterion, description.payload)?;
+        let output_types = &const { OutputTypes::of::<TermsOf<K>, O::Collect>() };
+        let cost = output_types.cost_with(&description);
+        let reading = Reading { cost, ..reader.reading(description.criterion, description.payload)? };
         let shape =
             Shape { particles: reading.output_count, bins: description.bins, delivery: Delivery::Replace };
         outputs.check(shape)?;
@@ -178,7 +190,7 @@ impl Search {
             let run = KernelRun {
                 kernel: &binding,
                 description: &description,
-                outputs: &const { OutputTypes::of::<TermsOf<K>, O::Collect>() },
+                outputs: output_types,
                 identities: &|index| identity_of(input.targets, index),
             };
             let system = tiles.run(run, pool);

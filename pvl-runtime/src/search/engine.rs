@@ -7,11 +7,12 @@ use super::statistics::Statistics;
 use super::tiles::{ListSource, Tiles, Workers};
 use crate::error::Error;
 use crate::isa::Isa;
+use crate::lists::choice::{Lifetime, cheaper_traversal};
 use crate::lists::kept::KeptLists;
-use crate::lists::policy::{History, ListPolicy};
+use crate::lists::policy::{History, ListPolicy, Misses, stretch_for};
 use crate::lists::pool::PlannerPool;
 use crate::lists::proof::Wear;
-use crate::lists::query::Query;
+use crate::lists::query::{Query, Traversal};
 use crate::particles::input::Roles;
 use crate::space::domain::Domain;
 
@@ -20,12 +21,22 @@ use crate::space::domain::Domain;
 pub struct Settings {
     pub domain: Domain,
     pub forced_isa: Option<Isa>,
+    pub forced_traversal: Option<Traversal>,
     pub progress: Option<Box<ProgressReport>>,
 }
 
 impl Settings {
     pub fn isa(&self) -> Isa {
         self.forced_isa.unwrap_or_else(Isa::widest)
+    }
+
+    fn traversal(&self, reading: &Reading<'_>, query: &Query<'_>, lifetime: Lifetime) -> Traversal {
+        match reading.cost {
+            Some(cost) if self.isa().lanes() > 1 => {
+                self.forced_traversal.unwrap_or_else(|| cheaper_traversal(query, cost, lifetime))
+            }
+            _ => Traversal::Rows,
+        }
     }
 
     fn setting(&self) -> Setting<'_> {
@@ -38,6 +49,7 @@ pub struct Engine {
     pub settings: Settings,
     sets: Sets,
     kept: KeptLists,
+    misses: Misses,
     workers: Workers,
     list_builds: u64,
     /// The largest displacement in the last step in which anything moved.
@@ -58,7 +70,12 @@ pub type TileWork<'a> = dyn FnMut(Tiles<'_>) + 'a;
 
 impl Engine {
     pub fn statistics(&self) -> Statistics {
-        Statistics { sorts: self.sets.sorts(), list_builds: self.list_builds, lanes: self.workers.lanes }
+        Statistics {
+            sorts: self.sets.sorts(),
+            list_builds: self.list_builds,
+            lanes: self.workers.lanes,
+            traversal: self.workers.traversal,
+        }
     }
 
     /// Prepares a call that keeps no lists.
@@ -87,9 +104,12 @@ impl Engine {
         let progress = self.settings.progress.as_deref();
         self.wear = None;
         if followed {
-            let query = self.sets.query(reading, setting);
+            let mut query = self.sets.query(reading, setting);
             check_images(&query)?;
-            if let Some(lists) = self.kept.find(&query) {
+            query.traversal = self.settings.traversal(reading, &query, Lifetime::Kept);
+            let found = self.kept.find(&query);
+            self.misses.note(query.rule(), found.is_some());
+            if let Some(lists) = found {
                 self.wear = Some(lists.wear);
                 work(Tiles { lists: ListSource::Kept(lists), workers: &mut self.workers, progress });
                 return Ok(());
@@ -102,9 +122,24 @@ impl Engine {
         // An active subset changes at every step, and a set that had to be sorted anew has jumped.
         let may_last = (followed || policy.is_renumbered) && !matches!(reading.roles, Roles::Active(_));
         let history = History { step: self.step, lanes_per_target: self.workers.lanes_per_target };
-        let lists = match policy.skin_to_keep(&query, history).filter(|_| may_last) {
+        query.traversal = self.settings.traversal(reading, &query, Lifetime::Kept);
+        let skin = policy
+            .skin_to_keep(&query, history)
+            .filter(|_| may_last && self.misses.allow_a_try(query.rule()));
+        let traversal = match skin {
+            Some(_) => query.traversal,
+            None => self.settings.traversal(reading, &query, Lifetime::Streamed),
+        };
+        if traversal == Traversal::Clusters {
+            self.sets.fit_clusters(reading, setting)?;
+        }
+        let mut query = Query { traversal, ..self.sets.query(reading, setting) };
+        // A sort reads the particles again, and the caller's code may give other ones.
+        check_images(&query)?;
+        let lists = match skin {
             Some(skin) => {
                 query.skin = skin;
+                query.stretch = stretch_for(query.rule());
                 self.list_builds += 1;
                 let lists = self.kept.build(&query, &mut self.workers.planners);
                 self.wear = Some(lists.wear);

@@ -13,7 +13,7 @@ const FEWEST_TILES_PER_TASK: usize = 2;
 /// A symmetric kernel's sums for the slots of one tile's blocks.
 #[derive(Debug, Default)]
 pub struct SlotSums {
-    /// The sorted particle of each row. They rise within each segment.
+    /// The sorted particle, or cluster, of each row. They rise within each segment.
     particles: Vec<u32>,
     rows: AlignedQuads,
     segments: Vec<Range<usize>>,
@@ -25,12 +25,17 @@ impl SlotSums {
         self.segments.clear();
     }
 
-    /// Appends an empty row for each slot of `block`, and returns those rows.
+    /// Appends an empty row for each slot of `block`, and returns those rows. The own clusters of a block get a
+    /// second one after those, for what their targets get from their own lists.
     pub fn append(&mut self, block: &Block<'_>, sum_type: &SumType) -> &mut [Quad] {
         let first = self.particles.len();
         self.particles.extend_from_slice(block.slots);
         self.segments.extend(block.images().map(|(slots, _)| first + slots.start..first + slots.end));
-        sum_type.append_empty(&mut self.rows, first * sum_type.quads(), block.slots.len());
+        if let Some((own, _)) = block.images().next().filter(|_| sum_type.width > 1) {
+            self.segments.push(self.particles.len()..self.particles.len() + own.len());
+            self.particles.extend_from_slice(&block.slots[own]);
+        }
+        sum_type.append_empty(&mut self.rows, first * sum_type.quads(), self.particles.len() - first);
         &mut self.rows[first * sum_type.quads()..]
     }
 
@@ -46,7 +51,7 @@ impl SlotSums {
             let wanted = count_before(particles.start)..count_before(particles.end);
             if !wanted.is_empty() {
                 let rows = &self.rows[(segment.start + wanted.start) * sum_type.quads()..];
-                (sum_type.add_rows)(NumberedRows { numbers: &numbers[wanted], rows }, sums, particles.start);
+                sum_type.add(NumberedRows { numbers: &numbers[wanted], rows }, sums, particles.start);
             }
         }
     }
@@ -73,7 +78,7 @@ impl<R: AsRef<SlotSums> + Sync> Wave<'_, R> {
         let tiles_per_task = FEWEST_TILES_PER_TASK.max(self.tiles.len() / (2 * self.query.threads()));
         if tiles.len() > tiles_per_task {
             let middle = tiles.start.midpoint(tiles.end);
-            let boundary = self.query.tile(middle).node.start as usize;
+            let boundary = self.query.tile(middle).node.start as usize / self.sum_type.width;
             let (before, after) = sums.split_at_mut((boundary - first) * quads);
             rayon::join(
                 || self.add_part(before, first, tiles.start..middle),

@@ -9,6 +9,7 @@ use crate::kernel::pair_kernel::PairKernel;
 use crate::kernel::rows::RowCursor;
 use crate::kernel::source::cache_payload;
 use crate::lanes::words::Layout;
+use crate::lists::choice::KernelCost;
 use crate::memory::End;
 use crate::particles::collection::Particles;
 use crate::particles::input::{Input, Roles};
@@ -88,6 +89,8 @@ pub struct Reading<'a> {
     pub dimensions: usize,
     pub criterion: Criterion,
     pub payload: Layout,
+    /// Absent unless the call can run on clusters.
+    pub cost: Option<KernelCost>,
 }
 
 pub struct InputReader<'a, T: ?Sized, S: ?Sized, F> {
@@ -114,6 +117,7 @@ impl<'a, T: Particles + ?Sized, S: Particles + ?Sized, F: Fields<T::Particle, S:
             dimensions: T::Particle::DIMENSIONS.max(S::Particle::DIMENSIONS),
             criterion,
             payload,
+            cost: None,
         })
     }
 

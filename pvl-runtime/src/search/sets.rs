@@ -4,13 +4,16 @@ use super::reading::{Reading, Set};
 use crate::error::Error;
 use crate::isa::Isa;
 use crate::kernel::cutoff::Criterion;
-use crate::lists::query::{Pairing, Query};
+use crate::lists::query::{Pairing, Query, Traversal};
 use crate::particles::collection::check_position;
 use crate::particles::input::Roles;
 use crate::space::chunk::{CHUNK, Chunk, Contents, RawPositions};
 use crate::space::domain::Domain;
 use crate::space::sorted::{Copier, MAX_PARTICLES, SortedSet};
 use crate::threads::threads_for;
+
+/// A search visits every image up to a position's distance from the box.
+const MOST_BOXES_OF_ROUNDING: f64 = 16.0;
 
 /// Where and how a search runs.
 #[derive(Clone, Copy)]
@@ -26,6 +29,8 @@ pub struct Sets {
     separate_targets: SortedSet,
     /// For an active subset, whether each particle is in it, in input order.
     is_active: Vec<bool>,
+    /// Set while runs use clusters, so that the next sort makes them at once.
+    next_cluster_width: Option<usize>,
 }
 
 /// One call's reading of its particles.
@@ -113,15 +118,36 @@ impl Sets {
     /// have grown loose.
     pub fn fit(&mut self, reading: &Reading<'_>, setting: Setting<'_>, followed: bool) -> Result<(), Error> {
         let is_tight = followed && self.for_each(reading, setting, |set, copier| set.refit(copier.parallel));
+        if is_tight { Ok(()) } else { self.sort(reading, setting) }
+    }
+
+    /// Makes sure that sets which are fit have clusters.
+    pub fn fit_clusters(&mut self, reading: &Reading<'_>, setting: Setting<'_>) -> Result<(), Error> {
+        let width = Some(setting.isa.lanes());
+        if self.sources.tree.cluster_width != width {
+            self.next_cluster_width = width;
+            self.sort(reading, setting)?;
+        }
+        self.next_cluster_width = width;
+        Ok(())
+    }
+
+    fn sort(&mut self, reading: &Reading<'_>, setting: Setting<'_>) -> Result<(), Error> {
+        let cluster_width = self.next_cluster_width.take();
         let sort = |set: &mut SortedSet, copier: Copier<'_>| {
-            set.sort(copier);
+            set.sort(copier, cluster_width);
             set.extremes.is_sound
         };
-        if is_tight || self.for_each(reading, setting, sort) {
-            Ok(())
-        } else {
-            Err(SetReader { reading, is_active: &self.is_active }.first_fault())
+        if !self.for_each(reading, setting, sort) {
+            return Err(SetReader { reading, is_active: &self.is_active }.first_fault());
         }
+        let Query { targets, sources, .. } = self.query(reading, setting);
+        let what = "the rounding error, in boxes, of a position far along an open axis of a tilted box";
+        Error::check_limit(
+            what,
+            targets.extremes.fraction.max(sources.extremes.fraction),
+            MOST_BOXES_OF_ROUNDING,
+        )
     }
 
     /// Makes the checks that do not depend on the particles' values, and notes which are active.
@@ -152,6 +178,8 @@ impl Sets {
             pairing,
             criterion: reading.criterion,
             skin: 0.0,
+            stretch: 0.0,
+            traversal: Traversal::Rows,
             splits_long_lists: true,
         }
     }

@@ -1,5 +1,7 @@
 //! The counters of a search.
 
+use crate::lists::query::Traversal;
+
 /// What a [`Search`](crate::Search) has done since it was made.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -10,4 +12,6 @@ pub struct Statistics {
     pub list_builds: u64,
     /// How many lanes kernels have run on, those out of range too.
     pub lanes: u64,
+    /// How the last kernel reached its sources.
+    pub traversal: Traversal,
 }

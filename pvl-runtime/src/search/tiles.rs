@@ -14,13 +14,14 @@ use crate::lists::block::Block;
 use crate::lists::kept::CompleteLists;
 use crate::lists::planner::Planner;
 use crate::lists::pool::PlannerPool;
-use crate::lists::query::Query;
+use crate::lists::query::{Query, Traversal};
 use crate::memory::set_len;
 use crate::simd::quads::Quad;
 use crate::space::morton::TILE;
 use crate::threads::run_in;
-use crate::traversal::block::{BlockCache, KernelRun};
+use crate::traversal::block::BlockCache;
 use crate::traversal::bound::{NO_OUTPUT, OutputTypes, SystemSums};
+use crate::traversal::run::KernelRun;
 use crate::traversal::sum_type::NumberedRows;
 
 /// These two bound the memory of results that wait to be added.
@@ -62,6 +63,8 @@ pub struct Workers {
     /// In all runs, and on average in the last.
     pub lanes: u64,
     pub lanes_per_target: f64,
+    /// That of the last run.
+    pub traversal: Traversal,
 }
 
 /// Where a run gets its blocks.
@@ -81,7 +84,7 @@ impl<'a> ListSource<'a> {
     fn for_each_block(self, tile: usize, planner: &mut Planner, visit: &mut dyn FnMut(Block<'_>)) {
         match self {
             Self::Streamed(query) => planner.plan(query, tile, query.list_targets(tile), visit),
-            Self::Kept(lists) => lists.of_tile(tile).for_each(visit),
+            Self::Kept(lists) => lists.for_each_block(tile, &mut planner.pruner, visit),
         }
     }
 }
@@ -152,7 +155,7 @@ impl Workspace {
         result: &mut TileResult,
     ) {
         let source_sums = if run.has_source_sums(query) {
-            result.slot_sums.append(&block, &run.outputs.particle)
+            result.slot_sums.append(&block, &run.source_sums(query))
         } else {
             &mut []
         };
@@ -172,12 +175,13 @@ impl Workers {
         self.histograms.reset(run.outputs.histograms, run.description.bins);
         run.outputs.clear_totals(&mut self.totals);
         if run.has_source_sums(query) {
-            let sum_type = &run.outputs.particle;
-            set_len(&mut self.particle_sums, query.sources.len() * sum_type.quads());
+            let sum_type = run.source_sums(query);
+            set_len(&mut self.particle_sums, query.sources.len().div_ceil(sum_type.width) * sum_type.quads());
             if query.threads() > 1 {
-                self.particle_sums.par_chunks_mut(4 * TILE * sum_type.quads()).for_each(sum_type.clear);
+                let chunks = self.particle_sums.par_chunks_mut(2 * TILE / sum_type.width * sum_type.quads());
+                chunks.for_each(|sums| sum_type.clear(sums));
             } else {
-                (sum_type.clear)(&mut self.particle_sums);
+                sum_type.clear(&mut self.particle_sums);
             }
         }
     }
@@ -198,7 +202,7 @@ impl Workers {
     fn add_wave(&mut self, run: KernelRun<'_>, query: &Query<'_>, tiles: std::ops::Range<usize>) {
         let results = &self.results[..tiles.len()];
         if run.has_source_sums(query) {
-            Wave { query, tiles, results, sum_type: &run.outputs.particle }.add_to(&mut self.particle_sums);
+            Wave { query, tiles, results, sum_type: &run.source_sums(query) }.add_to(&mut self.particle_sums);
         }
         for result in results {
             run.outputs.totals.add_row(&mut self.totals, &result.totals);
@@ -223,6 +227,7 @@ impl Workers {
             lanes += workspace.lanes;
         }
         self.lanes += lanes as u64;
+        self.traversal = query.traversal;
         self.lanes_per_target = lanes as f64 / query.targets.len().max(1) as f64;
     }
 }
@@ -234,9 +239,14 @@ fn deliver_tile(run: KernelRun<'_>, query: &Query<'_>, tile: usize, sums: &[Quad
     for target in query.targets_in(tile) {
         outputs[target - particles.start] = query.targets.order[target];
     }
-    let rows = &sums[particles.start * run.outputs.particle.quads()..];
+    let sum_type = run.source_sums(query);
+    let rows = &sums[particles.start / sum_type.width * sum_type.quads()..];
     // SAFETY: the order is a permutation, so no other tile has these outputs.
     unsafe {
-        run.kernel.deliver(NumberedRows { numbers: &outputs[..particles.len()], rows }, Delivery::Replace)
+        run.kernel.deliver(
+            NumberedRows { numbers: &outputs[..particles.len()], rows },
+            sum_type.width,
+            Delivery::Replace,
+        )
     };
 }

@@ -16,24 +16,24 @@ pub type Quad = u128;
 
 const _: () = assert!(align_of::<Quad>() >= align_of::<u64>());
 
-/// Quads that start at a multiple of 32 bytes, so that no row of two straddles cache lines.
+/// Quads that start a cache line, so that no row of two and no cluster's vector straddles one.
 #[derive(Debug, Default)]
 pub struct AlignedQuads {
-    pairs: Vec<QuadPair>,
+    lines: Vec<QuadLine>,
     len: usize,
 }
 
 #[derive(Clone, Copy, Debug)]
-#[repr(C, align(32))]
-struct QuadPair([Quad; 2]);
+#[repr(C, align(64))]
+struct QuadLine([Quad; 4]);
 
 impl AlignedQuads {
     /// Keeps the first quads, and fills up with zeros.
     pub fn resize(&mut self, len: usize) {
-        if let Some(last) = self.pairs.last_mut().filter(|_| self.len % 2 == 1) {
-            last.0[1] = 0;
+        if let Some(last) = self.lines.last_mut().filter(|_| !self.len.is_multiple_of(4)) {
+            last.0[self.len % 4..].fill(0);
         }
-        self.pairs.resize(len.div_ceil(2), QuadPair([0; 2]));
+        self.lines.resize(len.div_ceil(4), QuadLine([0; 4]));
         self.len = len;
     }
 }
@@ -43,8 +43,8 @@ impl Deref for AlignedQuads {
 
     #[inline(always)]
     fn deref(&self) -> &[Quad] {
-        // SAFETY: the pairs hold at least `len` quads, with no padding.
-        unsafe { std::slice::from_raw_parts(self.pairs.as_ptr().cast(), self.len) }
+        // SAFETY: the lines hold at least `len` quads, with no padding.
+        unsafe { std::slice::from_raw_parts(self.lines.as_ptr().cast(), self.len) }
     }
 }
 
@@ -52,7 +52,7 @@ impl DerefMut for AlignedQuads {
     #[inline(always)]
     fn deref_mut(&mut self) -> &mut [Quad] {
         // SAFETY: as for `deref`.
-        unsafe { std::slice::from_raw_parts_mut(self.pairs.as_mut_ptr().cast(), self.len) }
+        unsafe { std::slice::from_raw_parts_mut(self.lines.as_mut_ptr().cast(), self.len) }
     }
 }
 

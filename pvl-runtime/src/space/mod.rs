@@ -7,6 +7,7 @@ pub mod chunk;
 pub mod domain;
 pub mod extent;
 pub mod lattice;
+pub mod median;
 pub mod morton;
 pub mod place;
 pub mod positions;

@@ -12,6 +12,10 @@ use crate::particles::collection::LARGEST_COORDINATE;
 use crate::simd::dispatch::{Dispatch, Job, stage};
 use crate::simd::instruction_set::Simd;
 
+/// Each pass of wrapping gains about 15 digits, so these cover the range of `f64`. They gain nothing where a
+/// huge coordinate along an open axis rounds a tilted periodic one away.
+const MOST_PASSES: usize = 32;
+
 /// What a copy found, over all its particles.
 #[derive(Clone, Copy, Debug)]
 pub struct Extremes {
@@ -22,6 +26,8 @@ pub struct Extremes {
     /// How many boxes from the origin a position lies along a periodic axis: a half, plus drift.
     pub fraction: f64,
     pub greatest_target_reach: f64,
+    /// Of those above zero.
+    pub least_target_reach: f64,
     pub greatest_source_reach: f64,
     pub least_source_reach: f64,
 }
@@ -33,6 +39,7 @@ impl Default for Extremes {
             step_squared: 0.0,
             fraction: 0.0,
             greatest_target_reach: 0.0,
+            least_target_reach: f64::INFINITY,
             greatest_source_reach: 0.0,
             least_source_reach: f64::INFINITY,
         }
@@ -46,6 +53,7 @@ impl Extremes {
             step_squared: self.step_squared.max(other.step_squared),
             fraction: self.fraction.max(other.fraction),
             greatest_target_reach: self.greatest_target_reach.max(other.greatest_target_reach),
+            least_target_reach: self.least_target_reach.min(other.least_target_reach),
             greatest_source_reach: self.greatest_source_reach.max(other.greatest_source_reach),
             least_source_reach: self.least_source_reach.min(other.least_source_reach),
         }
@@ -86,6 +94,7 @@ impl Job<Place> for Placement<'_, '_> {
         let raw = [&raw[0][..len], &raw[1][..len], &raw[2][..len]];
         let normals = [0, 1, 2].map(|axis| lattice.periodic_normal(axis));
         let follows = wrapping == Wrapping::NearestToLastCopy;
+        let passes = if lattice.is_open() { 0 } else { MOST_PASSES };
         let [mut step, mut fraction] = [Greatest::zero(simd); 2];
         let mut is_sound = Mask::splat(simd, true);
         for at in (0..len).step_by(S::LANES) {
@@ -97,7 +106,7 @@ impl Job<Place> for Placement<'_, '_> {
             }
             // Wrapping to the box around the origin is exact for rectangular boxes. A position very many
             // boxes away is left a rounding error outside it, so it takes another pass.
-            while !lattice.is_open() {
+            for passes_left in (0..passes).rev() {
                 let offset = points - previous;
                 let mut farthest = Greatest::zero(simd);
                 for axis in 0..3 {
@@ -106,7 +115,7 @@ impl Job<Place> for Placement<'_, '_> {
                     farthest.raise(boxes.abs());
                 }
                 let farthest = farthest.by_lane();
-                if !(farthest.gt(farthest.constant(1e6)) & farthest.is_finite()).any() {
+                if passes_left == 0 || !(farthest.gt(farthest.constant(1e6)) & farthest.is_finite()).any() {
                     for normal in normals {
                         fraction.raise(points.dot(Varying::splat(simd, normal)).abs());
                     }
@@ -129,6 +138,8 @@ impl Job<Place> for Placement<'_, '_> {
         for &reach in &*chunk.target_reaches {
             found.is_sound &= range.holds(reach);
             found.greatest_target_reach = greater(found.greatest_target_reach, reach);
+            found.least_target_reach =
+                lesser(found.least_target_reach, if reach > 0.0 { reach } else { f64::INFINITY });
         }
         for &reach in &*chunk.source_reaches {
             found.is_sound &= range.holds(reach);

@@ -4,7 +4,7 @@ use super::chunk::{CHUNK, Chunk, Contents, Gather};
 use super::lattice::Lattice;
 use super::place::{Extremes, Placement, Wrapping};
 use super::positions::Positions;
-use super::tree::Tree;
+use super::tree::{Sorting, Tree};
 use crate::isa::Isa;
 use crate::kernel::cutoff::CutoffRange;
 use crate::memory::set_len;
@@ -39,7 +39,7 @@ pub struct SortedSet {
     pub target_reaches: Vec<f64>,
     pub source_reaches: Vec<f64>,
     pub is_target: Vec<u8>,
-    /// Each source's cached words, apart from its position.
+    /// Each source's cached words, apart from its position. A vector's worth of unspecified rows follows.
     pub payloads: Vec<Quad>,
     pub extremes: Extremes,
     /// How often it has been sorted. Whatever refers to its order holds only while this stays the same.
@@ -69,7 +69,7 @@ impl SortedSet {
 
     /// Sorts the particles and fits the tree, unless one is unsound. The order depends only on their
     /// positions, not on earlier calls.
-    pub fn sort(&mut self, copier: Copier<'_>) {
+    pub fn sort(&mut self, copier: Copier<'_>, cluster_width: Option<usize>) {
         self.is_complete = false;
         self.sorts += 1;
         set_len(&mut self.order, copier.count);
@@ -79,10 +79,11 @@ impl SortedSet {
             return;
         }
         // The payloads are about to be written anew, so the sort borrows their memory.
-        self.grow_payloads(copier.count.div_ceil(2).max(copier.count * copier.contents.payload_quads));
+        self.grow_payloads(copier.count.div_ceil(2).max(padded_payload_quads(copier)));
         // SAFETY: any quad is two valid words, and is aligned for them.
         let words = unsafe { self.payloads.align_to_mut::<u64>().1 };
-        self.tree.build(&self.positions, &mut self.order, &mut words[..copier.count], copier.parallel);
+        let sorting = Sorting { cluster_width, parallel: copier.parallel };
+        self.tree.build(&self.positions, &mut self.order, &mut words[..copier.count], sorting);
         self.copy(copier, Wrapping::NearestToOrigin);
         if self.is_complete {
             self.refit(copier.parallel);
@@ -107,7 +108,7 @@ impl SortedSet {
         }
         let Copier { count, contents, .. } = copier;
         self.is_complete = false;
-        self.grow_payloads(count * contents.payload_quads);
+        self.grow_payloads(padded_payload_quads(copier));
         let all = Chunk {
             order: &self.order,
             target_reaches: unpadded(&mut self.target_reaches, contents.target_reaches, count),
@@ -119,6 +120,10 @@ impl SortedSet {
         self.extremes = copy_chunks(copier, wrapping, all);
         self.is_complete = self.extremes.is_sound;
     }
+}
+
+fn padded_payload_quads(copier: Copier<'_>) -> usize {
+    (copier.count + MAX_LANES) * copier.contents.payload_quads
 }
 
 fn copy_chunks(copier: Copier<'_>, wrapping: Wrapping, mut rest: Chunk<'_>) -> Extremes {

@@ -1,15 +1,31 @@
-//! A binary tree over particles in Morton order. It splits only where particles are, so its size follows
+//! A binary tree over sorted particles. It splits only where particles are, so its size follows
 //! their number at any density.
 
 use std::ops::Range;
 
 use super::extent::{Extent, greater, lesser};
-use super::morton::{LEAF, Splits, TILE, sort_morton};
+use super::median::{left_len, sort_into_clusters};
+use super::morton::{LEAF, TILE, sort_morton};
 use super::positions::Positions;
 use crate::threads::join;
 
 /// Nodes up to this size have bounds, but their children do not: testing their particles is faster.
 pub const BOUNDED_LEAF: usize = 64;
+/// The mean growth in volume beyond which sorting again pays. Clusters waste lanes as they spread.
+const LOOSE: f64 = 1.3;
+const LOOSE_FOR_CLUSTERS: f64 = 1.15;
+
+/// Where the sort cut a range in two, given whether that range is a left part.
+type Middle<'a> = &'a dyn Fn(&Range<usize>, bool) -> usize;
+
+/// How to sort a set.
+#[derive(Clone, Copy, Debug)]
+pub struct Sorting {
+    /// The size of the clusters to make, if any. Morton order is quicker to reach.
+    pub cluster_width: Option<usize>,
+    pub parallel: bool,
+}
+
 /// A range of sorted particles.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Node {
@@ -63,6 +79,8 @@ pub struct Tree {
     pub bounds: Vec<Bounds>,
     /// The largest nodes that fit in a tile, in order.
     pub tiles: Vec<u32>,
+    /// If set, each node that has bounds starts at a multiple of this.
+    pub cluster_width: Option<usize>,
     /// The nodes that have no bounds, as pairs of siblings.
     twigs: Vec<[Node; 2]>,
     notes: Vec<Notes>,
@@ -92,7 +110,7 @@ impl Tree {
     }
 
     /// Sorts the particles at `positions`, and writes their new order. `scratch` is as long as that.
-    pub fn build(&mut self, positions: &Positions, order: &mut [u32], scratch: &mut [u64], parallel: bool) {
+    pub fn build(&mut self, positions: &Positions, order: &mut [u32], scratch: &mut [u64], sorting: Sorting) {
         let count = order.len();
         self.nodes.clear();
         self.nodes.reserve(count / 14);
@@ -100,40 +118,51 @@ impl Tree {
         self.twigs.reserve(count / 10);
         self.tiles.clear();
         self.notes.clear();
-        if count > 0 {
-            sort_morton(positions, order, scratch, parallel, |splits| {
-                self.add_nodes(splits, 0..count, false, false)
-            });
+        self.cluster_width = sorting.cluster_width;
+        match sorting.cluster_width {
+            _ if count == 0 => {}
+            Some(width) => {
+                sort_into_clusters(positions, order, scratch, width, sorting.parallel);
+                self.add_nodes(
+                    &|range, _| range.start + left_len(range.len(), width),
+                    0..count,
+                    false,
+                    false,
+                );
+            }
+            None => sort_morton(positions, order, scratch, sorting.parallel, |splits| {
+                self.add_nodes(&|range, is_left| splits.middle(range, is_left), 0..count, false, false);
+            }),
         }
     }
 
-    fn add_nodes(&mut self, splits: Splits<'_>, range: Range<usize>, is_left: bool, mut in_tile: bool) {
+    fn add_nodes(&mut self, middle_of: Middle<'_>, range: Range<usize>, is_left: bool, mut in_tile: bool) {
         let id = self.nodes.len();
         if !in_tile && range.len() <= TILE {
             self.tiles.push(id as u32);
             in_tile = true;
         }
         if range.len() <= BOUNDED_LEAF {
-            let node = self.add_twigs(splits, range, is_left);
+            let node = self.add_twigs(middle_of, range, is_left);
             return self.nodes.push(node);
         }
         self.nodes.push(Node { start: range.start as u32, end: range.end as u32, right: 0 });
-        let middle = splits.middle(&range, is_left);
-        self.add_nodes(splits, range.start..middle, true, in_tile);
+        let middle = middle_of(&range, is_left);
+        self.add_nodes(middle_of, range.start..middle, true, in_tile);
         self.nodes[id].right = self.nodes.len() as u32;
-        self.add_nodes(splits, middle..range.end, false, in_tile);
+        self.add_nodes(middle_of, middle..range.end, false, in_tile);
     }
 
     /// Adds the descendants of a small node, and returns that node.
-    fn add_twigs(&mut self, splits: Splits<'_>, range: Range<usize>, is_left: bool) -> Node {
+    fn add_twigs(&mut self, middle_of: Middle<'_>, range: Range<usize>, is_left: bool) -> Node {
         let leaf = Node { start: range.start as u32, end: range.end as u32, right: 0 };
         if range.len() <= LEAF {
             return leaf;
         }
-        let middle = splits.middle(&range, is_left);
+        let middle = middle_of(&range, is_left);
         let halves = [
-            self.add_twigs(splits, range.start..middle, true),
-            self.add_twigs(splits, middle..range.end, false),
+            self.add_twigs(middle_of, range.start..middle, true),
+            self.add_twigs(middle_of, middle..range.end, false),
         ];
         self.twigs.push(halves);
         Node { right: self.twigs.len() as u32, ..leaf }
@@ -157,9 +186,8 @@ impl Tree {
             return true;
         }
         let fitter = Fitter { nodes: &self.nodes, positions, reaches, is_target, is_fresh, parallel };
-        /// The mean growth in volume beyond which sorting again pays.
-        const LOOSE: f64 = 1.3;
-        fitter.fit(0, &mut self.bounds, &mut self.notes) <= LOOSE * self.nodes[0].len() as f64
+        let loose = if self.cluster_width.is_some() { LOOSE_FOR_CLUSTERS } else { LOOSE };
+        fitter.fit(0, &mut self.bounds, &mut self.notes) <= loose * self.nodes[0].len() as f64
     }
 }
 

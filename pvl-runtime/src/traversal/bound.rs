@@ -1,41 +1,23 @@
-//! A kernel bound to its targets and outputs: the only part of a traversal that is compiled for each kernel.
-
-use std::borrow::Borrow;
+//! A bound kernel as the code that serves all kernels sees it, and the work that it is given.
 
 use super::batches::Batch;
+use super::cluster_layout::Clusters;
+use super::clusters::window::Selected;
+use super::record::TargetRecord;
 use super::sum_type::{NumberedRows, SumType};
 use crate::algebra::real::Real;
 use crate::algebra::types::Vec3;
-use crate::isa::Isa;
-use crate::kernel::candidates::{Candidates, Slot};
+use crate::kernel::candidates::Slot;
 use crate::kernel::collect::{Collect, Delivery};
-use crate::kernel::description::DescribedKernel;
+use crate::kernel::description::Description;
 use crate::kernel::histograms::{HistogramKinds, Histograms};
-use crate::kernel::pair_kernel::{PairKernel, TermsOf};
-use crate::kernel::rows::{RowCursor, add_to_row, read_row};
-use crate::kernel::source::source_layout;
-use crate::kernel::sums::Sums;
-use crate::kernel::target::Target;
+use crate::kernel::rows::RowCursor;
 use crate::lanes::varying::Lanewise;
 use crate::lanes::words::Layout;
+use crate::lists::choice::KernelCost;
 use crate::memory::{End, prefetch};
-use crate::particles::collection::Particles;
-use crate::simd::dispatch::Job;
-use crate::simd::instruction_set::Simd;
 use crate::simd::quads::Quad;
 use crate::space::sorted::SortedSet;
-
-/// What a kernel's loop needs of a target, beside the caller's particle.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct TargetRecord {
-    /// Relative to the origin of the rows.
-    pub position: [f64; 3],
-    pub reach: f64,
-    /// In the input.
-    pub index: u32,
-    /// Its row among the sources' sums, if those are kept.
-    pub slot: u32,
-}
 
 /// What a loop adds to, beside the per-particle outputs.
 pub(crate) struct SystemSums<'a> {
@@ -50,6 +32,22 @@ pub(crate) struct BatchWork<'a, 'b> {
     /// One for each of the batch's lists.
     pub targets: &'a [TargetRecord],
     /// How a target's first result reaches its output.
+    pub delivery: Delivery,
+    pub system: SystemSums<'a>,
+}
+
+/// Some consecutive lists of clusters.
+pub(crate) struct ClusterWork<'a> {
+    pub selected: Selected<'a>,
+    pub cutoff: f64,
+    pub targets: &'a [TargetRecord],
+    /// Where each one's entries end.
+    pub ends: &'a [u32],
+    /// Whether an earlier batch had a part of the first one's list.
+    pub is_continued: bool,
+    /// Takes the targets' results, in place of their outputs. It is apart from the shares, since a vector
+    /// could not be loaded from there until a store to one of its lanes had finished.
+    pub own_sums: Option<Clusters<'a>>,
     pub delivery: Delivery,
     pub system: SystemSums<'a>,
 }
@@ -71,10 +69,24 @@ impl OutputTypes {
         }
     }
 
+    /// What a kernel with these outputs costs, if it can run on clusters.
+    pub fn cost_with(&self, kernel: &Description) -> Option<KernelCost> {
+        /// Operations for a vector, beyond the body's.
+        const PER_SUMMED_WORD: usize = 3;
+        const PER_HISTOGRAM: usize = 30;
+        let words = (self.particle.layout.bytes() + self.totals.layout.bytes()) / 4;
+        let sums = PER_SUMMED_WORD * words + PER_HISTOGRAM * self.histograms.count();
+        Some(KernelCost {
+            operations: (kernel.cost_on_clusters? + sums) as f64,
+            source_quads: kernel.row_layout().quads(),
+            sum_quads: self.particle.quads(),
+        })
+    }
+
     /// Makes `totals` one empty row.
     pub fn clear_totals(&self, totals: &mut Vec<Quad>) {
         totals.resize(self.totals.quads(), 0);
-        (self.totals.clear)(totals);
+        self.totals.clear(totals);
     }
 
     /// Whether it matters on which side a pair is counted.
@@ -129,104 +141,21 @@ pub(crate) trait BoundKernel: Sync {
     /// No other thread may write to these targets' outputs meanwhile.
     unsafe fn interact(&self, work: BatchWork<'_, '_>);
 
+    /// The same for lists of clusters, if the kernel's description allows them.
+    ///
+    /// # Safety
+    /// No other thread may write to these targets' outputs meanwhile.
+    unsafe fn interact_with_clusters(&self, work: ClusterWork<'_>);
+
     /// Asks for what `interact` reads and writes of these targets.
     fn prefetch(&self, targets: &[TargetRecord], end: End);
 
-    /// Writes rows of sums to the outputs that they are numbered for, but for those of [`NO_OUTPUT`].
+    /// Writes sums to the outputs that they are numbered for, but for those of [`NO_OUTPUT`]. They are in
+    /// rows, or in clusters of a `width` above one.
     ///
     /// # Safety
     /// No other thread may write to these outputs meanwhile.
-    unsafe fn deliver(&self, sums: NumberedRows<'_>, delivery: Delivery);
+    unsafe fn deliver(&self, sums: NumberedRows<'_>, width: usize, delivery: Delivery);
 }
 
 pub(crate) const NO_OUTPUT: u32 = u32::MAX;
-/// How many targets ahead the caller's outputs are asked for.
-const OUTPUTS_AHEAD: usize = 24;
-
-pub(crate) struct Binding<'a, 'b, K: PairKernel, T: ?Sized, C: Collect<TermsOf<K>>> {
-    pub kernel: DescribedKernel<'a, K>,
-    pub forced_isa: Option<Isa>,
-    pub targets: &'a T,
-    pub outputs: C::Writer<'b>,
-}
-
-impl<K, T, C> BoundKernel for Binding<'_, '_, K, T, C>
-where
-    K: PairKernel,
-    T: Particles<Particle = K::Target> + ?Sized,
-    C: Collect<TermsOf<K>>,
-{
-    fn fill_rows(&self, fill: RowFill<'_>) {
-        fill.write::<K::Real>(K::DIMENSIONS, self.kernel.payload_layout(), 1.0);
-    }
-
-    unsafe fn interact(&self, work: BatchWork<'_, '_>) {
-        self.kernel.kernel.dispatch(self.forced_isa, RowLoop { binding: self, work });
-    }
-
-    fn prefetch(&self, targets: &[TargetRecord], end: End) {
-        if K::READS_TARGET {
-            targets.iter().for_each(|target| self.targets.prefetch_particle(target.index as usize, end));
-        }
-        if !K::SYMMETRIC {
-            targets.iter().for_each(|target| C::prefetch(self.outputs, target.index as usize, end));
-        }
-    }
-
-    unsafe fn deliver(&self, sums: NumberedRows<'_>, delivery: Delivery) {
-        let quads = C::Particle::LAYOUT.quads();
-        for (at, &index) in sums.numbers.iter().enumerate().filter(|(_, index)| **index != NO_OUTPUT) {
-            if let Some(&ahead) = sums.numbers.get(at + OUTPUTS_AHEAD) {
-                C::prefetch(self.outputs, ahead as usize, End::First);
-            }
-            // SAFETY: the caller lets no other thread write to this output.
-            unsafe { C::write(self.outputs, index as usize, read_row(&sums.rows[at * quads..]), delivery) };
-        }
-    }
-}
-
-/// Only [`BoundKernel::interact`] makes one, so its targets' outputs are this thread's.
-struct RowLoop<'a, 'b, 'c, K: PairKernel, T: ?Sized, C: Collect<TermsOf<K>>> {
-    binding: &'a Binding<'a, 'c, K, T, C>,
-    work: BatchWork<'a, 'b>,
-}
-
-impl<K, T, C> Job<K> for RowLoop<'_, '_, '_, K, T, C>
-where
-    K: PairKernel,
-    T: Particles<Particle = K::Target> + ?Sized,
-    C: Collect<TermsOf<K>>,
-{
-    /// No call lies within the loop over targets: the compiler would spill the vectors that live across it,
-    /// in the inner loop too.
-    #[inline(always)]
-    fn run<S: Simd>(self, simd: S, kernel: &K) {
-        let Binding { targets: particles, outputs, .. } = *self.binding;
-        let BatchWork { mut batch, targets, delivery, system } = self.work;
-        batch.sources = batch.sources.of_batch_with(source_layout(kernel));
-        if K::SYMMETRIC {
-            batch.shares = batch.shares.of_batch_with(C::Particle::LAYOUT);
-        }
-        let mut sums = Sums::<S, TermsOf<K>, C>::new(simd, system.histograms);
-        let mut next_delivery = if batch.is_continued { Delivery::Add } else { delivery };
-        let mut windows = batch.windows(simd);
-        for target in targets {
-            let Some(window) = windows.next() else { break };
-            let index = target.index as usize;
-            if !window.bounds().is_empty() {
-                let geometry = Target::new(simd, target.position, target.reach, index);
-                kernel.interact(particles.particle(index).borrow(), geometry, window, &mut sums);
-            }
-            let result = sums.finish_target();
-            if K::SYMMETRIC && !batch.source_sums.is_empty() {
-                let row = target.slot as usize * C::Particle::LAYOUT.quads();
-                add_to_row(&mut batch.source_sums[row..], result);
-            } else {
-                // SAFETY: the caller of `interact` lets no other thread write to this target's output.
-                unsafe { C::write(outputs, index, result, next_delivery) };
-            }
-            next_delivery = delivery;
-        }
-        add_to_row(system.totals, sums.totals());
-    }
-}

@@ -73,6 +73,16 @@ pub(crate) struct ColumnView<'a> {
 }
 
 impl<'a> ColumnView<'a> {
+    /// The columns of one cluster, each `width` long, for vectors that start at up to `last`.
+    ///
+    /// # Safety
+    /// `width` values of `layout` must be valid at `start` for `'a`, and writable if a cursor is to write. A
+    /// cursor's lanes and `last` must add up to no more than `width`.
+    #[inline(always)]
+    pub unsafe fn of_cluster(start: *mut u32, layout: Layout, width: usize, last: usize) -> Self {
+        Self { start, shape: ColumnShape { layout, last, stride: width }, borrowed: PhantomData }
+    }
+
     /// The same columns of a batch. Where `layout` is a constant, so are all their offsets and bounds.
     #[inline(always)]
     pub fn of_batch_with(self, layout: Layout) -> Self {
@@ -99,7 +109,7 @@ impl<'a> ColumnView<'a> {
     #[inline(always)]
     pub fn at<S: Simd>(self, simd: S, at: usize) -> Cursor<'a, S> {
         assert!(at <= self.shape.last);
-        Cursor { simd, columns: self, at, done: Layout::EMPTY, lanes_left: None }
+        Cursor { simd, columns: self, at, done: Layout::EMPTY, absent: None }
     }
 
     #[inline(always)]
@@ -132,15 +142,13 @@ pub(crate) struct Cursor<'a, S: Simd> {
     columns: ColumnView<'a>,
     at: usize,
     done: Layout,
-    /// How many candidates there are from `at` on, if the columns are not padded. At most [`BATCH`].
-    lanes_left: Option<usize>,
+    absent: Option<AbsentLanes>,
 }
 
 impl<S: Simd> Cursor<'_, S> {
     #[inline(always)]
-    pub fn ending_after(self, lanes: usize) -> Self {
-        assert!(lanes <= BATCH);
-        Self { lanes_left: Some(lanes), ..self }
+    pub fn without(self, absent: AbsentLanes) -> Self {
+        Self { absent: Some(absent), ..self }
     }
 
     /// The address of the next narrow word, with room for a vector.
@@ -190,21 +198,49 @@ impl<S: Simd> WordWriter<S> for Cursor<'_, S> {
     }
 }
 
-/// A batch of zeros, and then a vector of infinities.
-const fn absences<T: Copy>(zero: T, infinity: T) -> [T; BATCH + MAX_LANES] {
-    let mut table = [zero; BATCH + MAX_LANES];
+/// The lanes of a vector that hold no candidate, as a position in the tables of [`absences`].
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct AbsentLanes(usize);
+
+impl AbsentLanes {
+    pub const NONE: Self = Self(0);
+
+    #[inline(always)]
+    pub fn from(lane: usize) -> Self {
+        assert!(lane <= BATCH);
+        Self(BATCH - lane)
+    }
+
+    #[inline(always)]
+    pub fn up_to(lane: usize) -> Self {
+        Self(BATCH + MAX_LANES - 1 - lane % MAX_LANES)
+    }
+
+    #[inline(always)]
+    pub fn only(lane: usize) -> Self {
+        Self(LONE_INFINITY - lane % MAX_LANES)
+    }
+}
+
+const LONE_INFINITY: usize = BATCH + 2 * MAX_LANES;
+const ABSENCES: usize = LONE_INFINITY + MAX_LANES;
+
+/// A batch of zeros, a vector of infinities, and then one infinity among zeros.
+const fn absences<T: Copy>(zero: T, infinity: T) -> [T; ABSENCES] {
+    let mut table = [zero; ABSENCES];
     let mut at = BATCH;
-    while at < table.len() {
+    while at < BATCH + MAX_LANES {
         table[at] = infinity;
         at += 1;
     }
+    table[LONE_INFINITY] = infinity;
     table
 }
 
-static NARROW_ABSENCES: [u32; BATCH + MAX_LANES] = absences(0, f32::INFINITY.to_bits());
-static WIDE_ABSENCES: [u64; BATCH + MAX_LANES] = absences(0, f64::INFINITY.to_bits());
+static NARROW_ABSENCES: [u32; ABSENCES] = absences(0, f32::INFINITY.to_bits());
+static WIDE_ABSENCES: [u64; ABSENCES] = absences(0, f64::INFINITY.to_bits());
 
-/// Reads those tables at a position up to [`BATCH`].
+/// Reads those tables at the position of some [`AbsentLanes`].
 struct Absences<S> {
     simd: S,
     at: usize,
@@ -218,13 +254,13 @@ impl<S: Simd> WordReader<S> for Absences<S> {
 
     #[inline(always)]
     fn narrow(&mut self) -> S::U32 {
-        // SAFETY: the table has a vector more than a batch.
+        // SAFETY: a whole vector follows the position of any `AbsentLanes`.
         unsafe { Register::load(self.simd, NARROW_ABSENCES.as_ptr().add(self.at)) }
     }
 
     #[inline(always)]
     fn wide(&mut self) -> S::U64 {
-        // SAFETY: the position is at most a batch, and the table has a vector more.
+        // SAFETY: a whole vector follows the position of any `AbsentLanes`.
         unsafe { Register::load(self.simd, WIDE_ABSENCES.as_ptr().add(self.at)) }
     }
 }
@@ -232,10 +268,8 @@ impl<S: Simd> WordReader<S> for Absences<S> {
 impl<S: Simd> Columns<S> for Cursor<'_, S> {
     #[inline(always)]
     fn absence<T: Real>(&self) -> Varying<T, S> {
-        match self.lanes_left {
-            Some(lanes) if S::LANES > 1 => {
-                T::read_lanes(&mut Absences { simd: self.simd, at: BATCH - lanes })
-            }
+        match self.absent {
+            Some(AbsentLanes(at)) if S::LANES > 1 => T::read_lanes(&mut Absences { simd: self.simd, at }),
             // The compiler drops an addition of minus zero.
             _ => Varying::splat(self.simd, T::of(-0.0)),
         }

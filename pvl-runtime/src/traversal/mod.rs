@@ -5,13 +5,22 @@
 //! target's `window` of those. Keeping these steps apart keeps each one's chain of dependent instructions short
 //! enough to overlap.
 //!
-//! Only `bound` is compiled for each kernel. The rest sees a kernel as a `dyn BoundKernel`.
+//! For `clusters`, the block's cache is in columns from the start, and the loop reads and adds in place.
+//!
+//! Only `binding` is compiled for each kernel. The rest sees a kernel as a `dyn BoundKernel`.
 
 pub mod bare;
 pub mod batches;
+pub mod binding;
 pub mod block;
 pub mod bound;
+pub mod cluster_block;
+pub mod cluster_layout;
+pub mod clusters;
 pub mod columns;
+pub mod record;
+pub mod run;
 pub mod sum_type;
+pub mod targets;
 pub mod transpose;
 pub mod window;

@@ -2,14 +2,14 @@
 
 use std::ops::Range;
 
-use super::columns::{BATCH, ColumnView};
+use super::columns::{AbsentLanes, BATCH, ColumnView};
 use super::transpose::{no_shares, store_shares};
 use crate::kernel::candidates::{Candidates, Columns};
 use crate::lanes::reduce::Reduce;
 use crate::lanes::varying::{Mask, Varying};
 use crate::simd::instruction_set::Simd;
 
-/// One bit per list entry, for whether its pair adds to the totals; empty if all do.
+/// One bit per listed lane, for whether its pair adds to the totals; empty if all do.
 #[derive(Debug, Default)]
 pub(crate) struct CountedPairs(Vec<u8>);
 
@@ -35,6 +35,13 @@ impl CountedPairs {
     }
 }
 
+/// The vector of some [`CountedPairs`] at `at`.
+#[inline(always)]
+pub(super) fn counted_lanes<S: Simd>(simd: S, counted: &[u8], at: usize) -> Mask<S> {
+    let bytes = counted.get(at / 8..).and_then(<[u8]>::first_chunk);
+    Mask::from_lane_bits(simd, bytes.map_or(u32::MAX, |&bytes| u32::from_le_bytes(bytes) >> (at % 8)))
+}
+
 /// A target's candidates as a range of a batch's columns.
 pub(crate) struct Window<'a, S> {
     pub simd: S,
@@ -55,7 +62,7 @@ impl<S: Simd> Candidates<S> for Window<'_, S> {
     fn load(&self, at: usize) -> impl Columns<S> {
         let end = self.bounds().end;
         assert!(at < end);
-        self.sources.at(self.simd, at).ending_after(end - at)
+        self.sources.at(self.simd, at).without(AbsentLanes::from(end - at))
     }
 
     #[inline(always)]
@@ -71,10 +78,6 @@ impl<S: Simd> Candidates<S> for Window<'_, S> {
 
     #[inline(always)]
     fn counted(&self, at: usize) -> Mask<S> {
-        let bytes = self.counted.get(at / 8..).and_then(<[u8]>::first_chunk);
-        Mask::from_lane_bits(
-            self.simd,
-            bytes.map_or(u32::MAX, |&bytes| u32::from_le_bytes(bytes) >> (at % 8)),
-        )
+        counted_lanes(self.simd, self.counted, at)
     }
 }

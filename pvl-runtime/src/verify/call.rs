@@ -8,23 +8,26 @@ use super::report::{Outcome, Report};
 use super::sample::Numbers;
 use crate::error::Error;
 use crate::isa::Isa;
+use crate::kernel::collect::Skip;
 use crate::kernel::description::{DescribedKernel, Description};
 use crate::kernel::pair_kernel::{PairKernel, TermsOf};
 use crate::kernel::results::Terms;
 use crate::lanes::components::Components;
+use crate::lists::query::Traversal;
 use crate::particles::collection::Particles;
 use crate::particles::input::Input;
 use crate::particles::particle::Particle;
 use crate::search::api::Search;
-use crate::search::reading::InputReader;
+use crate::search::reading::{InputReader, Reading};
 use crate::space::domain::Domain;
 use crate::threads::{LargeStacks, run_in};
+use crate::traversal::bound::OutputTypes;
 
 /// Runs `kernel` on every available instruction set, and compares each output with a brute-force sum of
 /// the scalar function over distances formed in `f64`. It takes quadratic time, so give it a few thousand
 /// particles.
 ///
-/// Each variant runs twice: in a new search, and on lists that were kept while the particles drifted.
+/// Each variant runs by each [`Traversal`] that the kernel can take: in a new search, and on lists that were kept while the particles drifted.
 ///
 /// A result may differ by 1e-5 of the sum of its terms' magnitudes (1e-12 in `f64`), and by what the
 /// rounding of positions can change, which includes a pair on the cut-off. Counts must be exact otherwise.
@@ -58,14 +61,18 @@ where
     let input = input.into();
     let description = Description::of(&kernel)?;
     let reader = InputReader::new(input, DescribedKernel { kernel: &kernel, description });
-    let reading = reader.reading(description.criterion, description.payload)?;
+    let cost = OutputTypes::of::<TermsOf<K>, Skip>().cost_with(&description);
+    let reading = Reading { cost, ..reader.reading(description.criterion, description.payload)? };
     let mut stacks = LargeStacks::default();
     let pool = stacks.pool_for(description.value_size, rayon::current_num_threads())?;
 
     let mut runs = Vec::new();
     for isa in Isa::available() {
         for state in SearchState::ALL {
-            let mut search = Search::new(domain).with_isa(isa)?;
+            if state.traversal == Traversal::Clusters && (cost.is_none() || isa.lanes() == 1) {
+                continue;
+            }
+            let mut search = Search::new(domain).with_isa(isa)?.with_traversal(state.traversal);
             if state.rehearse(&mut search, &reading) {
                 let results = search.run(kernel, input)?;
                 runs.push(Outcome {

@@ -1,6 +1,7 @@
 //! Brings a search into the state that a simulation would leave it in.
 
 use crate::lists::policy::{ListPolicy, NARROWEST_SKIN_IN_STEPS};
+use crate::lists::query::Traversal;
 use crate::search::api::Search;
 use crate::search::reading::{ChunkReader, Reading, Set};
 use crate::space::chunk::{Chunk, RawPositions};
@@ -11,17 +12,22 @@ const DRIFT: f64 = 0.49;
 
 /// What a search has done before the run that is checked.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum SearchState {
-    New,
-    KeptLists,
+pub struct SearchState {
+    pub traversal: Traversal,
+    pub has_kept_lists: bool,
 }
 
 impl SearchState {
-    pub const ALL: [Self; 2] = [Self::New, Self::KeptLists];
+    pub const ALL: [Self; 4] = [
+        Self { traversal: Traversal::Rows, has_kept_lists: false },
+        Self { traversal: Traversal::Rows, has_kept_lists: true },
+        Self { traversal: Traversal::Clusters, has_kept_lists: false },
+        Self { traversal: Traversal::Clusters, has_kept_lists: true },
+    ];
 
     /// Puts a new search into this state. Returns false if no run of this kind ever meets it.
     pub fn rehearse(self, search: &mut Search, reading: &Reading<'_>) -> bool {
-        if self == Self::New {
+        if !self.has_kept_lists {
             return true;
         }
         let Ok(streaming) = search.engine.streaming(reading) else { return false };
@@ -77,9 +83,9 @@ mod tests {
         let reader = InputReader::new(Input::from(&points), ListedReaches::default());
         let reading = reader.reading(criterion, Layout::EMPTY).unwrap();
         let mut search = Search::default();
-        assert!(SearchState::KeptLists.rehearse(&mut search, &reading));
+        assert!(SearchState::ALL[1].rehearse(&mut search, &reading));
         search.engine.with_lists(&reading, ListPolicy::default(), &mut |_| ()).unwrap();
-        let Wear { used, skin } = search.engine.wear.unwrap();
+        let Wear { used, skin, .. } = search.engine.wear.unwrap();
         assert!(used > 0.8 * skin && search.statistics().list_builds == 1);
     }
 }

@@ -8,6 +8,7 @@ use super::rehearsal::SearchState;
 use super::sample::Numbers;
 use crate::isa::Isa;
 use crate::lanes::components::{Components, Label};
+use crate::lists::query::Traversal;
 
 /// The result of one variant that is farthest from brute force.
 #[derive(Clone, Debug, PartialEq)]
@@ -152,10 +153,11 @@ impl fmt::Display for Report {
         {
             let verdict = if *share <= 1.0 { "agrees" } else { "WRONG" };
             let particle = particle.map(|particle| format!(" of particle {particle}")).unwrap_or_default();
-            let lists = if *state == SearchState::New { "" } else { ", on kept lists" };
+            let clusters = if state.traversal == Traversal::Clusters { ", by clusters" } else { "" };
+            let lists = if state.has_kept_lists { ", on kept lists" } else { "" };
             writeln!(
                 f,
-                "{isa:<7} {verdict:<7} worst: {output}{particle} is {found:.7e} for {expected:.7e} ({share:.2} of the tolerance{lists})"
+                "{isa:<7} {verdict:<7} worst: {output}{particle} is {found:.7e} for {expected:.7e} ({share:.2} of the tolerance{clusters}{lists})"
             )?;
         }
         self.not_run.iter().try_for_each(|isa| writeln!(f, "{isa:<7} not run: this CPU lacks it"))?;

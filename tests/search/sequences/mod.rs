@@ -65,7 +65,7 @@ fn calls_on_small_systems() {
     record.require("kept lists of one set", 0.03);
     record.require("kept lists with ghosts", 0.01);
     record.require("kept lists of two sets", 0.02);
-    for what in ["neighbour lists", "supports", "errors", "panics"] {
+    for what in ["kept clusters", "new clusters", "neighbour lists", "supports", "errors", "panics"] {
         record.require(what, 0.002);
     }
 }

@@ -63,7 +63,6 @@ fn cells_with_two_caps_get_the_pairs_of_the_first_or_an_error() {
 }
 
 #[test]
-#[ignore = "wrapping such a position never ends"]
 fn a_huge_coordinate_in_a_tilted_box_with_an_open_axis_is_wrapped_or_refused() {
     let domain = Domain::triclinic_along([None, Some([1.0, 3.0, 0.0]), None]).unwrap();
     let list = |x: f64| Search::new(domain).half_list(&with_reach(&[[x, 0.0, 0.0]], |_| 0.0)[..], 1.0);

@@ -4,6 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use fastrand::Rng;
+use pvl_runtime::Traversal;
 use pvl_runtime::prelude::*;
 use pvl_runtime::{Error, Statistics};
 use rayon::{ThreadPool, ThreadPoolBuilder};
@@ -103,12 +104,16 @@ struct Outcome {
 }
 
 impl Subject {
-    fn new(threads: Option<usize>) -> Self {
+    fn new(threads: Option<usize>, traversal: Option<Traversal>) -> Self {
         let is_trapped = Arc::new(AtomicBool::new(false));
         let trap = Arc::clone(&is_trapped);
         let search = Search::default().with_progress(move |_| {
             assert!(!trap.swap(false, Ordering::Relaxed), "a planned panic in a report of progress");
         });
+        let search = match traversal {
+            Some(traversal) => search.with_traversal(traversal),
+            None => search,
+        };
         let pool = threads.map(|threads| ThreadPoolBuilder::new().num_threads(threads).build().unwrap());
         Self { search, pool, is_trapped }
     }
@@ -215,6 +220,11 @@ impl Simulation<'_> {
             (Some(pairs), Task::Run) => {
                 if has_kept_lists(habit, before, search.statistics()) {
                     note_kept_lists(record, &call.scene, pairs);
+                    if search.statistics().traversal == Traversal::Clusters {
+                        record.note("kept clusters");
+                    }
+                } else if search.statistics().traversal == Traversal::Clusters {
+                    record.note("new clusters");
                 }
             }
             (_, Task::Supports { .. }) => record.note("supports"),
@@ -245,9 +255,12 @@ fn note_kept_lists(record: &mut Record, scene: &Scene, pairs: usize) {
 }
 
 pub fn sequence(random: &mut Rng, size: Size, record: &mut Record) {
+    let traversal = random.pick(&[None, Some(Traversal::Rows), Some(Traversal::Clusters)]);
     let subjects = match size {
-        Size::Large => [1, 2, random.usize(3..8)].map(|threads| Subject::new(Some(threads))).into(),
-        Size::Small | Size::Dense => vec![Subject::new(None)],
+        Size::Large => {
+            [1, 2, random.usize(3..8)].map(|threads| Subject::new(Some(threads), traversal)).into()
+        }
+        Size::Small | Size::Dense => vec![Subject::new(None, traversal)],
     };
     let system = System::new(random, size);
     // A short sequence needs a short routine, to last for enough steps.

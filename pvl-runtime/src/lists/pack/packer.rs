@@ -1,5 +1,6 @@
 //! Runs the filter steps of one block.
 
+use super::clusters::{GapScale, Members};
 use super::region::Region;
 use super::slots::{BlockFrame, MARGIN, Packing, Slots};
 use super::steps::FilterStep;
@@ -8,7 +9,7 @@ use crate::algebra::types::Vec3;
 use crate::kernel::cutoff::CutoffRule;
 use crate::lanes::varying::{Mask, Varying};
 use crate::lists::block::{Block, ENTRY_STEP, List};
-use crate::lists::query::Pairing;
+use crate::lists::query::{Pairing, Traversal};
 use crate::simd::dispatch::{Dispatch, Job, stage};
 use crate::simd::instruction_set::Simd;
 use crate::simd::register::{MAX_LANES, Register};
@@ -20,6 +21,7 @@ pub struct Packer {
     targets: Table<TARGET_COLUMNS>,
     levels: Vec<Table<SOURCE_COLUMNS>>,
     slots: Slots,
+    members: Members,
     lists: Vec<List>,
     entries: Vec<u32>,
 }
@@ -33,13 +35,23 @@ impl Packer {
         self.lists.clear();
         self.lists.reserve(packing.targets.len());
         self.entries.clear();
-        PackRows.dispatch(Some(packing.query.isa), PackJob { packer: self, packing, steps });
+        let query = packing.query;
+        let job = PackJob { packer: self, packing, steps };
+        match query.traversal {
+            Traversal::Rows => PackRows.dispatch(Some(query.isa), job),
+            Traversal::Clusters => {
+                PackClusters.dispatch(Some(query.isa), job);
+                // A vector may be read from any entry.
+                self.entries.extend([0; MAX_LANES]);
+            }
+        }
         self.entries.resize(self.entries.len().next_multiple_of(MAX_LANES), 0);
         Block {
             origin: packing.frame.origin,
-            first_own: packing.own.start as u32,
+            first_own: (packing.own.start / query.width()) as u32,
             continues: packing.continues,
             slots: &self.slots.sources,
+            members: &self.slots.members,
             runs: &self.slots.runs,
             targets: &self.lists,
             entries: &self.entries,
@@ -48,6 +60,7 @@ impl Packer {
 }
 
 stage!(PackRows);
+stage!(PackClusters);
 
 struct PackJob<'a> {
     packer: &'a mut Packer,
@@ -72,19 +85,13 @@ impl PackJob<'_> {
     /// `VARIABLE`: the cut-off depends on the source. `HALF`: a target lists only later slots.
     #[inline(always)]
     fn filter<S: Simd, const VARIABLE: bool, const HALF: bool>(self, simd: S) {
-        let Self { packer: Packer { targets, levels, slots, lists, entries }, packing, steps } = self;
+        let Self { packer: Packer { targets, levels, slots, lists, entries, .. }, packing, steps } = self;
         let targets = place_targets(targets, packing);
         // SAFETY: the table was prepared for all targets.
         let whole = unsafe { Region::around::<VARIABLE>(simd, targets, 0..packing.targets.len()) };
         slots.assign::<S, VARIABLE>(simd, packing, &whole, &mut levels[0]);
         for step in steps {
-            assert!(step.targets.start < step.targets.end && step.targets.end <= packing.targets.len());
-            if step.level > 0 {
-                let [outer, inner] = &mut levels[step.level - 1..=step.level] else { unreachable!() };
-                // SAFETY: the step's targets were just checked to be in the table.
-                let group = unsafe { Group::around::<VARIABLE>(simd, targets, step) };
-                group.narrow::<VARIABLE, HALF>(outer, inner);
-            }
+            narrow::<S, VARIABLE, HALF>(simd, targets, step, levels);
             if step.is_last {
                 let level = &mut levels[step.level];
                 let len = level.len;
@@ -99,6 +106,74 @@ impl PackJob<'_> {
     }
 }
 
+impl Job<PackClusters> for PackJob<'_> {
+    #[inline(always)]
+    fn run<S: Simd>(self, simd: S, _: &PackClusters) {
+        match self.packing.query.pairing {
+            _ if S::LANES == 1 => unreachable!("a single lane has no clusters"),
+            Pairing::Half => self.filter_clusters::<S, true>(simd),
+            Pairing::Full | Pairing::TwoSets => self.filter_clusters::<S, false>(simd),
+        }
+    }
+}
+
+impl PackJob<'_> {
+    #[inline(always)]
+    fn filter_clusters<S: Simd, const HALF: bool>(self, simd: S) {
+        let Self { packer: Packer { targets, levels, slots, members, lists, entries }, packing, steps } =
+            self;
+        let targets = place_targets(targets, packing);
+        // SAFETY: the table was prepared for all targets.
+        let whole = unsafe { Region::around::<false>(simd, targets, 0..packing.targets.len()) };
+        slots.assign_clusters(simd, packing, &whole, &mut levels[0], members);
+        let gap_scale = (packing.query.skin > 0.0).then(|| GapScale::of(packing));
+        let lists_own = packing.query.pairing != Pairing::TwoSets && !packing.continues;
+        for step in steps {
+            narrow::<S, true, HALF>(simd, targets, step, levels);
+            if !step.is_last {
+                continue;
+            }
+            let level = &mut levels[step.level];
+            let len = level.len;
+            let sources = level.view();
+            for at in step.targets.clone() {
+                let target = packing.targets[at].index;
+                let start = entries.len();
+                // SAFETY: the target is one of the step's.
+                let group = unsafe { Group::of(simd, targets, at) };
+                let is_last_lane = target as usize % S::LANES == S::LANES - 1;
+                if lists_own && !(HALF && is_last_lane) {
+                    entries.push(group.first_entry.lane(0));
+                }
+                // SAFETY: a table's length is within its capacity.
+                unsafe { group.list::<true, HALF>(sources, len, entries) };
+                if let Some(scale) = gap_scale {
+                    // SAFETY: the entries are slots that were just assigned.
+                    unsafe { members.measure(&group.region, scale, entries, start) };
+                }
+                lists.push(List { target, end: entries.len() as u32 });
+            }
+        }
+    }
+}
+
+/// Fills the step's level from the one before it, and checks that its targets are in the table.
+#[inline(always)]
+fn narrow<S: Simd, const VARIABLE: bool, const HALF: bool>(
+    simd: S,
+    targets: TableView<'_, TARGET_COLUMNS>,
+    step: &FilterStep,
+    levels: &mut [Table<SOURCE_COLUMNS>],
+) {
+    assert!(step.targets.start < step.targets.end && step.targets.end <= targets.capacity);
+    if step.level > 0 {
+        let [outer, inner] = &mut levels[step.level - 1..=step.level] else { unreachable!() };
+        // SAFETY: the step's targets were just checked to be in the table.
+        let group = unsafe { Group::around::<VARIABLE>(simd, targets, step) };
+        group.narrow::<VARIABLE, HALF>(outer, inner);
+    }
+}
+
 /// Fills `table` with the block's targets, whose reaches gain the skin and a margin for rounding.
 #[inline(always)]
 fn place_targets<'a>(
@@ -108,13 +183,20 @@ fn place_targets<'a>(
     let Packing { query, frame: BlockFrame { origin, width, scale }, .. } = *packing;
     let view = table.prepare(packing.targets.len());
     let slack = query.skin * (1.0 + MARGIN) + width * MARGIN;
+    let reach_factor = (1.0 + MARGIN) * (1.0 + query.stretch);
+    // A cluster's radius adds to the cut-off, as a source's reach does in a sum.
+    let adds_source_reach = query.rule() == CutoffRule::Sum || query.traversal == Traversal::Clusters;
+    let slot_shift = query.width().ilog2();
     for (at, target) in packing.targets.iter().enumerate() {
         let position =
             (Vec3::from(point_at(&query.targets.positions, target.index as usize)) - origin) * scale;
-        let reach = (target.reach * (1.0 + MARGIN) + slack) * scale;
-        let extra = if query.rule() == CutoffRule::Sum { reach } else { slack * scale };
-        let own_slot =
-            if query.pairing == Pairing::TwoSets { 0 } else { 1 + target.index - packing.own.start as u32 };
+        let reach = (target.reach * reach_factor + slack) * scale;
+        let extra = if adds_source_reach { reach } else { slack * scale };
+        let own_slot = if query.pairing == Pairing::TwoSets {
+            0
+        } else {
+            1 + ((target.index - packing.own.start as u32) >> slot_shift)
+        };
         let bits = |value: f64| (value as f32).to_bits();
         let words = [
             bits(position.x),

@@ -9,20 +9,20 @@ use crate::simd::instruction_set::Simd;
 use crate::simd::register::FloatRegister;
 
 #[inline(always)]
-fn larger<S: Simd>(a: Varying<f32, S>, b: Varying<f32, S>) -> Varying<f32, S> {
+pub fn larger<S: Simd>(a: Varying<f32, S>, b: Varying<f32, S>) -> Varying<f32, S> {
     Varying::new(a.simd, S::F32::greater(a.lanes, b.lanes))
 }
 
 #[inline(always)]
-fn smaller<S: Simd>(a: Varying<f32, S>, b: Varying<f32, S>) -> Varying<f32, S> {
+pub fn smaller<S: Simd>(a: Varying<f32, S>, b: Varying<f32, S>) -> Varying<f32, S> {
     Varying::new(a.simd, S::F32::lesser(a.lanes, b.lanes))
 }
 
 /// One target, or the bounding box of several with their largest reach.
 pub struct Region<S: Simd> {
-    low: [Varying<f32, S>; 3],
+    pub low: [Varying<f32, S>; 3],
     high: [Varying<f32, S>; 3],
-    reach: Varying<f32, S>,
+    pub reach: Varying<f32, S>,
     extra: Varying<f32, S>,
 }
 

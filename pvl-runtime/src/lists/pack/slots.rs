@@ -41,7 +41,7 @@ impl BlockFrame {
 /// The block to be packed.
 pub struct Packing<'a> {
     pub query: &'a Query<'a>,
-    /// The sorted range that the targets come from.
+    /// The sorted range that the targets come from, in whole slots.
     pub own: Range<usize>,
     pub targets: &'a [ListTarget],
     pub frame: BlockFrame,
@@ -77,6 +77,7 @@ impl Packing<'_> {
 #[derive(Debug, Default)]
 pub struct Slots {
     pub sources: Vec<u32>,
+    pub members: Vec<u16>,
     pub runs: Vec<ImageRun>,
 }
 
@@ -99,6 +100,7 @@ impl Slots {
         self.begin(capacity);
         let view = table.prepare(capacity);
         let counting = Varying::<u32, S>::new(simd, Register::from_array(simd, &COUNTING));
+        let reach_scale = scale * (1.0 + MARGIN) * (1.0 + query.stretch);
         let has_ghosts = query.pairing == Pairing::Half && query.is_partial();
 
         let own = Nearby { sources: packing.own_sources(), image: [0; 3] };
@@ -115,7 +117,7 @@ impl Slots {
                     }),
                     reach: if VARIABLE {
                         // SAFETY: the reaches are as long as the padded positions.
-                        unsafe { narrowed(simd, &set.source_reaches, at, 0.0, scale * (1.0 + MARGIN)) }
+                        unsafe { narrowed(simd, &set.source_reaches, at, 0.0, reach_scale) }
                     } else {
                         Varying::blank(simd)
                     },
@@ -143,11 +145,7 @@ impl Slots {
                     len = end;
                 }
             }
-            let end = 1 + len as u32;
-            match self.runs.last_mut() {
-                Some(run) if run.image == nearby.image && number > 1 => run.end = end,
-                _ => self.runs.push(ImageRun { end, image: nearby.image }),
-            }
+            self.end_range(number, nearby.image, 1 + len);
         }
         // SAFETY: `len` slots were written after the first.
         unsafe { self.sources.set_len(1 + len) };
@@ -155,8 +153,18 @@ impl Slots {
         table.len = len;
     }
 
+    /// Notes that the slots of a range of sources end at `end`. Range 0, the block's own, is a run by itself.
+    #[inline(always)]
+    pub fn end_range(&mut self, number: usize, image: [i32; 3], end: usize) {
+        match self.runs.last_mut() {
+            Some(run) if run.image == image && number > 1 => run.end = end as u32,
+            _ => self.runs.push(ImageRun { end: end as u32, image }),
+        }
+    }
+
     /// Leaves only the slot of the padding, with room for `capacity` more and a vector.
-    fn begin(&mut self, capacity: usize) {
+    pub fn begin(&mut self, capacity: usize) {
+        self.members.clear();
         self.sources.clear();
         if self.sources.capacity() < capacity + 1 + MAX_LANES {
             self.sources.reserve_exact(with_headroom(capacity + 1 + MAX_LANES));

@@ -28,7 +28,7 @@ pub struct Table<const COLUMNS: usize> {
 #[derive(Clone, Copy)]
 pub struct TableView<'a, const COLUMNS: usize> {
     starts: [*mut u32; COLUMNS],
-    capacity: usize,
+    pub capacity: usize,
     borrowed: PhantomData<&'a mut [u32]>,
 }
 

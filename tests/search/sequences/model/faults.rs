@@ -50,9 +50,6 @@ impl Fault {
         };
         let index = if of_source { random.usize(..scene.sources.len()) } else { random.pick(&targets) };
         let is_periodic = scene.domain.vectors() != [None; 3];
-        // A huge coordinate in a tilted box with an open axis has a test of its own, in `regressions.rs`.
-        let is_partly_open = is_periodic && scene.domain.volume().is_none();
-        let huge = if is_partly_open { f64::NEG_INFINITY } else { -1e200 };
         let point = if of_source { &mut scene.sources[index] } else { &mut scene.targets_mut()[index] };
         let (cutoff, particle) = match &mut kernel.rule {
             Rule::Fixed(cutoff) => (cutoff, None),
@@ -60,7 +57,7 @@ impl Fault {
         };
         match self {
             Self::BadPosition => {
-                point.position[random.usize(..3)] = random.pick(&[f64::NAN, f64::INFINITY, huge]);
+                point.position[random.usize(..3)] = random.pick(&[f64::NAN, f64::INFINITY, -1e200]);
                 Some(Failure::Error { words: "coordinates must be finite", particle: Some(index) })
             }
             Self::BadCutoff => {
