@@ -66,7 +66,7 @@ pub struct Site<T: Real, const D: usize = 3> {
     pub molecule: u32,
 }
 
-/// The parameters of [`lennard_jones_ewald()`]. Fitting takes about a millisecond, so keep it from step to step.
+/// The parameters of [`lennard_jones_ewald()`]. Making it fits two functions, so keep it from step to step.
 #[derive(Clone, Debug, PartialEq)]
 pub struct FittedEwald<T> {
     coulomb_constant: T,
@@ -158,7 +158,7 @@ pub fn lennard_jones_ewald<T: Real, const D: usize>(
     (i.molecule != j.molecule).then_some(interaction(pair, charges, &i.well, j.well, sum))
 }
 
-/// The same with `reciprocal_estimate`, which is faster in `f32`. Its last bits differ from CPU to CPU.
+/// The same with `reciprocal_estimate`. Whether that is faster, and its last bits in `f32`, depend on the CPU.
 #[pair_kernel(cutoff = sum.cutoff, symmetric, reciprocal_estimate)]
 pub fn lennard_jones_ewald_estimated<T: Real, const D: usize>(
     pair: Pair<T, D>,
