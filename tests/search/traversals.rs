@@ -108,3 +108,21 @@ fn the_body_does_not_run_for_a_target_without_pairs() {
         assert_eq!(on_clusters(Domain::open(), isa).run(share::kernel(), &members).unwrap(), [12, 12, 0]);
     }
 }
+
+#[test]
+fn kept_lists_survive_a_change_of_instruction_set() {
+    let mut random = Rng::with_seed(6);
+    let mut points = with_reach(&jittered(&mut random, 7, 0.5), |_| 0.0);
+    let rule = Rule::Fixed(1.6);
+    let mut search = on_clusters(Domain::periodic([7.0; 3]).unwrap(), Isa::Scalar);
+    for isa in isas().into_iter().chain(isas().into_iter().rev()) {
+        search = search.with_isa(isa).unwrap();
+        for _ in 0..2 {
+            let found = tallies::<f32>(&mut search, rule, points[..].into()).unwrap();
+            let oracle = Oracle::new(search.domain(), rule, &points, &points);
+            oracle.check_tallies(&found, |_| true, F32_BAND, isa.name());
+            points.iter_mut().for_each(|point| point.position[0] += 1e-3 * (random.f64() - 0.5));
+        }
+    }
+    assert!((2..=2 * isas().len() as u64).contains(&search.statistics().list_builds));
+}

@@ -91,6 +91,8 @@ pub struct Proof {
     pairing: Pairing,
     criterion: Criterion,
     traversal: Traversal,
+    /// The sources in each slot. For clusters, it changes with the instruction set.
+    width: usize,
     skin: f64,
     stretch: f64,
     sources: Anchors,
@@ -120,6 +122,7 @@ impl Proof {
             pairing: query.pairing,
             criterion: query.criterion,
             traversal: query.traversal,
+            width: query.width(),
             skin: 0.0,
             stretch: 0.0,
             sources: Anchors::default(),
@@ -133,6 +136,7 @@ impl Proof {
         proof.pairing = query.pairing;
         proof.criterion = query.criterion;
         proof.traversal = query.traversal;
+        proof.width = query.width();
         proof.skin = query.skin;
         proof.stretch = query.stretch;
         proof.sources.record(query.sources);
@@ -159,6 +163,7 @@ impl Proof {
         let count = query.sources.len();
         let is_same_kind = self.pairing == query.pairing
             && self.traversal == query.traversal
+            && self.width == query.width()
             && Criterion { fixed_cutoff: query.criterion.fixed_cutoff, ..self.criterion } == query.criterion
             && self.is_target.get(..count) == query.sources.is_target.get(..count);
         if !is_same_kind || self.is_obsolete(query.sources) {
