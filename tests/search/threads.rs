@@ -44,6 +44,24 @@ fn every_thread_count_gives_the_same_bits() {
     }
 }
 
+/// A far particle makes its whole vector wrap again, which can move one on a face of the box to the other face.
+#[test]
+fn far_particles_beside_those_on_a_face_give_the_same_bits() {
+    let side = 12.7;
+    let mut points = uniform::<3>(&mut Rng::with_seed(4), 2102, side);
+    for (k, point) in points.iter_mut().enumerate() {
+        if k % 13 == 0 {
+            point[1] += 1e7 * side;
+        } else if k % 3 == 0 {
+            point[0] = (k as f64 + 0.5) * side;
+        }
+    }
+    for isa in isas() {
+        let run = || search(Domain::periodic([side; 3]).unwrap(), isa).run(everything::kernel(), &points);
+        assert!(in_pool(1, run).unwrap() == in_pool(2, run).unwrap(), "{isa}");
+    }
+}
+
 #[pair_kernel(cutoff = 1.0, symmetric)]
 fn fragile(pair: Pair, _: &Point, _: &Point, victim: usize) -> Equal<u32> {
     assert!(pair.i != victim && pair.j != victim, "met {} at {}", victim, pair.r);

@@ -128,7 +128,8 @@ fn padded_payload_quads(copier: Copier<'_>) -> usize {
 
 fn copy_chunks(copier: Copier<'_>, wrapping: Wrapping, mut rest: Chunk<'_>) -> Extremes {
     if copier.parallel && rest.order.len() > 2 * CHUNK {
-        let front = rest.split_off_front(rest.order.len() / 2);
+        // How a particle is wrapped depends on the others in its vector, so threads must get whole chunks.
+        let front = rest.split_off_front((rest.order.len() / 2).next_multiple_of(CHUNK));
         let (of_front, of_rest) =
             join(true, || copy_chunks(copier, wrapping, front), || copy_chunks(copier, wrapping, rest));
         return of_front.and(of_rest);
