@@ -3,11 +3,11 @@
 use proc_macro2::TokenStream;
 use quote::ToTokens;
 use syn::visit_mut::VisitMut;
-use syn::{Attribute, Block, Ident, ImplItem, Item, ItemFn, ItemImpl, ItemTrait, Signature, TraitItem};
+use syn::{Attribute, Block, Ident, ImplItem, Item, ItemFn, ItemImpl, ItemTrait, TraitItem};
 
 use crate::emit::{Gate, VectorFunction};
 use crate::errors::Errors;
-use crate::names::{code, vector_form};
+use crate::names::code;
 use crate::parse::{Precision, check_signature, return_type, stays_scalar};
 use crate::{check, desugar, emit, lower};
 
@@ -29,15 +29,9 @@ pub fn expand(arguments: &TokenStream, item: TokenStream) -> TokenStream {
 }
 
 /// The vector form of a function that has a body.
-fn vectorised(
-    name: Ident,
-    signature: &Signature,
-    syntax: &Block,
-    gate: &Gate,
-    errors: &mut Errors,
-) -> TokenStream {
+fn vectorised(function: &VectorFunction, syntax: &Block, gate: &Gate, errors: &mut Errors) -> TokenStream {
+    let signature = function.signature;
     check_signature(signature, errors);
-    let function = VectorFunction { name, signature };
     let body = desugar::helper(signature, syntax);
     if let Err(refusals) = check::vectorisable(&body, syntax) {
         errors.push(refusals);
@@ -61,11 +55,12 @@ fn function_or_method(mut function: ItemFn, errors: &mut Errors) -> TokenStream 
     let ItemFn { vis, sig, block, .. } = &function;
     if sig.receiver().is_some() {
         let attributes = emit::vector_attributes();
-        let method = vectorised(vector_form(&sig.ident), sig, block, &Gate::default(), errors);
+        let method = vectorised(&VectorFunction::method(sig), block, &Gate::default(), errors);
         return code!(#function #attributes #vis #method);
     }
     let gate = Gate::new(sig, block, &TokenStream::new());
-    let vector = vectorised(Ident::new("lanewise", sig.ident.span()), sig, block, &gate, errors);
+    let name = Ident::new("lanewise", sig.ident.span());
+    let vector = vectorised(&VectorFunction { name, signature: sig, default_of: None }, block, &gate, errors);
     emit::free_helper(&function, &vector)
 }
 
@@ -80,28 +75,36 @@ fn impl_block(mut block: ItemImpl, errors: &mut Errors) -> TokenStream {
             continue;
         }
         let gate = Gate::of_method(&original, &method.sig, &method.block);
-        let vector = vectorised(vector_form(&method.sig.ident), &method.sig, &method.block, &gate, errors);
+        let vector = vectorised(&VectorFunction::method(&method.sig), &method.block, &gate, errors);
         let conditions = conditions(&method.attrs);
         let vis = &method.vis;
         vector_forms.push(ImplItem::Verbatim(code!(#conditions #attributes #vis #vector)));
+    }
+    // A macro may define a method, which then has no vector form.
+    let has_macros = block.items.iter().any(|item| matches!(item, ImplItem::Macro(_)));
+    if block.trait_.is_some() && !has_macros {
+        vector_forms.push(ImplItem::Verbatim(emit::defaults::marker(true)));
     }
     block.items.extend(vector_forms);
     block.into_token_stream()
 }
 
 fn trait_definition(mut definition: ItemTrait, errors: &mut Errors) -> TokenStream {
-    let mut vector_forms = Vec::new();
+    let name = &definition.ident;
+    let (_, generics, _) = definition.generics.split_for_impl();
+    let owner = code!(#name #generics);
+    let mut vector_forms = vec![TraitItem::Verbatim(emit::defaults::marker(false))];
     for item in &mut definition.items {
         let TraitItem::Fn(method) = item else { continue };
-        let name = vector_form(&method.sig.ident);
+        let function = VectorFunction { default_of: Some(&owner), ..VectorFunction::method(&method.sig) };
         let vector = if let Some(body) = &mut method.default {
             Precision::of([&method.sig.generics, &definition.generics]).visit_block_mut(body);
             let attributes = emit::vector_attributes();
-            let vector = vectorised(name, &method.sig, body, &Gate::default(), errors);
+            let vector = vectorised(&function, body, &Gate::default(), errors);
             code!(#attributes #vector)
         } else {
             check_signature(&method.sig, errors);
-            VectorFunction { name, signature: &method.sig }.declaration()
+            function.declaration()
         };
         let conditions = conditions(&method.attrs);
         vector_forms.push(TraitItem::Verbatim(code!(#conditions #vector)));

@@ -196,10 +196,16 @@ pub mod __private {
     pub use crate::lanes::diagnostics::{Gate, Gated, NotLanewise, Pass};
     pub use crate::lanes::making::{Argument, MakeLanes, Splat, cacheable};
     pub use crate::lanes::number::Equality;
+    pub use crate::lanes::opaque::{
+        MacroCannotReturnHere, NotReboundByAMacro, macro_may_assign, macro_must_not_assign, matches_pattern,
+    };
     pub use crate::lanes::primitive::{Cast, Primitive};
     pub use crate::lanes::reduce::WordKind;
     pub use crate::lanes::varying::{Compound, Mask, Varying};
-    pub use crate::lanes::vector_form::{LaneByLane, OtherResult, is_vector_form_of};
+    pub use crate::lanes::vector_form::{
+        LaneByLane, NotCopy, OtherResult, Receiver, WrittenByHand, has_path, in_each_lane, is_same_function,
+        is_vector_form_of,
+    };
     pub use crate::lanes::words::{Layout, WordReader, WordWriter};
     pub use crate::particles::particle::{dimensions_of, point};
     pub use crate::simd::dispatch::{Dispatch, Job, detected};
@@ -211,7 +217,7 @@ pub mod __private {
     pub mod methods {
         pub use super::{
             Candidates as _, Columns as _, MakeLanes as _, OtherResult as _, Slot as _, Splat as _,
-            TableLength as _,
+            TableLength as _, WrittenByHand as _,
         };
     }
 

@@ -27,6 +27,10 @@ fn of_sample(sample: &Sample) -> u32 {
     sample.kind.into()
 }
 
+fn scaled(sample: &Sample, factor: u32) -> u32 {
+    factor * u32::from(sample.kind)
+}
+
 mod shapes {
     #[pvl_runtime::lanewise]
     pub fn shape(x: u32) -> u32 {
@@ -304,6 +308,61 @@ bodies! {
             Phase::Liquid {} => 20,
             Phase::Vapour => 300,
         }
+    }
+
+    an_imported_variant_with_braces: |pair, i, j, factor| {
+        use crate::sample::Phase::{Liquid, Solid};
+        let by_struct = match Vec2::new(pair.r, 1.0) {
+            pvl_runtime::Vector { .. } if j.is_fixed => 4000,
+            _ => 0,
+        };
+        match j.phase {
+            Solid { .. } => 1 + by_struct,
+            Liquid {} => 20,
+            _ => 300,
+        }
+    }
+
+    macros_whose_effects_need_no_mask: |pair, i, j, factor| {
+        let kind = u32::from(j.kind);
+        let mut sum = kind;
+        macro_rules! double {
+            () => {
+                sum = sum * kind + sum
+            };
+        }
+        macro_rules! stop_at {
+            ($round:expr, $last:expr) => {
+                if $round == $last {
+                    break;
+                }
+            };
+        }
+        macro_rules! inspect {
+            ($($value:expr),*) => {
+                $(let _ = $value;)*
+            };
+        }
+        double!();
+        inspect!(factor, i.kind);
+        for round in 0..5 {
+            stop_at!(round, factor);
+            sum += 1;
+        }
+        if j.is_fixed {
+            inspect!(factor);
+            sum += offset!();
+            if offset!() > factor {
+                sum += mixed(f64::from(kind), f64::from(offset!()), &[f64::from(offset!())]) as u32;
+            }
+            for step in offset!()..1002 {
+                sum += match offset!() - factor {
+                    997 => step * kind,
+                    _ => 0,
+                };
+            }
+        }
+        sum + of_sample(j) + scaled(j, factor)
     }
 
     a_range_test_evaluates_its_value_once: |pair, i, j, factor| {

@@ -180,3 +180,109 @@ fn a_helper_that_nothing_shadows_runs_in_lanes() {
     let counts = Search::default().run(kernel::kernel(), &[[0.0; 3], [0.5; 3]]).unwrap();
     assert_eq!(counts, [2, 2]);
 }
+
+#[test]
+fn namesakes_in_nested_blocks() {
+    #[lanewise]
+    #[allow(dead_code)]
+    fn level(x: u32) -> u32 {
+        x + 1
+    }
+
+    #[lanewise]
+    #[allow(dead_code)]
+    fn generic<T: Real>(x: T) -> T {
+        x + 1.0
+    }
+
+    {
+        fn level(x: u32) -> u32 {
+            100 * x
+        }
+
+        fn generic<T: Real>(x: T) -> T {
+            x * x
+        }
+
+        #[pair_kernel(cutoff = 1.0)]
+        fn kernel(_: Pair, _: &Sample, j: &Sample) -> [u32; 2] {
+            [level(j.kind.into()), generic(f32::from(j.kind)) as u32]
+        }
+
+        check_exactly(kernel::kernel());
+    }
+}
+
+#[lanewise]
+trait Levels: Copy + Sync {
+    fn by_reference(&self, x: u32, table: &[u32]) -> u32 {
+        x + table[0]
+    }
+
+    fn by_value<const N: usize>(self, x: u32) -> u32 {
+        x + N as u32
+    }
+
+    fn associated(x: u32) -> u32 {
+        x + 3
+    }
+}
+
+/// It is enough that this compiles: `self` cannot be copied to each lane.
+#[lanewise]
+#[allow(dead_code)]
+trait Consumes: Sized {
+    fn consume(self, x: u32) -> u32 {
+        x
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Overrides;
+
+impl Levels for Overrides {
+    fn by_reference(&self, x: u32, table: &[u32]) -> u32 {
+        table[1] / x
+    }
+
+    fn by_value<const N: usize>(self, x: u32) -> u32 {
+        x << N
+    }
+
+    fn associated(x: u32) -> u32 {
+        x.count_ones()
+    }
+}
+
+impl Levels for u8 {}
+
+#[lanewise]
+impl Levels for u16 {}
+
+macro_rules! override_associated {
+    () => {
+        fn associated(x: u32) -> u32 {
+            77 * x
+        }
+    };
+}
+
+#[lanewise]
+impl Levels for u32 {
+    override_associated!();
+}
+
+#[test]
+fn a_plain_impl_that_overrides_a_default() {
+    #[pair_kernel(cutoff = 1.0)]
+    fn kernel<Rule: Levels>(_: Pair, _: &Sample, j: &Sample, rule: Rule) -> [u32; 3] {
+        let kind = u32::from(j.kind);
+        let guarded = if kind > 0 { rule.by_reference(kind, &[1, 840]) } else { 0 };
+        [guarded, rule.by_value::<2>(kind), Rule::associated(kind)]
+    }
+
+    check_exactly(kernel::kernel(Overrides));
+    check_exactly(kernel::kernel(0_u8));
+    check_exactly(kernel::kernel(0_u16));
+    check_exactly(kernel::kernel(0_u32));
+}

@@ -29,6 +29,9 @@ use state::Desugarer;
 
 pub fn kernel(kernel: &Kernel) -> Body {
     let mut desugarer = Desugarer::new(&kernel.function.block);
+    let generics = &kernel.function.sig.generics;
+    desugarer.generics.extend(generics.type_params().map(|parameter| parameter.ident.clone()));
+    desugarer.generics.extend(generics.const_params().map(|parameter| parameter.ident.clone()));
     desugarer.scope.bind(&kernel.pair.name, Role::Pair);
     desugarer.scope.bind(&kernel.target.name, Role::Target);
     desugarer.scope.bind(&kernel.source.name, Role::Source);

@@ -7,6 +7,7 @@ use syn::{Expr, ExprRange, Ident, Index, Pat, PatIdent, Path, RangeLimits, Token
 
 use super::items::Meaning;
 use super::scope::Scope;
+use crate::names::code;
 use crate::syntax::is_capitalised;
 
 /// What matching a value against a pattern comes to.
@@ -122,6 +123,11 @@ impl Parts {
             Pat::Slice(array) => self.sequence(&array.elems, scope, |index| parse_quote!(#value[#index])),
             Pat::Struct(syn::PatStruct { path, fields, .. }) if fields.is_empty() && is_variant(path) => {
                 self.tests.push(parse_quote!(#value == (#path {})));
+            }
+            // Only the compiler knows whether this is a struct or an imported variant.
+            Pat::Struct(syn::PatStruct { fields, .. }) if fields.is_empty() && scope.is_some() => {
+                let test = code!(|__value| match __value { #pattern => true, _ => false });
+                self.tests.push(parse_quote!(::pvl_runtime::__private::matches_pattern(#value, #test)));
             }
             Pat::Struct(fields) => {
                 for syn::FieldPat { member, pat, .. } in &fields.fields {

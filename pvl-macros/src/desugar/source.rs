@@ -2,6 +2,7 @@
 
 use proc_macro2::TokenStream;
 use quote::ToTokens;
+use syn::visit::Visit;
 use syn::{Ident, Item, Stmt, StmtMacro, Type, UnOp, parse_quote};
 
 use super::items::{Meaning, may_define_items};
@@ -10,6 +11,28 @@ use super::state::Desugarer;
 use crate::form::{Cached, Expr, Kind, Role, Surroundings};
 use crate::methods;
 use crate::syntax::{is_associated, is_named, names_in, plain_name, unwrapped};
+
+/// The names that an expression looks up in its scope.
+#[derive(Default)]
+struct PathStarts {
+    variables: Vec<Ident>,
+    items: Vec<Ident>,
+}
+
+impl Visit<'_> for PathStarts {
+    fn visit_expr_path(&mut self, path: &syn::ExprPath) {
+        let first = &path.path.segments[0].ident;
+        let is_root = ["crate", "$crate", "self", "Self", "super"].iter().any(|root| first == root);
+        if path.qself.is_none() && path.path.leading_colon.is_none() && !is_root {
+            self.variables.extend(path.path.get_ident().cloned());
+            self.items.push(first.clone());
+        }
+    }
+
+    fn visit_macro(&mut self, call: &syn::Macro) {
+        self.variables.extend(names_in(&call.tokens));
+    }
+}
 
 impl Desugarer {
     fn role(&self, name: &Ident) -> Option<Role> {
@@ -98,7 +121,28 @@ impl Desugarer {
         let surroundings = blocks.map(|block| self.surroundings(block)).collect();
         let syntax = value.syntax.clone();
         let depends = value.depends.clone();
-        Expr { kind: Kind::Cached(Box::new(Cached { read, surroundings, value })), syntax, depends }
+        let mut paths = PathStarts::default();
+        if self.has_macro_that_stays() && !self.is_source_path(&read) {
+            paths.visit_expr(&read);
+        }
+        let is_parameter = |name: &&Ident| self.role(name) == Some(Role::Parameter);
+        let is_item = |name: &&Ident| {
+            self.role(name).is_none() && !self.local_names.contains(name) && !self.generics.contains(name)
+        };
+        let doubtful_parameters = paths.variables.iter().filter(is_parameter).cloned().collect();
+        let doubtful_items = paths.items.iter().filter(is_item).cloned().collect();
+        let cached = Cached { read, surroundings, doubtful_parameters, doubtful_items, value };
+        Expr { kind: Kind::Cached(Box::new(cached)), syntax, depends }
+    }
+
+    /// Whether an enclosing block calls a macro that may declare something, and that cached code leaves behind.
+    fn has_macro_that_stays(&self) -> bool {
+        self.scope.item_blocks().any(|block| {
+            block.statements.iter().enumerate().any(|(number, statement)| {
+                may_define_items(statement, number + 1 == block.statements.len())
+                    && matches!(statement, Stmt::Macro(call) if !self.needs_no_variable(call))
+            })
+        })
     }
 
     /// A block's items, in an order that gives each macro the reach that it has at the current point.

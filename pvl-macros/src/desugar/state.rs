@@ -19,6 +19,8 @@ pub struct Desugarer {
     pub is_guarded: bool,
     /// The names of all variables that the body declares.
     pub local_names: Vec<Ident>,
+    /// The names of a kernel's generic parameters.
+    pub generics: Vec<Ident>,
 }
 
 pub struct Destination {
@@ -42,6 +44,7 @@ impl Desugarer {
             scope: Scope::default(),
             destinations: Vec::new(),
             is_guarded: false,
+            generics: Vec::new(),
             local_names: locals.0.iter().map(|binding| binding.ident.clone()).collect(),
         }
     }

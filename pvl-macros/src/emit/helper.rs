@@ -2,21 +2,30 @@
 
 use proc_macro2::TokenStream;
 use quote::ToTokens;
+use syn::ext::IdentExt;
 use syn::{FnArg, Ident, ItemFn, PatType, Signature, Type};
 
+use super::defaults::unless_marked;
 use super::gate::Gate;
 use crate::form::Binding;
 use crate::lower::HelperBody;
 use crate::names::{self, code, temporary};
 use crate::parse::return_type;
+use crate::syntax::names_in;
 
 pub struct VectorFunction<'a> {
     pub name: Ident,
     /// That of the scalar function.
     pub signature: &'a Signature,
+    /// The trait, if this is one of its default methods.
+    pub default_of: Option<&'a TokenStream>,
 }
 
-impl VectorFunction<'_> {
+impl<'a> VectorFunction<'a> {
+    pub fn method(signature: &'a Signature) -> Self {
+        Self { name: names::vector_form(&signature.ident), signature, default_of: None }
+    }
+
     fn inputs(&self) -> impl Iterator<Item = &PatType> {
         self.signature
             .inputs
@@ -72,12 +81,14 @@ impl VectorFunction<'_> {
         let imports = names::imports();
         let gated = gate.pass(&code!(active));
         let gate = &gate.items;
+        let overridden = self.default_of.map(|owner| unless_marked(owner, self.signature));
         code! {
             #head {
                 #imports
                 #gate
                 #gated
                 let simd = active.instruction_set();
+                #overridden
                 let mut active = active;
                 let (#(#arguments,)*) = arguments;
                 #contents
@@ -91,6 +102,21 @@ pub fn vector_attributes() -> TokenStream {
     code!(#[doc(hidden)] #[inline(always)] #no_lints)
 }
 
+/// Whether `__function`, which has a helper's path, is surely that helper and not a namesake in another block.
+fn is_the_helper(signature: &Signature) -> TokenStream {
+    let name = &signature.ident;
+    let generics = &signature.generics;
+    let is_generic = generics.params.len() > generics.lifetimes().count()
+        || names_in(&signature.inputs).iter().any(|word| word == "impl");
+    if is_generic {
+        // Its type cannot be named without the call's generic arguments.
+        let suffix = format!("::{}", name.unraw());
+        code!(::pvl_runtime::__private::has_path::<Self>(::core::concat!(::core::module_path!(), #suffix)))
+    } else {
+        code!(::pvl_runtime::__private::is_same_function(&#name, __function))
+    }
+}
+
 /// A free function, and the type that holds its vector form. A braced struct takes only the name's type
 /// namespace, and `use` imports it along with the function.
 pub fn free_helper(function: &ItemFn, vector: &TokenStream) -> TokenStream {
@@ -99,6 +125,7 @@ pub fn free_helper(function: &ItemFn, vector: &TokenStream) -> TokenStream {
     let has_inline = function.attrs.iter().any(|attribute| attribute.path().is_ident("inline"));
     let inline = (!has_inline).then(|| code!(#[inline]));
     let no_lints = names::no_lints();
+    let is_the_helper = is_the_helper(&function.sig);
     code! {
         #inline
         #function
@@ -113,6 +140,12 @@ pub fn free_helper(function: &ItemFn, vector: &TokenStream) -> TokenStream {
                 #[doc(hidden)]
                 #[inline(always)]
                 #vis #vector
+
+                #[doc(hidden)]
+                #[inline(always)]
+                #vis fn __belongs_to(self, __function: &impl ::core::marker::Sized) -> bool {
+                    #is_the_helper
+                }
             }
         };
     }

@@ -2,6 +2,7 @@
 
 mod cache;
 mod checks;
+pub mod defaults;
 mod description;
 mod gate;
 mod helper;

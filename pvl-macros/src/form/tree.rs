@@ -125,6 +125,9 @@ pub struct Cached {
     pub read: syn::Expr,
     /// The items that `read` may name, outermost first.
     pub surroundings: Vec<Surroundings>,
+    /// The names in `read` that a macro may have given another meaning, if its call cannot be taken along.
+    pub doubtful_parameters: Vec<Ident>,
+    pub doubtful_items: Vec<Ident>,
     /// What it stands for.
     pub value: Expr,
 }

@@ -22,7 +22,11 @@ struct OpenBlock<'form> {
 impl Lowering {
     /// A function's body, as one expression.
     pub fn function(&mut self, body: &Block, output: &TokenStream) -> TokenStream {
-        let contents = self.contents(body, Use::Value, true);
+        let mut contents = self.contents(body, Use::Value, true);
+        if self.checks_parameters {
+            contents =
+                code!(let not_rebound_by_a_macro = __pvl::NotReboundByAMacro::default(); { #contents });
+        }
         let value = match &self.returns.by_jump {
             Some(body) => code!(simd.typed::<#output>(#body: { #contents })),
             None => code!({ #contents }),
@@ -99,7 +103,9 @@ impl Lowering {
             Action::Item => statement.syntax.clone(),
             Action::UniformLet(local) => {
                 self.cost += if local.value.is_harmless() { 0 } else { MUST_SKIP };
-                statement.syntax.clone()
+                // A copy of a `let` cannot infer its type from later uses, so only one under a mask gets it.
+                let syntax = statement.syntax.clone();
+                if self.is_masked() { self.checked_statement(&local.value, syntax) } else { syntax }
             }
             Action::Let(local) => self.varying_let(local),
             Action::Effect(effect) => self.effect(effect),
@@ -122,7 +128,7 @@ impl Lowering {
         if expr.is_uniform() {
             self.cost += MUST_SKIP;
             let syntax = &expr.syntax;
-            return code!(#syntax;);
+            return self.checked_statement(expr, code!(#syntax;));
         }
         let lowered = self.control_flow(expr, Use::Effect).unwrap_or_else(|| self.value(expr).bare);
         code!(#lowered;)

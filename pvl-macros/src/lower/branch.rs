@@ -144,6 +144,7 @@ impl Lowering {
     }
 
     pub fn uniform_match(&mut self, scrutinee: &Expr, arms: &[Arm], usage: Use) -> TokenStream {
+        let check = self.check_before(scrutinee);
         let scrutinee = self.scalar(scrutinee);
         let mut lowered = TokenStream::new();
         for Arm { pattern, guard, body } in arms {
@@ -154,7 +155,8 @@ impl Lowering {
             let body = self.conditionally(false, |this| this.side(Side::Code(body), usage));
             lowered.extend(code!(#pattern => { #body }));
         }
-        code!(match #scrutinee { #lowered })
+        let lowered = code!(match #scrutinee { #lowered });
+        if check.is_some() { code!({ #check #lowered }) } else { lowered }
     }
 }
 

@@ -108,7 +108,9 @@ impl Lowering {
                 return Lanes::loose(code!({ #contents }));
             }
             VectorForm::Another => code!(false),
-            VectorForm::Unknown => code!(__pvl::is_vector_form_of(#owner {}, __function)),
+            VectorForm::Unknown => {
+                code!((__pvl::is_vector_form_of(#owner {}, __function) && (#owner {}).__belongs_to(__function)))
+            }
         };
         let names: Vec<Ident> = call.arguments.iter().map(|_| self.temporary("argument")).collect();
         let Shared { lets, vector_arguments, by_lane, by_lane_arguments } = arguments.share(&names);

@@ -51,7 +51,8 @@ impl Lowering {
             return self.skippable_value(|this| this.value(expr));
         }
         if expr.is_uniform() {
-            return self.splat(expr);
+            let value = self.splat(expr);
+            return self.checked_value(expr, value);
         }
         if expr.is_table_entry() {
             return self.table_entry(expr);
@@ -135,7 +136,10 @@ impl Lowering {
         let kernel = self.kernel.as_ref().expect("only a kernel has a cache");
         let source = &kernel.source;
         match kernel.columns.find(cached) {
-            Some(name) => Lanes::tight(code!(at cached.read => #source.#name)),
+            Some(name) => {
+                let column = code!(at cached.read => #source.#name);
+                self.checked_column(cached, column)
+            }
             None => self.operation(&cached.value),
         }
     }

@@ -73,7 +73,8 @@ impl Lowering {
         if self.unconditional && self.is_invariant(expr) && expr.has_opaque_call() {
             return self.hoist(None, &expr.syntax.to_token_stream()).into_token_stream();
         }
-        self.scalar(expr)
+        let scalar = self.scalar(expr);
+        self.checked_scalar(expr, scalar)
     }
 
     /// A uniform condition. One that reads a field is decided before the loop, which then tests a flag.

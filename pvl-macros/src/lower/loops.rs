@@ -71,7 +71,7 @@ impl Lowering {
     /// One round of a loop, which ends the loop if no lane is left.
     fn round(&mut self, body: &Block, LoopMasks { continued, .. }: &LoopMasks) -> TokenStream {
         let had_left = std::mem::take(&mut self.may_have_left);
-        let body = self.block(body, Use::Effect);
+        let body = self.loop_body(body);
         self.may_have_left |= had_left;
         code! {
             if !active.any() { break; }
@@ -95,7 +95,8 @@ impl Lowering {
     fn for_loop(&mut self, Loop { id, body, .. }: &Loop, items: &Expr, item: &Item) -> TokenStream {
         let value = if items.is_uniform() { code!(item.in_every_lane(simd)) } else { code!(item) };
         let items = if items.is_uniform() {
-            self.scalar(items)
+            let scalar = self.scalar(items);
+            self.checked_scalar(items, scalar)
         } else {
             let array = self.value(items);
             code!(#array.into_parts())
@@ -111,7 +112,7 @@ impl Lowering {
         self.cost += MUST_SKIP;
         self.conditionally(false, |this| {
             let item = this.bind_item(item, &value);
-            let body = this.block(body, Use::Effect);
+            let body = this.loop_body(body);
             code!(for item in #items { #item { #body } })
         })
     }

@@ -16,6 +16,7 @@ mod expression;
 mod hoist;
 mod lanes;
 mod loops;
+mod macros;
 mod products;
 mod state;
 mod table;

@@ -42,6 +42,10 @@ pub struct Lowering {
     /// Whether the current statement has so far passed a `return`, `break` or `continue` that switches lanes off.
     pub may_have_left: bool,
     pub returns: Returns,
+    /// The divergence at which all lanes in the innermost loop can take a plain `break` or `continue` together.
+    pub jumps_at: Option<usize>,
+    /// Whether cached code reads a parameter that a macro may have rebound.
+    pub checks_parameters: bool,
     /// The estimated work since the innermost test for active lanes.
     pub cost: usize,
     pub loops: BTreeMap<Id, LoopMasks>,
@@ -116,6 +120,8 @@ impl Lowering {
             unconditional: true,
             may_have_left: false,
             returns: Returns::default(),
+            jumps_at: None,
+            checks_parameters: false,
             cost: 0,
             loops: BTreeMap::new(),
             aliases: Aliases::default(),

@@ -15,6 +15,7 @@ pub mod integer;
 pub mod making;
 pub mod math;
 pub mod number;
+pub mod opaque;
 pub mod primitive;
 pub mod reduce;
 pub mod slices;

@@ -5,6 +5,7 @@ use std::marker::PhantomData;
 
 use super::varying::{Lanewise, Mask, Varying};
 use crate::simd::instruction_set::Simd;
+use crate::simd::register::MAX_LANES;
 
 /// Whether the type `V` holds the vector form of `function`.
 ///
@@ -16,6 +17,65 @@ pub fn is_vector_form_of<V>(_holder: V, function: &impl Sized) -> bool {
     let generic_arguments = type_name_of_val(function).as_bytes().strip_prefix(type_name::<V>().as_bytes());
     matches!(generic_arguments, Some([] | [b'<', ..]))
 }
+
+/// Whether a helper is `function`, given that their paths are equal. Blocks are no part of a path.
+#[inline(always)]
+pub fn is_same_function<H, F>(_helper: &H, _function: &F) -> bool {
+    typeid::of::<H>() == typeid::of::<F>()
+}
+
+/// Whether the type `V` is at `path`, which is in a module and so has no namesake.
+#[inline(always)]
+pub fn has_path<V>(path: &str) -> bool {
+    type_name::<V>() == path
+}
+
+/// `#[lanewise]` gives its type an inherent method of this name. This one is for the types written by hand.
+pub trait WrittenByHand: Sized {
+    #[inline(always)]
+    fn __belongs_to(self, _function: &impl Sized) -> bool {
+        true
+    }
+}
+
+impl<V> WrittenByHand for V {}
+
+/// Calls `value` for each active lane, in order.
+#[inline(always)]
+pub fn in_each_lane<T: Lanewise, S: Simd>(
+    active: Mask<S>,
+    mut value: impl FnMut(usize) -> T,
+) -> Varying<T, S> {
+    let mut values = [Varying::<T, S>::blank(active.simd).lane(0); MAX_LANES];
+    let bits = active.lane_bits();
+    for lane in (0..S::LANES).filter(|lane| bits >> lane & 1 == 1) {
+        values[lane] = value(lane);
+    }
+    T::collect_lanes(active.simd, |lane| values[lane])
+}
+
+/// Copies a `self` of type `T` for each lane, where the bounds in sight allow it.
+pub struct Receiver<T>(PhantomData<T>);
+
+impl<T: Copy> Receiver<T> {
+    pub const IS_COPY: bool = true;
+
+    #[inline(always)]
+    pub fn copy(receiver: &T) -> T {
+        *receiver
+    }
+}
+
+/// What Rust finds when the inherent items of [`Receiver`] do not apply.
+pub trait NotCopy<T> {
+    const IS_COPY: bool = false;
+
+    fn copy(_receiver: &T) -> T {
+        unreachable!("a constant assertion refuses this call")
+    }
+}
+
+impl<T> NotCopy<T> for Receiver<T> {}
 
 /// A plain function of the uniform arguments `U` and the varying ones `I`.
 pub struct LaneByLane<F, U, I, T> {

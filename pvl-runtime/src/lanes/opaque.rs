@@ -1,0 +1,53 @@
+//! What generated code asks the compiler about patterns and macros, whose meaning syntax does not give.
+
+use std::cell::Cell;
+use std::marker::PhantomData;
+
+use super::varying::{Lanewise, Mask, Varying};
+use super::vector_form::in_each_lane;
+use crate::simd::instruction_set::Simd;
+
+/// Tests a pattern that may name a struct or an enum's variant.
+#[inline(always)]
+pub fn matches_pattern<T>(value: T, test: fn(T) -> bool) -> bool {
+    test(value)
+}
+
+#[allow(non_camel_case_types)]
+pub struct matches_pattern {}
+
+impl matches_pattern {
+    #[inline(always)]
+    pub fn lanewise<S: Simd, T: Lanewise>(
+        active: Mask<S>,
+        arguments: (Varying<T, S>, fn(T) -> bool),
+    ) -> Mask<S> {
+        let (value, test) = arguments;
+        in_each_lane(active, |lane| test(value.lane(lane)))
+    }
+}
+
+/// The result of a closure that holds a copy of a macro's call, so that no `return` in it compiles.
+pub enum MacroCannotReturnHere {}
+
+/// Takes such a closure, and never calls it.
+#[inline(always)]
+pub fn macro_may_assign(_copy: impl FnOnce() -> MacroCannotReturnHere) {}
+
+/// The same where an assignment would need a mask.
+#[inline(always)]
+pub fn macro_must_not_assign(_copy: impl Fn() -> MacroCannotReturnHere) {}
+
+/// Borrows variables until it is dropped, so that none that is declared after it compiles.
+#[derive(Default)]
+pub struct NotReboundByAMacro<'a>(PhantomData<Cell<&'a ()>>);
+
+impl<'a> NotReboundByAMacro<'a> {
+    #[inline(always)]
+    pub fn check<T>(&self, _parameter: &'a T) {}
+}
+
+impl Drop for NotReboundByAMacro<'_> {
+    #[inline(always)]
+    fn drop(&mut self) {}
+}
