@@ -89,7 +89,8 @@ impl Anchors {
         let count = particles.particle_count();
         let is_stale = self.frame.as_ref() != Some(frame) || self.positions.len() != count;
         let anchors = if is_stale { &[][..] } else { &self.positions };
-        let (mut drift, mut reach_change) = (0.0, 0.0);
+        let mut drift = 0.0;
+        let mut reach_change = 0.0;
         let mut greatest = Reach { target: kernel.fixed_cutoff(), source: 0.0 };
         for index in 0..count {
             let position = Vec3::from(remote::position(particles, index)?);
@@ -101,7 +102,8 @@ impl Anchors {
                 }
             }
             if K::RULE != CutoffRule::Fixed {
-                let (now, then) = (remote::reach(kernel, particles, index)?, self.reach(index));
+                let now = remote::reach(kernel, particles, index)?;
+                let then = self.reach(index);
                 greatest.target = greater(greatest.target, now.target);
                 greatest.source = greater(greatest.source, now.source);
                 let change = greater((now.target - then.target).abs(), (now.source - then.source).abs());

@@ -32,7 +32,8 @@ fn nearest(value: f64) -> f64 {
 impl Frame {
     pub fn new(domain: Domain) -> Self {
         let axes = remote::axes(&domain);
-        let (normals, edges) = (axes.map(|axis| axis.normal), axes.map(|axis| axis.edge.unwrap_or_default()));
+        let normals = axes.map(|axis| axis.normal);
+        let edges = axes.map(|axis| axis.edge.unwrap_or_default());
         let periods = [0, 1, 2].map(|axis| normals[axis].dot(edges[axis]));
         let frequencies = periods.map(|period| if period > 0.0 { period.recip() } else { 0.0 });
         // Gershgorin's bound on the largest eigenvalue of the normals' Gram matrix.

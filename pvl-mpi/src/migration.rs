@@ -73,7 +73,8 @@ impl Migration<'_> {
         let Self { ranks, owners } = self;
         let parcels = ranks.attempt((call, type_name::<V>()), || {
             if values.len() != owners.len() {
-                let (found, expected) = (values.len(), owners.len());
+                let found = values.len();
+                let expected = owners.len();
                 return Err(Error::new(format!("{found} values are to migrate with {expected} particles")));
             }
             let mut parcels = vec![Vec::new(); ranks.count];

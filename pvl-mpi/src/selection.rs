@@ -75,7 +75,8 @@ impl Selection<'_> {
             .collect();
         let (mut chosen, mut probes) = (vec![Vec::new(); ranks.count], vec![Vec::new(); ranks.count]);
         for (index, &centre) in self.anchors.positions.iter().enumerate() {
-            let (coordinates, reach) = (self.frame.coordinates(centre), self.anchors.reach(index));
+            let coordinates = self.frame.coordinates(centre);
+            let reach = self.anchors.reach(index);
             for &(rank, peer) in &peers {
                 let reaches =
                     |radius: f64| peer.region.is_near_point(coordinates, &own.region, self.padded(radius));

@@ -2,11 +2,9 @@
 
 use mpi::Threading;
 use mpi::environment::threading_support;
+use pvl_runtime::__private::remote::FEWEST_PARTICLES_FOR_THREADS;
 
 use crate::Error;
-
-/// A search of fewer particles stays on the caller's thread, and leaves rayon's global pool unstarted.
-const FEWEST_PARTICLES_FOR_THREADS: usize = 2048;
 
 #[allow(unsafe_code, reason = "the `mpi` crate has no safe form of this call")]
 fn is_main_thread() -> bool {

@@ -244,5 +244,6 @@ pub mod __private {
         };
         pub use crate::remote::subtotals::{Subtotals, last_step, last_wear, run_subdomain};
         pub use crate::space::extent::{greater, lesser};
+        pub use crate::threads::FEWEST_PARTICLES_FOR_THREADS;
     }
 }

@@ -7,7 +7,7 @@ use rayon::{ThreadPool, ThreadPoolBuilder};
 use crate::error::Error;
 
 /// With fewer particles, waking other threads takes longer than the work.
-const FEWEST_PARTICLES_FOR_THREADS: usize = 2048;
+pub const FEWEST_PARTICLES_FOR_THREADS: usize = 2048;
 
 /// How many threads work on a set of this size.
 pub fn threads_for(particles: usize) -> usize {

@@ -34,7 +34,8 @@ impl<T: Real, const D: usize> Pair<T, D> {
     /// The pair of particles 0 and 1 at the separation `d`, for calling a kernel by hand.
     pub fn new(d: impl Into<Vector<T, D>>) -> Self {
         let d = d.into();
-        let (r, r2) = (d.norm(), d.norm_squared());
+        let r = d.norm();
+        let r2 = d.norm_squared();
         Self { d, r, r2, inv_r: if r2 > T::ZERO { r.recip() } else { T::ZERO }, i: 0, j: 1 }
     }
 

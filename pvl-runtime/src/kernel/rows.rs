@@ -30,7 +30,8 @@ impl RowCursor<&mut [Quad]> {
     pub fn append(self, other: &[Quad], layout: Layout) {
         // SAFETY: any quad is sixteen valid bytes, and the reverse.
         let (to, from) = unsafe { (self.row.align_to_mut::<u8>().1, other.align_to::<u8>().1) };
-        let (wide, narrow) = (8 * layout.wide, 4 * layout.narrow);
+        let wide = 8 * layout.wide;
+        let narrow = 4 * layout.narrow;
         to[8 * self.wide..][..wide].copy_from_slice(&from[..wide]);
         to[4 * self.narrow..][..narrow]
             .copy_from_slice(&from[size_of::<Quad>() * layout.wide_quads()..][..narrow]);

@@ -110,7 +110,8 @@ impl<S: Simd, F: Terms, C: Collect<F>> Sums<'_, S, F, C> {
 
     #[inline(always)]
     fn target_as_terms(&self) -> Varying<F, S> {
-        let (mut target, mut terms) = (self.target, Varying::blank(self.target.simd));
+        let mut target = self.target;
+        let mut terms = Varying::blank(self.target.simd);
         C::swap_with_terms(&mut target, &mut terms);
         terms
     }

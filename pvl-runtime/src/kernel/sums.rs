@@ -21,7 +21,8 @@ pub struct Sums<'a, S: Simd, F: Terms, C: Collect<F>> {
 impl<'a, S: Simd, F: Terms, C: Collect<F>> Sums<'a, S, F, C> {
     #[inline(always)]
     pub(crate) fn new(simd: S, histograms: &'a mut Histograms) -> Self {
-        let (target, totals) = (Varying::splat(simd, Reduce::EMPTY), Varying::splat(simd, Reduce::EMPTY));
+        let target = Varying::splat(simd, Reduce::EMPTY);
+        let totals = Varying::splat(simd, Reduce::EMPTY);
         Self { target, totals, histograms, collect: PhantomData }
     }
 

@@ -109,8 +109,8 @@ fn float_to_integer<T: Float, U: Integer, S: Simd>(value: Varying<T, S>, active:
         return lane_by_lane(value, active);
     }
     let saturated = |bound: U| U::convert_to::<f64>(bound) as i32;
-    let (low, high) =
-        (Varying::splat(simd, saturated(U::LOWEST)), Varying::splat(simd, saturated(U::HIGHEST)));
+    let low = Varying::splat(simd, saturated(U::LOWEST));
+    let high = Varying::splat(simd, saturated(U::HIGHEST));
     let clamped = truncated.clamp(low, high);
     // Extending with zeros is cheaper, and lets a table look-up see that the high words are zero.
     if U::LOWEST == U::default() { clamped.cast::<u32>(active).cast(active) } else { clamped.cast(active) }
@@ -119,7 +119,8 @@ fn float_to_integer<T: Float, U: Integer, S: Simd>(value: Varying<T, S>, active:
 #[inline(always)]
 fn unsigned_to_float<U: Primitive, S: Simd>(value: Varying<u32, S>, active: Mask<S>) -> Varying<U, S> {
     // Both halves and the product are exact, so the sum rounds once.
-    let (high, low) = (value >> 16_u32, value & Varying::splat(value.simd, 0xffff));
+    let high = value >> 16_u32;
+    let low = value & Varying::splat(value.simd, 0xffff);
     let scale = Varying::splat(value.simd, U::cast_u64(1 << 16));
     high.cast::<i32>(active).cast::<U>(active).mul_add(scale, low.cast::<i32>(active).cast(active))
 }

@@ -207,7 +207,8 @@ impl<T: Float, S: Simd> Varying<T, S> {
     /// The exact remainder, by binary long division: each subtraction is exact.
     #[inline(always)]
     fn remainder(self, divisor: Self) -> Self {
-        let (zero, step) = (self.constant(0.0), divisor.abs());
+        let zero = self.constant(0.0);
+        let step = divisor.abs();
         let defined = self.is_finite() & step.gt(zero);
         let mut rest = defined.select(self.abs(), zero);
         let mut multiple = defined.select(step, self.constant(1.0));

@@ -162,7 +162,8 @@ impl<T: Number, S: Simd> Varying<T, S> {
     /// Raises to a power by repeated squaring. A constant exponent unrolls.
     #[inline(always)]
     pub(super) fn uniform_power(self, mut exponent: u32) -> Self {
-        let (mut base, mut power) = (self, Self::splat(self.simd, T::UNIT));
+        let mut base = self;
+        let mut power = Self::splat(self.simd, T::UNIT);
         loop {
             if exponent & 1 == 1 {
                 power = power * base;
@@ -177,8 +178,10 @@ impl<T: Number, S: Simd> Varying<T, S> {
 
     #[inline(always)]
     pub(super) fn varying_power(self, mut exponent: Varying<u32, S>) -> Self {
-        let (zero, one) = (Varying::splat(self.simd, 0), Varying::splat(self.simd, 1));
-        let (mut base, mut power) = (self, Self::splat(self.simd, T::UNIT));
+        let zero = Varying::splat(self.simd, 0);
+        let one = Varying::splat(self.simd, 1);
+        let mut base = self;
+        let mut power = Self::splat(self.simd, T::UNIT);
         while exponent.ne(zero).any() {
             power.assign((exponent & one).eq(one), power * base);
             (base, exponent) = (base * base, exponent >> 1_u32);

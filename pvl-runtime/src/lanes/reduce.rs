@@ -129,7 +129,8 @@ impl<T: Reduce, const N: usize> Reduce for [T; N] {
         active: Mask<S>,
     ) -> Varying<Self, S> {
         // A vector's components are usually products, into which masking folds for free.
-        let (simd, term) = (sum.simd, active.select(term, Varying::splat(sum.simd, Self::EMPTY)));
+        let simd = sum.simd;
+        let term = active.select(term, Varying::splat(sum.simd, Self::EMPTY));
         Varying::new(
             simd,
             array_of!(Varying::blank(simd), N, |k| T::combine_lanes(

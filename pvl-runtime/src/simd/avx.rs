@@ -273,7 +273,8 @@ impl<const AVX2: bool> QuadRegisters for Ymm<AVX2> {
 #[inline(always)]
 fn widened(low: __m256, high: __m256) -> (__m256d, __m256d) {
     unsafe {
-        let (a, b) = (_mm256_unpacklo_ps(low, high), _mm256_unpackhi_ps(low, high));
+        let a = _mm256_unpacklo_ps(low, high);
+        let b = _mm256_unpackhi_ps(low, high);
         (cast(_mm256_permute2f128_ps::<0x20>(a, b)), cast(_mm256_permute2f128_ps::<0x31>(a, b)))
     }
 }
@@ -282,7 +283,8 @@ fn widened(low: __m256, high: __m256) -> (__m256d, __m256d) {
 #[inline(always)]
 fn narrowed(low: __m256d, high: __m256d) -> __m256 {
     unsafe {
-        let (a, b) = (_mm256_permute2f128_pd::<0x20>(low, high), _mm256_permute2f128_pd::<0x31>(low, high));
+        let a = _mm256_permute2f128_pd::<0x20>(low, high);
+        let b = _mm256_permute2f128_pd::<0x31>(low, high);
         _mm256_shuffle_ps::<0b10_00_10_00>(cast(a), cast(b))
     }
 }
@@ -292,7 +294,8 @@ static PACK_LANES: [[u8; 8]; 256] = {
     let mut table = [[0; 8]; 256];
     let mut bits = 0;
     while bits < 256 {
-        let (mut left, mut to) = (bits, 0);
+        let mut left = bits;
+        let mut to = 0;
         while left != 0 {
             table[bits][to] = left.trailing_zeros() as u8;
             left &= left - 1;

@@ -155,7 +155,8 @@ impl QuadRegisters for Neon {
     intrinsics! {
         fn interleave_narrow(a: U32x4, b: U32x4) -> [U32x4; 2] = [U32x4(vzip1q_u32(a.0, b.0)), U32x4(vzip2q_u32(a.0, b.0))];
         fn interleave_wide(a: U32x4, b: U32x4) -> [U32x4; 2] = {
-            let (a, b) = (vreinterpretq_u64_u32(a.0), vreinterpretq_u64_u32(b.0));
+            let a = vreinterpretq_u64_u32(a.0);
+            let b = vreinterpretq_u64_u32(b.0);
             [U32x4(vreinterpretq_u32_u64(vzip1q_u64(a, b))), U32x4(vreinterpretq_u32_u64(vzip2q_u64(a, b)))]
         };
         fn sum_quads(a: F32x4) -> [f32; 4] = transmute::<F32x4, [f32; 4]>(a);

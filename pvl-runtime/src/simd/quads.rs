@@ -174,8 +174,10 @@ unsafe fn subtract<S: QuadRegisters, const Q: usize, const WIDE: bool>(
 /// Transposes two wide words, each in a low and a high half. It is its own inverse.
 #[inline(always)]
 fn transpose_wide<S: QuadRegisters>([a, b]: [S::U64; 2]) -> [S::U64; 2] {
-    let (a, b) = (split::<S>(a), split::<S>(b));
-    let (low, high) = (S::interleave_wide(a[0], b[0]), S::interleave_wide(a[1], b[1]));
+    let a = split::<S>(a);
+    let b = split::<S>(b);
+    let low = S::interleave_wide(a[0], b[0]);
+    let high = S::interleave_wide(a[1], b[1]);
     [join::<S>([low[0], high[0]]), join::<S>([low[1], high[1]])]
 }
 
@@ -197,7 +199,8 @@ impl<S: QuadRegisters> RowAccess for S {
 
     #[inline(always)]
     unsafe fn gather_wide<const Q: usize>(self, address: impl Fn(usize) -> *const Quad) -> [[S::U64; 2]; Q] {
-        let (firsts, blank) = ([0, S::LANES / 2, 1, S::LANES / 2 + 1], S::U32::splat(self, 0));
+        let firsts = [0, S::LANES / 2, 1, S::LANES / 2 + 1];
+        let blank = S::U32::splat(self, 0);
         let rows = array_of!([blank; 2], 4, |k| unsafe { load::<S, Q>(self, every!(address, 2, firsts[k])) });
         array_of!([S::U64::splat(self, 0); 2], Q, |quad| {
             transpose_wide::<S>([
@@ -213,7 +216,8 @@ impl<S: QuadRegisters> RowAccess for S {
         words: [[S::U32; 4]; Q],
         address: impl Fn(usize) -> *mut Quad,
     ) {
-        let (firsts, lasts) = (transpose::<S>(words[0]), transpose::<S>(words[Q - 1]));
+        let firsts = transpose::<S>(words[0]);
+        let lasts = transpose::<S>(words[Q - 1]);
         macro_rules! subtract_rows {
             ($($first:literal)*) => {$(unsafe { subtract::<S, Q, false>([firsts[$first], lasts[$first]], every!(address, 4, $first)) };)*};
         }
@@ -226,7 +230,8 @@ impl<S: QuadRegisters> RowAccess for S {
         words: [[S::U64; 2]; Q],
         address: impl Fn(usize) -> *mut Quad,
     ) {
-        let (firsts, lasts) = (transpose_wide::<S>(words[0]), transpose_wide::<S>(words[Q - 1]));
+        let firsts = transpose_wide::<S>(words[0]);
+        let lasts = transpose_wide::<S>(words[Q - 1]);
         macro_rules! subtract_rows {
             ($($first:literal $half:literal)*) => {$(unsafe {
                 let quads = [split::<S>(firsts[$first])[$half], split::<S>(lasts[$first])[$half]];
@@ -252,7 +257,8 @@ pub(super) static PACK_QUAD: [[u8; 16]; 16] = {
     let mut table = [[0; 16]; 16];
     let mut bits = 0;
     while bits < 16 {
-        let (mut from, mut to) = (0, 0);
+        let mut from = 0;
+        let mut to = 0;
         while from < 16 {
             if bits >> (from / 4) & 1 == 1 {
                 table[bits][to] = from as u8;

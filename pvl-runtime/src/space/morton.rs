@@ -92,11 +92,12 @@ impl Sorter<'_> {
             return work(entries, other, first);
         }
         let middle = entries.len() / 2;
-        let (entries, other) = (entries.split_at_mut(middle), other.split_at_mut(middle));
+        let (left, right) = entries.split_at_mut(middle);
+        let (other_left, other_right) = other.split_at_mut(middle);
         join(
             true,
-            || self.for_each_part(entries.0, other.0, first, work),
-            || self.for_each_part(entries.1, other.1, first + middle, work),
+            || self.for_each_part(left, other_left, first, work),
+            || self.for_each_part(right, other_right, first + middle, work),
         );
     }
 
@@ -144,7 +145,8 @@ impl Sorter<'_> {
                         .for_each(|axis| prefetch(axis.as_ptr().wrapping_add(self.index(ahead))));
                 }
                 let index = self.index(entries[at]);
-                let (point, mut key) = (point_at(self.positions, index), 0);
+                let point = point_at(self.positions, index);
+                let mut key = 0;
                 for (coordinate, low) in point.into_iter().zip(extent.low) {
                     let cell =
                         lesser(greater(coordinate - low, 0.0) * scale, f64::from(cells - 1)) as i32 as usize;
@@ -179,11 +181,12 @@ impl Sorter<'_> {
             middle = if bits == 0 { len / 2 } else { partition(entries, bits) };
         }
         let bits = bits & !highest_bit(bits);
-        let (entries, parts) = (entries.split_at_mut(middle), splits.split_at_mut(middle));
+        let (left, right) = entries.split_at_mut(middle);
+        let (left_splits, right_splits) = splits.split_at_mut(middle);
         join(
             self.is_worth_threads(len),
-            || self.split(entries.0, parts.0, bits, true),
-            || self.split(entries.1, parts.1, bits, false),
+            || self.split(left, left_splits, bits, true),
+            || self.split(right, right_splits, bits, false),
         );
         splits[Splits::place(len, is_left)] = middle as u32;
     }
@@ -195,7 +198,8 @@ fn highest_bit(bits: u64) -> u64 {
 
 /// Moves the entries without the highest of `bits` to the front, with no branch, and counts them.
 fn partition(entries: &mut [u64], bits: u64) -> usize {
-    let (bit, mut clear) = (highest_bit(bits), 0);
+    let bit = highest_bit(bits);
+    let mut clear = 0;
     if bit == 0 {
         return 0;
     }

@@ -177,7 +177,8 @@ impl Tree {
         is_target: &[u8],
         parallel: bool,
     ) -> bool {
-        let (count, is_fresh) = (self.nodes.len(), self.notes.is_empty());
+        let count = self.nodes.len();
+        let is_fresh = self.notes.is_empty();
         self.bounds.reserve(self.nodes.capacity().saturating_sub(self.bounds.len()));
         self.bounds.resize(count, Bounds::default());
         self.notes.reserve(self.nodes.capacity().saturating_sub(self.notes.len()));
@@ -206,15 +207,16 @@ impl Fitter<'_> {
         let node = self.nodes[id];
         if node.len() > BOUNDED_LEAF {
             let right = node.right as usize - id;
-            let ((left_bounds, right_bounds), (left_notes, right_notes)) =
-                (bounds.split_at_mut(right), notes.split_at_mut(right));
+            let (left_bounds, right_bounds) = bounds.split_at_mut(right);
+            let (left_notes, right_notes) = notes.split_at_mut(right);
             let growth = join(
                 self.parallel && node.len() > 4 * TILE,
                 || self.fit(id + 1, &mut left_bounds[1..], &mut left_notes[1..]),
                 || self.fit(id + right, right_bounds, right_notes),
             );
             notes[0].has_only_targets = notes[1].has_only_targets && notes[right].has_only_targets;
-            let (left, right) = (bounds[1], bounds[right]);
+            let left = bounds[1];
+            let right = bounds[right];
             bounds[0] = Bounds {
                 extent: left.extent.union(right.extent),
                 greatest_reach: greater(left.greatest_reach, right.greatest_reach),
@@ -224,7 +226,8 @@ impl Fitter<'_> {
         }
         let [x, y, z] = [0, 1, 2].map(|axis| &self.positions[axis][node.range()]);
         let extent = Extent::around(x.iter().zip(y).zip(z).map(|((&x, &y), &z)| [x, y, z]));
-        let (mut greatest_reach, mut least_reach) = (0.0, f64::INFINITY);
+        let mut greatest_reach = 0.0;
+        let mut least_reach = f64::INFINITY;
         for &reach in self.reaches.get(node.range()).unwrap_or_default() {
             greatest_reach = greater(greatest_reach, reach);
             least_reach = lesser(least_reach, if reach > 0.0 { reach } else { f64::INFINITY });

@@ -37,8 +37,10 @@ impl<T: Float, S: Simd> Varying<T, S> {
         if S::HAS_FMA {
             return Extended { high, low: self.mul_add(other, -high) };
         }
-        let (a, b) = (self.upper_half(), other.upper_half());
-        let (a_rest, b_rest) = (self - a, other - b);
+        let a = self.upper_half();
+        let b = other.upper_half();
+        let a_rest = self - a;
+        let b_rest = other - b;
         Extended { high, low: ((a * b - high) + a * b_rest + a_rest * b) + a_rest * b_rest }
     }
 
@@ -66,7 +68,10 @@ impl<T: Float, S: Simd> Varying<T, S> {
 /// The terms `sign^k / (first + step * k)!` of a Taylor series.
 pub(super) const fn inverse_factorials<const N: usize>(first: usize, step: usize, sign: f64) -> [f64; N] {
     let mut terms = [0.0; N];
-    let (mut factorial, mut n, mut k, mut signed) = (1.0, 1, 0, 1.0);
+    let mut factorial = 1.0;
+    let mut n = 1;
+    let mut k = 0;
+    let mut signed = 1.0;
     while k < N {
         while n <= first + step * k {
             factorial *= n as f64;

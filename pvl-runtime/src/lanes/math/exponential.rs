@@ -125,7 +125,8 @@ impl<T: Float, S: Simd> Varying<T, S> {
     #[inline(always)]
     fn extended_ln(self) -> Extended<T, S> {
         let (n, mantissa) = self.exponent_and_mantissa();
-        let (excess, sum) = (mantissa - self.constant(1.0), mantissa.exact_sum(self.constant(1.0)));
+        let excess = mantissa - self.constant(1.0);
+        let sum = mantissa.exact_sum(self.constant(1.0));
         let z = excess / sum.high;
         let back = z.exact_product(sum.high);
         let z_low = (((excess - back.high) - back.low) - z * sum.low) / sum.high;
@@ -154,7 +155,9 @@ impl<T: Float, S: Simd> Varying<T, S> {
 
     #[inline(always)]
     pub fn powf(self, exponent: Self) -> Self {
-        let (zero, one, base) = (self.constant(0.0), self.constant(1.0), self.abs());
+        let zero = self.constant(0.0);
+        let one = self.constant(1.0);
+        let base = self.abs();
         let logarithm = base.extended_ln();
         let product = base.with_special_logarithms(logarithm.high).exact_product(exponent);
         let in_range = product.high.abs().lt(self.constant(Self::EXP_LIMIT));

@@ -20,9 +20,11 @@ const ATAN_TAIL: [f64; 19] = {
 impl<T: Float, S: Simd> Varying<T, S> {
     #[inline(always)]
     pub fn atan2(self, x: Self) -> Self {
-        let (zero, one) = (self.constant(0.0), self.constant(1.0));
+        let zero = self.constant(0.0);
+        let one = self.constant(1.0);
         let steep = self.abs().gt(x.abs());
-        let (short, long) = (steep.select(x, self).abs(), steep.select(self, x).abs());
+        let short = steep.select(x, self).abs();
+        let long = steep.select(self, x).abs();
         // Two zeros make the angle 0, and two infinities π/4.
         let ratio = short.eq(long).select(short.eq(zero).select(zero, one), short / long);
         let folded = ratio.gt(self.constant(SQRT_2 - 1.0));

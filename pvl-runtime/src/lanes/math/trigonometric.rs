@@ -80,12 +80,14 @@ impl<T: Float, S: Simd> Varying<T, S> {
     #[inline(always)]
     fn sine_and_cosine(self) -> (Self, Self) {
         let (turns, r) = self.reduce_angle();
-        let (square, one) = (r * r, self.constant(1.0));
+        let square = r * r;
+        let one = self.constant(1.0);
         let sine = (-r * square).mul_add(square.polynomial(&SINE_TAIL[..if T::IS_F32 { 4 } else { 8 }]), r);
         let cosine = (-square).mul_add(square.polynomial(&COSINE_TAIL[..if T::IS_F32 { 5 } else { 8 }]), one);
 
-        let (first, second, third) =
-            (turns.eq(one), turns.eq(self.constant(2.0)), turns.eq(self.constant(3.0)));
+        let first = turns.eq(one);
+        let second = turns.eq(self.constant(2.0));
+        let third = turns.eq(self.constant(3.0));
         let (sine, cosine) = ((first | third).select(cosine, sine), (first | third).select(sine, cosine));
         (
             ((second | third) ^ self.is_sign_negative()).select(-sine, sine),
