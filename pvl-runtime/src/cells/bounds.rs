@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::cache::{CellCache, CellFill, FillCache};
-use super::cell::{Cell, CellState, Projection, SortAxis};
+use super::cell::{Cell, CellState, SortAxis};
 use super::scan::ScanBounds;
 use crate::algebra::types::Vec3;
 use crate::kernel::cutoff::Precision;
@@ -68,14 +68,14 @@ pub fn fill_pair<'a>(
     let centre_gap = axis.direction.dot((b.cell.centre + offset_b) - (a.cell.centre + offset_a));
     let gap = centre_gap + front_b - front_a - (a.state.max_dx + b.state.max_dx) - margin;
 
-    // These are the paper's `first_a` and `last_b`. At an edge or a corner, most particles within them are
+    // The depth gives the paper's `first_a` and `last_b`. At an edge or a corner, most particles within them are
     // still out of reach of the other cell's box.
-    let is_shallow = |particle: &Projection, front: f64| (particle.distance - front).abs() + gap < h_max;
-    let first_a = sorted_a.partition_point(|particle| !is_shallow(particle, front_a));
+    let depth = h_max - gap;
     let reach = h_max + margin;
     cache.begin(description.row_layout(), sorted_a.len() + sorted_b.len());
     let fill_a = CellFill {
-        sorted: &sorted_a[first_a..],
+        sorted: sorted_a,
+        depth,
         is_reversed: true,
         front: front_a,
         offset: offset_a,
@@ -83,9 +83,9 @@ pub fn fill_pair<'a>(
         reach,
     };
     let slots_a = Some(a.reader.fill(&fill_a, cache)).filter(|slots| !slots.is_empty())?;
-    let last_b = sorted_b.partition_point(|particle| is_shallow(particle, front_b));
     let fill_b = CellFill {
-        sorted: &sorted_b[..last_b],
+        sorted: sorted_b,
+        depth,
         is_reversed: false,
         front: front_b,
         offset: offset_b,
@@ -113,6 +113,7 @@ pub fn fill_self<'a>(
     let offset = -state.extent.round_origin();
     let fill = CellFill {
         sorted,
+        depth: f64::INFINITY,
         is_reversed: false,
         front,
         offset,

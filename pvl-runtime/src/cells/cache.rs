@@ -60,6 +60,8 @@ pub struct CellFill<'a> {
     pub is_reversed: bool,
     /// Depths count from this distance along the axis.
     pub front: f64,
+    /// Particles this far behind the front, or farther, are left out.
+    pub depth: f64,
     pub offset: Vec3<f64>,
     /// Only those within `reach` of this box are wanted.
     pub near: Extent,
@@ -86,12 +88,16 @@ where
     fn fill(&self, fill: &CellFill<'_>, cache: &mut CellCache) -> Range<usize> {
         let kernel = self.kernel.kernel;
         let layout = K::Real::LAYOUT.times(K::DIMENSIONS).and(self.kernel.payload_layout());
-        let CellFill { sorted, is_reversed, front, offset, near, reach } = *fill;
+        let CellFill { sorted, is_reversed, front, depth: deepest, offset, near, reach } = *fill;
         let cached = &mut cache.particles[..];
         let rows = &mut cache.rows[..];
         let mut len = cache.len;
         for at in 0..sorted.len() {
             let Projection { distance, index } = sorted[if is_reversed { sorted.len() - 1 - at } else { at }];
+            let depth = (distance - front).abs();
+            if depth >= deepest {
+                break;
+            }
             let particle = self.particles.particle(index as usize);
             let position = (Vec3::from(particle.borrow().coordinates()) + offset).to_array();
             // An unwanted particle is overwritten by the next, which avoids a branch that is hard to predict.
@@ -103,7 +109,7 @@ where
                 index,
                 slot: len as u32,
             };
-            cached[len] = CachedParticle { depth: (distance - front).abs(), record };
+            cached[len] = CachedParticle { depth, record };
             len += usize::from(near.squared_gap(Extent::point(position)) < reach * reach);
         }
         std::mem::replace(&mut cache.len, len)..len

@@ -77,15 +77,16 @@ impl BatchCache {
         let RowLists { lists, entries, rows, counted } = lists;
         let source_columns = self.sources.view(rows.layout, BATCH);
         let share_columns = self.shares.view(shares.sum_type.layout, BATCH);
-        let mut lanes = 0;
+        let mut lanes = lanes_of(lists, isa.lanes());
         let mut first_list = 0;
         let mut first_entry = 0;
         while first_list < lists.len() {
             let batch = &entries[first_entry..entries.len().min(first_entry + BATCH)];
             // SAFETY: the caller vouches that the entries name rows.
             unsafe { gather(isa, batch, rows, source_columns) };
-            let parts = Parts::of(&lists[first_list..], first_entry..first_entry + BATCH, isa.lanes());
-            let numbers = first_list..first_list + parts.begun;
+            let batch_end = first_entry + BATCH;
+            let finished = first_list + count_ending_by(&lists[first_list..], batch_end);
+            let numbers = first_list..lists.len().min(finished + 1);
             consume(Batch {
                 lists: &lists[numbers.clone()],
                 numbers,
@@ -100,49 +101,51 @@ impl BatchCache {
                 // SAFETY: the caller vouches that the entries name sums.
                 unsafe { scatter(isa, batch, shares.sum_type, shares.sums, share_columns) };
             }
-            lanes += parts.lanes;
-            first_list += parts.finished;
-            first_entry += BATCH;
+            if let Some(cut) = lists.get(finished) {
+                let start = lists[..finished].last().map_or(0, |list| list.end as usize).max(first_entry);
+                lanes += lanes_added_by_cut(start..cut.end as usize, batch_end, isa.lanes());
+            }
+            first_list = finished;
+            first_entry = batch_end;
         }
         lanes
     }
 }
 
-/// How the lists that are left lie in a batch.
-#[derive(Debug, PartialEq)]
-struct Parts {
-    begun: usize,
-    finished: usize,
-    lanes: usize,
+/// How many of `lists` end at `end` or before. A batch seldom has many, so the search starts small.
+fn count_ending_by(lists: &[List], end: usize) -> usize {
+    const USUAL_MOST: usize = 32;
+    let is_finished = |list: &List| list.end as usize <= end;
+    match lists.get(USUAL_MOST) {
+        Some(list) if !is_finished(list) => lists[..USUAL_MOST].partition_point(is_finished),
+        _ => lists.partition_point(is_finished),
+    }
 }
 
-impl Parts {
-    /// `width` is a power of two.
-    fn of(lists: &[List], batch: Range<usize>, width: usize) -> Self {
-        let mut parts = Self { begun: 0, finished: 0, lanes: 0 };
-        let mut start = batch.start;
-        for list in lists {
-            let end = batch.end.min(list.end as usize);
-            parts.lanes += (end - start + width - 1) & !(width - 1);
-            parts.begun += 1;
-            if list.end as usize > batch.end {
-                break;
-            }
-            parts.finished += 1;
-            start = end;
-        }
-        parts
-    }
+/// The lanes that whole lists take. `width` is a power of two.
+fn lanes_of(lists: &[List], width: usize) -> usize {
+    let Some(first) = lists.first() else { return 0 };
+    let spare = |len: u32| len.wrapping_neg() & (width as u32 - 1);
+    let later: u32 = lists.iter().zip(&lists[1..]).map(|(before, list)| spare(list.end - before.end)).sum();
+    (spare(first.end) + later) as usize + lists[lists.len() - 1].end as usize
+}
+
+/// The further lanes that a list takes if a batch ends within it.
+fn lanes_added_by_cut(list: Range<usize>, cut: usize, width: usize) -> usize {
+    let spare = |len: usize| len.wrapping_neg() & (width - 1);
+    spare(cut - list.start) + spare(list.end - cut) - spare(list.len())
 }
 
 #[cfg(test)]
 mod tests {
-    use super::{List, Parts};
+    use super::{List, count_ending_by, lanes_added_by_cut, lanes_of};
 
     #[test]
-    fn a_list_that_starts_at_the_end_of_a_batch_is_begun_in_it() {
+    fn lists_take_whole_vectors_on_each_side_of_a_cut() {
         let lists = [3, 3, 16, 20].map(|end| List { target: 0, end });
-        assert_eq!(Parts::of(&lists, 0..16, 8), Parts { begun: 4, finished: 3, lanes: 24 });
-        assert_eq!(Parts::of(&lists[3..], 16..32, 8), Parts { begun: 1, finished: 1, lanes: 8 });
+        assert_eq!(count_ending_by(&lists, 16), 3);
+        assert_eq!(lanes_of(&lists, 8), 32);
+        assert_eq!(lanes_added_by_cut(16..20, 16, 8), 0);
+        assert_eq!(lanes_added_by_cut(14..20, 16, 8), 8);
     }
 }

@@ -2,12 +2,10 @@
 
 use super::bound::BoundKernel;
 use super::record::TargetRecord;
-use crate::algebra::types::Vec3;
 use crate::lists::block::Block;
 use crate::lists::query::Query;
 use crate::memory::End;
 use crate::space::morton::TILE;
-use crate::space::positions::point_at;
 
 /// How many targets' particles and outputs are asked for at once, so that their page walks overlap.
 const PREFETCH_GROUP: usize = 64;
@@ -16,18 +14,25 @@ const TARGETS_AHEAD: usize = 16;
 
 /// Replaces `records` with those of the block's targets.
 pub(super) fn record_targets(query: &Query<'_>, block: &Block<'_>, records: &mut Vec<TargetRecord>) {
-    let first_own = block.first_own as usize * query.width();
-    records.clear();
-    records.reserve(TILE);
-    records.extend(block.targets.iter().map(|list| {
+    let set = query.targets;
+    let order = &set.order[..];
+    let [x, y, z] = set.positions.each_ref().map(|axis| &axis[..order.len()]);
+    let reaches = &set.target_reaches[..];
+    let fixed_cutoff = query.criterion.fixed_cutoff;
+    let origin = block.origin;
+    let width = query.width() as u32;
+    let first_own = block.first_own * width;
+    records.reserve(TILE.saturating_sub(records.len()));
+    records.resize(block.targets.len(), TargetRecord::default());
+    for (record, list) in records.iter_mut().zip(block.targets) {
         let target = list.target as usize;
-        TargetRecord {
-            position: (Vec3::from(point_at(&query.targets.positions, target)) - block.origin).into(),
-            reach: query.target_reach(target),
-            index: query.targets.order[target],
-            slot: (query.width() + target - first_own) as u32,
-        }
-    }));
+        *record = TargetRecord {
+            index: order[target],
+            position: [x[target] - origin.x, y[target] - origin.y, z[target] - origin.z],
+            reach: reaches.get(target).copied().unwrap_or(fixed_cutoff),
+            slot: width + list.target - first_own,
+        };
+    }
 }
 
 /// Asks for the targets' particles and outputs, which are scattered through the caller's memory.
