@@ -146,6 +146,8 @@ impl ScanJob<'_, '_> {
         let Criterion { rule, is_symmetric, .. } = description.criterion;
         let (ScanBounds::Between { gap: slack } | ScanBounds::Within { margin: slack }) = bounds;
         let PackedLists { entries, lists, targets: records, .. } = self.packed;
+        // A target skips itself, and for a symmetric kernel the entries before it. Later ones wrap around.
+        let skipped_before = if is_symmetric { i32::MAX.cast_unsigned() } else { 0 };
         let count = sources.particles.len();
         assert!(
             MANY_ENTRIES + count + MAX_LANES <= entries.len() && count + MAX_LANES <= sources.entries.len()
@@ -186,10 +188,8 @@ impl ScanJob<'_, '_> {
                     if VARIABLE { own_reach.max(T::read_lanes(&mut columns) + extra) } else { own_reach };
                 let mut in_range = r2.lt(cutoff * cutoff);
                 if WITHIN {
-                    let candidates = Varying::<i32, S>::new(simd, candidates);
-                    let own_entry = Varying::splat(simd, own_entry.cast_signed());
-                    in_range = in_range
-                        & if is_symmetric { candidates.gt(own_entry) } else { candidates.ne(own_entry) };
+                    let before = Varying::splat(simd, own_entry) - Varying::<u32, S>::new(simd, candidates);
+                    in_range = in_range & before.gt(Varying::splat(simd, skipped_before));
                 }
                 let bits = in_range.lane_bits();
                 // SAFETY: the list so far is at most `next` long, and the assertion left room for that.
