@@ -17,6 +17,10 @@ const CLUSTER_REACH: f64 = 0.8;
 /// The lanes of a kept list of rows, over its pairs.
 const SKIN_VOLUME: f64 = 1.33;
 
+/// Clusters must cost less than this share of rows. At a tie the choice would go back and forth, and each change
+/// takes a sort and new lists.
+const CLEAR_WIN: f64 = 0.85;
+
 /// Costs in simple vector operations. These are for each vector: finding its distances and which are in range,
 /// moving one quad of each lane's row, and listing its rows for a single step.
 const DISTANCES: f64 = 10.0;
@@ -103,6 +107,6 @@ impl Model {
         let row_vectors = self.listed * self.row_volume * neighbours / self.lanes + 0.5;
         let covered = (neighbours.cbrt() + CLUSTER_REACH * self.lanes.cbrt()).powi(3);
         let cluster_vectors = self.listed * covered / self.lanes + 0.5;
-        row_vectors * self.by_rows - cluster_vectors * self.by_clusters - self.overhead
+        CLEAR_WIN * row_vectors * self.by_rows - cluster_vectors * self.by_clusters - self.overhead
     }
 }
