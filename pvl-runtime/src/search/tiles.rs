@@ -235,18 +235,18 @@ impl Workers {
 /// Writes a symmetric kernel's sums to the outputs of a tile's targets. It is called once for each tile.
 fn deliver_tile(run: KernelRun<'_>, query: &Query<'_>, tile: usize, sums: &[Quad]) {
     let particles = query.tile(tile).node.range();
-    let mut outputs = [NO_OUTPUT; TILE];
-    for target in query.targets_in(tile) {
-        outputs[target - particles.start] = query.targets.order[target];
-    }
+    let mut of_targets;
+    let numbers = if query.is_partial() {
+        of_targets = [NO_OUTPUT; TILE];
+        for target in query.targets_in(tile) {
+            of_targets[target - particles.start] = query.targets.order[target];
+        }
+        &of_targets[..particles.len()]
+    } else {
+        &query.targets.order[particles.clone()]
+    };
     let sum_type = run.source_sums(query);
     let rows = &sums[particles.start / sum_type.width * sum_type.quads()..];
     // SAFETY: the order is a permutation, so no other tile has these outputs.
-    unsafe {
-        run.kernel.deliver(
-            NumberedRows { numbers: &outputs[..particles.len()], rows },
-            sum_type.width,
-            Delivery::Replace,
-        )
-    };
+    unsafe { run.kernel.deliver(NumberedRows { numbers, rows }, sum_type.width, Delivery::Replace) };
 }

@@ -112,12 +112,14 @@ impl BatchCache {
     }
 }
 
-/// How many of `lists` end at `end` or before. A batch seldom has many, so the search starts small.
+/// How many of `lists` end at `end` or before. A batch seldom has many, and counting a few beats a search.
 fn count_ending_by(lists: &[List], end: usize) -> usize {
     const USUAL_MOST: usize = 32;
     let is_finished = |list: &List| list.end as usize <= end;
     match lists.get(USUAL_MOST) {
-        Some(list) if !is_finished(list) => lists[..USUAL_MOST].partition_point(is_finished),
+        Some(list) if !is_finished(list) => {
+            lists[..USUAL_MOST].iter().filter(|list| is_finished(list)).count()
+        }
         _ => lists.partition_point(is_finished),
     }
 }
