@@ -197,7 +197,8 @@ pub mod __private {
     pub use crate::lanes::making::{Argument, MakeLanes, Splat, cacheable};
     pub use crate::lanes::number::Equality;
     pub use crate::lanes::opaque::{
-        MacroCannotReturnHere, NotReboundByAMacro, macro_may_assign, macro_must_not_assign, matches_pattern,
+        DistinctTypes, MacroCannotReturnHere, NotReboundByAMacro, SharedType, in_lanes, macro_may_assign,
+        macro_must_not_assign, matches_pattern,
     };
     pub use crate::lanes::primitive::{Cast, Primitive};
     pub use crate::lanes::reduce::WordKind;
@@ -216,8 +217,8 @@ pub mod __private {
     /// The traits whose methods generated code calls, without their names.
     pub mod methods {
         pub use super::{
-            Candidates as _, Columns as _, MakeLanes as _, OtherResult as _, Slot as _, Splat as _,
-            TableLength as _, WrittenByHand as _,
+            Candidates as _, Columns as _, DistinctTypes as _, MakeLanes as _, OtherResult as _, Slot as _,
+            Splat as _, TableLength as _, WrittenByHand as _,
         };
     }
 

@@ -365,6 +365,70 @@ bodies! {
         sum + of_sample(j) + scaled(j, factor)
     }
 
+    a_macros_type_follows_from_later_uses: |pair, i, j, factor| {
+        macro_rules! nothing {
+            () => {
+                Default::default()
+            };
+        }
+        macro_rules! times {
+            ($factor:expr) => {
+                |x: u32| x * $factor
+            };
+        }
+        let outer = nothing!();
+        let outer: u32 = outer;
+        let mut sum = outer;
+        if j.is_fixed {
+            let inner = nothing!();
+            let typed: u32 = inner;
+            let closure = times!(factor);
+            let borrowed = &Vec::from([offset!()]);
+            sum += typed + closure(2) + borrowed[0];
+        }
+        sum
+    }
+
+    a_macro_reads_an_outer_variable_and_assigns_an_inner_one: |pair, i, j, factor| {
+        let mut sum = u32::from(j.kind);
+        if j.is_fixed {
+            let mut part = sum + 1;
+            macro_rules! grow {
+                () => {
+                    part = part * sum + part
+                };
+            }
+            grow!();
+            sum += part;
+        }
+        sum
+    }
+
+    cached_code_names_types_beside_a_macro: |pair, i, j, factor| {
+        macro_rules! inspect {
+            ($value:expr) => {
+                let _ = $value;
+            };
+        }
+        inspect!(i.kind);
+        scaled(j, size_of::<Option<Sample>>() as u32 + <u32>::BITS + <u32 as Default>::default())
+    }
+
+    macros_in_tables_and_guards: |pair, i, j, factor| {
+        macro_rules! same {
+            ($value:expr) => {
+                $value
+            };
+        }
+        let column = usize::from(j.is_fixed);
+        let entry = same!([[1, 2], [3, 4]])[column][same!(1)] + [u32::from(j.kind), 7][same!(0)];
+        match factor {
+            small if same!(small < 2) => entry,
+            large if same!(large > 2) => entry * large,
+            _ => 0,
+        }
+    }
+
     a_range_test_evaluates_its_value_once: |pair, i, j, factor| {
         let mut count = u32::from(j.kind);
         let is_inside = (2..5).contains(&{

@@ -2,8 +2,8 @@
 
 use proc_macro2::TokenStream;
 use quote::ToTokens;
-use syn::visit::Visit;
-use syn::{Ident, Item, Stmt, StmtMacro, Type, UnOp, parse_quote};
+use syn::visit::{self, Visit};
+use syn::{Ident, Item, Path, Stmt, StmtMacro, Type, UnOp, parse_quote};
 
 use super::items::{Meaning, may_define_items};
 use super::scope::ItemBlock;
@@ -19,14 +19,32 @@ struct PathStarts {
     items: Vec<Ident>,
 }
 
-impl Visit<'_> for PathStarts {
-    fn visit_expr_path(&mut self, path: &syn::ExprPath) {
-        let first = &path.path.segments[0].ident;
+impl PathStarts {
+    fn add(&mut self, path: &Path) {
+        let first = &path.segments[0].ident;
         let is_root = ["crate", "$crate", "self", "Self", "super"].iter().any(|root| first == root);
-        if path.qself.is_none() && path.path.leading_colon.is_none() && !is_root {
-            self.variables.extend(path.path.get_ident().cloned());
+        // The path of `<T>::f` has a leading colon too.
+        if path.leading_colon.is_none() && !is_root {
             self.items.push(first.clone());
         }
+    }
+}
+
+impl Visit<'_> for PathStarts {
+    fn visit_expr_path(&mut self, path: &syn::ExprPath) {
+        self.variables.extend(path.path.get_ident().cloned());
+        self.add(&path.path);
+        visit::visit_expr_path(self, path);
+    }
+
+    fn visit_type_path(&mut self, ty: &syn::TypePath) {
+        self.add(&ty.path);
+        visit::visit_type_path(self, ty);
+    }
+
+    fn visit_expr_struct(&mut self, literal: &syn::ExprStruct) {
+        self.add(&literal.path);
+        visit::visit_expr_struct(self, literal);
     }
 
     fn visit_macro(&mut self, call: &syn::Macro) {

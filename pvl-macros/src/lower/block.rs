@@ -103,9 +103,7 @@ impl Lowering {
             Action::Item => statement.syntax.clone(),
             Action::UniformLet(local) => {
                 self.cost += if local.value.is_harmless() { 0 } else { MUST_SKIP };
-                // A copy of a `let` cannot infer its type from later uses, so only one under a mask gets it.
-                let syntax = statement.syntax.clone();
-                if self.is_masked() { self.checked_statement(&local.value, syntax) } else { syntax }
+                self.checked_let(local, &statement.syntax)
             }
             Action::Let(local) => self.varying_let(local),
             Action::Effect(effect) => self.effect(effect),

@@ -144,19 +144,20 @@ impl Lowering {
     }
 
     pub fn uniform_match(&mut self, scrutinee: &Expr, arms: &[Arm], usage: Use) -> TokenStream {
-        let check = self.check_before(scrutinee);
+        let mut checks = self.check_before(scrutinee).unwrap_or_default();
         let scrutinee = self.scalar(scrutinee);
         let mut lowered = TokenStream::new();
         for Arm { pattern, guard, body } in arms {
             if let Some(guard) = guard {
                 // The pattern has the guard's tokens, so this only adds its cost.
                 self.scalar(guard);
+                checks.extend(self.check_guard(&scrutinee, pattern, guard));
             }
             let body = self.conditionally(false, |this| this.side(Side::Code(body), usage));
             lowered.extend(code!(#pattern => { #body }));
         }
         let lowered = code!(match #scrutinee { #lowered });
-        if check.is_some() { code!({ #check #lowered }) } else { lowered }
+        if checks.is_empty() { lowered } else { code!({ #checks #lowered }) }
     }
 }
 

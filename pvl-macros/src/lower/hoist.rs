@@ -32,13 +32,17 @@ impl Hoisted {
 impl Lowering {
     /// Hoists a statement of a kernel's top level if it can.
     pub fn hoist_statement(&mut self, statement: &Statement) -> bool {
+        let syntax = match &statement.action {
+            Action::UniformLet(local) => self.checked_let(local, &statement.syntax),
+            _ => statement.syntax.clone(),
+        };
         let Some(hoisted) = self.kernel.as_mut().map(|kernel| &mut kernel.hoisted) else { return false };
         match &statement.action {
-            Action::Item if hoisted.block.is_some() => hoisted.items.extend(statement.syntax.clone()),
+            Action::Item if hoisted.block.is_some() => hoisted.items.extend(syntax),
             Action::UniformLet(local)
                 if hoisted.can_take_let(local) && (self.unconditional || local.value.is_harmless()) =>
             {
-                hoisted.statements.push(statement.syntax.clone());
+                hoisted.statements.push(syntax);
                 hoisted.variables.extend(local.bindings.iter().map(|binding| binding.variable.id));
             }
             _ => {
@@ -71,7 +75,8 @@ impl Lowering {
     /// A uniform condition or argument. It is `Copy`, so one value can serve the whole loop.
     pub fn copied_scalar(&mut self, expr: &Expr) -> TokenStream {
         if self.unconditional && self.is_invariant(expr) && expr.has_opaque_call() {
-            return self.hoist(None, &expr.syntax.to_token_stream()).into_token_stream();
+            let name = self.hoist(None, &expr.syntax.to_token_stream());
+            return self.checked_scalar(expr, name.into_token_stream());
         }
         let scalar = self.scalar(expr);
         self.checked_scalar(expr, scalar)

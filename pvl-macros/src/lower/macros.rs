@@ -4,12 +4,13 @@
 
 use proc_macro2::TokenStream;
 use syn::visit::Visit;
+use syn::{Ident, Pat};
 
 use super::lanes::Lanes;
 use super::state::{Lowering, Use};
-use crate::form::{Block, Cached, Expr, Kind};
-use crate::names::code;
-use crate::syntax::{is_panicking_macro, is_printing_macro, macro_name};
+use crate::form::{Block, Cached, Expr, Id, Kind, UniformLet};
+use crate::names::{code, temporary};
+use crate::syntax::{is_panicking_macro, is_printing_macro, macro_name, names_in};
 
 #[derive(Default)]
 struct UsersMacros {
@@ -23,6 +24,12 @@ impl Visit<'_> for UsersMacros {
             || ["cfg", "format", "matches", "vec"].contains(&macro_name(call).as_str());
         self.is_found |= !is_standard;
     }
+}
+
+fn has_users_macro(expr: &Expr) -> bool {
+    let mut macros = UsersMacros::default();
+    macros.visit_expr(&expr.syntax);
+    macros.is_found
 }
 
 impl Lowering {
@@ -39,25 +46,83 @@ impl Lowering {
     }
 
     /// Whether some lanes may be switched off that the function's result depends on.
-    pub fn is_masked(&self) -> bool {
+    fn is_masked(&self) -> bool {
         self.divergence > 0 || self.returns.by_mask
     }
 
     /// A statement that checks `statement`, which evaluates the uniform `expr`, if that needs it.
     fn macro_check(&self, expr: &Expr, statement: &TokenStream) -> Option<TokenStream> {
-        let mut macros = UsersMacros::default();
-        macros.visit_expr(&expr.syntax);
-        if !macros.is_found || !self.is_masked() && self.kernel.is_none() {
-            return None;
-        }
-        let needs_mask = expr.depends.variables.iter().any(|variable| {
-            self.declared_at.get(&variable.id).is_some_and(|&declared| declared < self.divergence)
-        });
-        let check = if needs_mask { code!(macro_must_not_assign) } else { code!(macro_may_assign) };
+        self.needs_check(expr).then(|| self.copy_of(expr, statement))
+    }
+
+    fn needs_check(&self, expr: &Expr) -> bool {
+        has_users_macro(expr) && (self.is_masked() || self.kernel.is_some())
+    }
+
+    /// A copy of `statement` in which no effect compiles that would need a mask.
+    fn copy_of(&self, expr: &Expr, statement: &TokenStream) -> TokenStream {
         // A labelled block admits no plain `break` or `continue`.
         let label =
             (self.jumps_at != Some(self.divergence)).then(|| code!('__macro_must_not_leave_the_loop:));
-        Some(code!(at expr.syntax => __pvl::#check(|| loop { loop { #label { #statement } } });))
+        let copy = code!(at expr.syntax => || loop { loop { #label { #statement } } });
+        let variables = expr.depends.variables.iter().map(|variable| variable.id);
+        let (outer, inner): (Vec<Id>, Vec<Id>) = variables
+            .filter(|id| self.declared_at.contains_key(id))
+            .partition(|id| self.declared_at[id] < self.divergence);
+        if outer.is_empty() {
+            return code!(at expr.syntax => __pvl::macro_may_assign(#copy););
+        }
+        let names: Option<Vec<&Ident>> = outer.iter().map(|id| self.unshadowed_name(*id)).collect();
+        match names.filter(|_| !inner.is_empty()) {
+            // What is borrowed cannot be assigned to.
+            Some(names) => code! { at expr.syntax =>
+                let macro_must_not_assign = (#(__pvl::in_lanes(&#names),)*);
+                __pvl::macro_may_assign(#copy);
+                ::core::mem::drop(macro_must_not_assign);
+            },
+            None => code!(at expr.syntax => __pvl::macro_must_not_assign(#copy);),
+        }
+    }
+
+    /// The name of a varying variable, unless a later one has taken it.
+    fn unshadowed_name(&self, id: Id) -> Option<&Ident> {
+        let name = self.names.get(&id)?;
+        self.names.range(id..).skip(1).all(|(_, later)| later != name).then_some(name)
+    }
+
+    /// The variables of the copy take their types from the original's, which later uses may decide.
+    pub fn checked_let(&self, local: &UniformLet, statement: &TokenStream) -> TokenStream {
+        if !self.needs_check(&local.value) {
+            return statement.clone();
+        }
+        // An attribute may configure the variables out.
+        let is_conditional =
+            names_in(statement).iter().take_while(|word| *word != "let").any(|word| word == "cfg");
+        let bindings = local.bindings.iter().filter(|_| !is_conditional);
+        let names: Vec<&Ident> = bindings.clone().map(|binding| &binding.name).collect();
+        let types: Vec<Ident> = bindings.map(|binding| temporary("type", binding.variable.id.0)).collect();
+        // The compiler infers types in code that cannot be reached, but checks no lifetimes there.
+        let check = self.copy_of(&local.value, &code!(#statement loop {} #(#types.of_copy(&#names);)*));
+        code! {
+            #(let #types = __pvl::SharedType::UNKNOWN;)*
+            if false { #check loop {} }
+            #statement
+            if false { loop {} #(#types.of_original(&#names).unify();)* }
+        }
+    }
+
+    /// A statement that checks the guard of an arm, which is part of its `pattern`, or nothing.
+    pub fn check_guard(&self, scrutinee: &TokenStream, pattern: &Pat, guard: &Expr) -> Option<TokenStream> {
+        let check = self.macro_check(guard, &code!(match #scrutinee { #pattern => {} _ => {} }))?;
+        Some(code!(if false { #check loop {} }))
+    }
+
+    /// A statement that checks a uniform part of a table's entry, or nothing. The entry is read in a closure,
+    /// which would catch a `return` even where there is no mask.
+    pub fn check_table_part(&self, part: &Expr) -> Option<TokenStream> {
+        let syntax = &part.syntax;
+        let check = has_users_macro(part).then(|| self.copy_of(part, &code!(let _ = &(#syntax);)))?;
+        Some(code!(if false { #check loop {} }))
     }
 
     pub fn checked_statement(&self, expr: &Expr, statement: TokenStream) -> TokenStream {

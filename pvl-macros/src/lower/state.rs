@@ -42,6 +42,8 @@ pub struct Lowering {
     /// Whether the current statement has so far passed a `return`, `break` or `continue` that switches lanes off.
     pub may_have_left: bool,
     pub returns: Returns,
+    /// The names of the varying variables so far.
+    pub names: BTreeMap<Id, Ident>,
     /// The divergence at which all lanes in the innermost loop can take a plain `break` or `continue` together.
     pub jumps_at: Option<usize>,
     /// Whether cached code reads a parameter that a macro may have rebound.
@@ -120,6 +122,7 @@ impl Lowering {
             unconditional: true,
             may_have_left: false,
             returns: Returns::default(),
+            names: BTreeMap::new(),
             jumps_at: None,
             checks_parameters: false,
             cost: 0,
@@ -142,6 +145,7 @@ impl Lowering {
     /// Notes where a varying variable is declared, and returns its pattern.
     pub fn declare(&mut self, binding: &Binding) -> TokenStream {
         self.declared_at.insert(binding.variable.id, self.divergence);
+        self.names.insert(binding.variable.id, binding.name.clone());
         let name = &binding.name;
         if binding.is_mutable { code!(mut #name) } else { code!(#name) }
     }

@@ -21,6 +21,8 @@ struct Access {
     indices: Vec<TokenStream>,
     /// The table that the only varying index goes into, if nothing after it can panic.
     plain_table: Option<TokenStream>,
+    /// The checks of the macros in its uniform parts.
+    checks: TokenStream,
 }
 
 /// Calls a method of `active` in the user's name, so that a panic gives the line of `place`.
@@ -37,9 +39,9 @@ impl Lowering {
         let place = expr.bare();
         let mut access = Access::default();
         let entry = self.scalar_access(expr, &mut access);
-        let Access { names, indices, plain_table } = access;
+        let Access { names, indices, plain_table, checks } = access;
         self.cost += MUST_SKIP;
-        Lanes::tight(match plain_table {
+        let read = match plain_table {
             Some(table) => checked_call(
                 "table",
                 place,
@@ -48,19 +50,23 @@ impl Lowering {
             None => {
                 code!(at place => active.look_up(__pvl::Varying::tuple(simd, (#(#indices,)*)), |(#(#names,)*)| #entry))
             }
-        })
+        };
+        if checks.is_empty() { Lanes::tight(read) } else { Lanes::loose(code!({ #checks #read })) }
     }
 
     /// The access for one lane.
     fn scalar_access(&mut self, expr: &Expr, access: &mut Access) -> TokenStream {
         let place = &expr.syntax;
         match &expr.kind {
-            _ if expr.is_uniform() => place.to_token_stream(),
+            _ if expr.is_uniform() => {
+                access.checks.extend(self.check_table_part(expr));
+                place.to_token_stream()
+            }
             Kind::Index { base, index } => {
                 let table = self.scalar_access(base, access);
                 access.plain_table = None;
                 if index.is_uniform() {
-                    let index = &index.syntax;
+                    let index = self.scalar_access(index, access);
                     return code!(at place => #table[#index]);
                 }
                 let is_one_number = !matches!(index.kind, Kind::Tuple(_) | Kind::Array(_));
@@ -95,8 +101,8 @@ impl Lowering {
     }
 
     /// A uniform index, which is out of bounds only if it is not a literal.
-    pub fn checked_index<'form>(&mut self, index: &'form Expr) -> &'form syn::Expr {
+    pub fn checked_index(&mut self, index: &Expr) -> TokenStream {
         self.cost += if let syn::Expr::Lit(_) = index.syntax { 0 } else { MUST_SKIP };
-        &index.syntax
+        self.checked_scalar(index, index.syntax.to_token_stream())
     }
 }

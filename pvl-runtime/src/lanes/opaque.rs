@@ -51,3 +51,36 @@ impl Drop for NotReboundByAMacro<'_> {
     #[inline(always)]
     fn drop(&mut self) {}
 }
+
+/// Compiles only for a varying variable, and not for something else that has taken its name.
+#[inline(always)]
+pub fn in_lanes<T: Lanewise, S: Simd>(variable: &Varying<T, S>) -> &Varying<T, S> {
+    variable
+}
+
+/// The type of a variable in the copy of a `let`.
+pub struct SharedType<T>(PhantomData<T>);
+
+impl<T> SharedType<T> {
+    pub const UNKNOWN: Self = Self(PhantomData);
+
+    pub fn of_copy(&self, _variable: &T) {}
+
+    pub fn of_original<U>(&self, _variable: &U) -> TwoTypes<T, U> {
+        TwoTypes(PhantomData)
+    }
+}
+
+/// The types of a variable and of its copy.
+pub struct TwoTypes<T, U>(PhantomData<(T, U)>);
+
+impl<T> TwoTypes<T, T> {
+    pub fn unify(self) {}
+}
+
+/// What Rust finds when the types cannot be the same, as those of two closures.
+pub trait DistinctTypes: Sized {
+    fn unify(self) {}
+}
+
+impl<T, U> DistinctTypes for TwoTypes<T, U> {}

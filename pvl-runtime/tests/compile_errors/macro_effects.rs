@@ -76,4 +76,69 @@ fn declares(_: Pair, i: &Vec3, j: &Vec3) -> f32 {
     scaled(j, 2.0)
 }
 
+macro_rules! or_nothing {
+    ($test:expr, $value:expr) => {
+        if $test { $value } else { return Default::default() }
+    };
+}
+
+#[pair_kernel(cutoff = 1.0)]
+fn returns_from_a_let(pair: Pair, i: &Vec3, _: &Vec3) -> f32 {
+    let scale = or_nothing!(i.x > 0.0, 2.0);
+    scale * pair.r
+}
+
+#[pair_kernel(cutoff = 1.0)]
+fn returns_from_a_condition(pair: Pair, i: &Vec3, _: &Vec3) -> f32 {
+    if or_nothing!(i.x > 0.0, i.y > 0.0) { pair.r } else { 1.0 }
+}
+
+#[pair_kernel(cutoff = 1.0)]
+fn returns_from_a_guard(pair: Pair, i: &Vec3, _: &Vec3, mode: u32) -> f32 {
+    match mode {
+        0 if or_nothing!(i.x > 0.0, true) => pair.r,
+        _ => 1.0,
+    }
+}
+
+#[pair_kernel(cutoff = 1.0)]
+fn returns_from_a_table(pair: Pair, i: &Vec3, _: &Vec3, table: &[[f32; 2]]) -> f32 {
+    1.0 + table[pair.j][or_nothing!(i.x > 0.0, 1)]
+}
+
+#[pair_kernel(cutoff = 1.0)]
+fn assigns_inside_and_outside(pair: Pair, _: &Vec3, _: &Vec3) -> f32 {
+    let mut sum = pair.r;
+    if pair.r < 0.5 {
+        let mut part = pair.r2;
+        macro_rules! both {
+            () => {
+                part = part + sum;
+                sum = part;
+            };
+        }
+        both!();
+    }
+    sum
+}
+
+type Unit = u8;
+
+fn padded<T>(j: &Vec3) -> f32 {
+    j.x + size_of::<T>() as f32
+}
+
+macro_rules! declare_unit {
+    ($value:expr) => {
+        let _ = $value;
+        type Unit = u64;
+    };
+}
+
+#[pair_kernel(cutoff = 1.0)]
+fn declares_a_type(_: Pair, i: &Vec3, j: &Vec3) -> f32 {
+    declare_unit!(i.x);
+    padded::<Unit>(j)
+}
+
 fn main() {}
