@@ -205,7 +205,7 @@ pub mod __private {
     pub use crate::lanes::varying::{Compound, Mask, Varying};
     pub use crate::lanes::vector_form::{
         LaneByLane, NotCopy, OtherResult, Receiver, WrittenByHand, has_path, in_each_lane, is_same_function,
-        is_vector_form_of,
+        is_vector_form_of, shadows_a_traits,
     };
     pub use crate::lanes::words::{Layout, WordReader, WordWriter};
     pub use crate::particles::particle::{dimensions_of, point};

@@ -2,6 +2,7 @@
 //!
 //! It takes the helper's name as a value, and leaves the type that holds the helper's vector form in sight.
 
+use pvl_runtime::__private::{Mask, Simd, Varying};
 use pvl_runtime::prelude::*;
 
 use crate::sample::{Sample, check, check_exactly};
@@ -285,4 +286,80 @@ fn a_plain_impl_that_overrides_a_default() {
     check_exactly(kernel::kernel(0_u8));
     check_exactly(kernel::kernel(0_u16));
     check_exactly(kernel::kernel(0_u32));
+}
+
+#[lanewise]
+trait Steps {
+    fn required(x: u32) -> u32;
+
+    fn provided(x: u32) -> u32 {
+        x + 2
+    }
+
+    fn generic<T: Real, const N: usize>(x: T) -> T {
+        x + T::of(N as f64)
+    }
+}
+
+struct Stairs;
+
+#[lanewise]
+impl Steps for Stairs {
+    fn required(x: u32) -> u32 {
+        x + 1
+    }
+}
+
+impl Stairs {
+    /// It panics in a lane that a branch should have switched off.
+    fn required(x: u32) -> u32 {
+        840 / x
+    }
+
+    fn provided(x: u32) -> u64 {
+        u64::from(x) << 33
+    }
+
+    fn generic<T: Real, const N: usize>(x: T) -> T {
+        x * x * T::of(N as f64)
+    }
+}
+
+#[lanewise]
+fn by_a_bound<Rule: Steps>(x: u32) -> u32 {
+    Rule::required(x) + Rule::provided(x) + Rule::generic::<f32, 3>(x as f32) as u32
+}
+
+bodies! {
+    a_types_own_function: |kind| if kind > 0 { Stairs::required(kind) } else { 0 };
+
+    a_types_own_function_beside_a_default: |kind| (Stairs::provided(kind) >> 30) as u32;
+
+    a_types_own_generic_function: |kind| Stairs::generic::<_, 3>(kind as f32) as u32;
+
+    the_traits_function_beside_a_types_own: |kind| <Stairs as Steps>::required(kind) + by_a_bound::<Stairs>(kind);
+}
+
+/// A function whose vector form gives itself away.
+trait Telling {
+    fn is_in_lanes(_: f32) -> bool {
+        false
+    }
+
+    fn is_in_lanes_marked_lanewise<S: Simd, T>(active: Mask<S>, _: T) -> Varying<bool, S> {
+        Varying::splat(active.instruction_set(), true)
+    }
+}
+
+impl Telling for Stairs {}
+
+#[test]
+fn a_traits_function_that_nothing_shadows_runs_in_lanes() {
+    #[pair_kernel(cutoff = 1.0)]
+    fn kernel(pair: Pair, _: &[f64; 3], _: &[f64; 3]) -> u32 {
+        u32::from(Stairs::is_in_lanes(pair.r))
+    }
+
+    let counts = Search::default().run(kernel::kernel(), &[[0.0; 3], [0.5; 3]]).unwrap();
+    assert_eq!(counts, [1, 1]);
 }

@@ -2,7 +2,7 @@
 
 use proc_macro2::TokenStream;
 use quote::{ToTokens, format_ident};
-use syn::{GenericArgument, Ident};
+use syn::{ExprPath, GenericArgument, Ident};
 
 use super::aliases::Aliases;
 use super::arguments::{Argument, Arguments, Shared};
@@ -63,13 +63,7 @@ impl Lowering {
         self.cost += MUST_SKIP;
         match &call.callee {
             Callee::Function(function) => self.function_call(function, call, &arguments),
-            Callee::Associated(function) => {
-                let mut function = function.clone();
-                if let Some(last) = function.path.segments.last_mut() {
-                    last.ident = vector_form(&last.ident);
-                }
-                Lanes::tight(code!(at place => #function #turbofish(active, #tuple)))
-            }
+            Callee::Associated(function) => self.associated_call(function, call, &arguments, place),
             Callee::Method { receiver, name } => {
                 let receiver = &receiver.syntax;
                 let method = vector_form(name);
@@ -88,6 +82,37 @@ impl Lowering {
             }
         });
         Arguments { list: lowered.collect(), place }
+    }
+
+    /// Calls `Type::f` in each lane if it is the type's own, and the vector form is a trait's.
+    fn associated_call(
+        &mut self,
+        function: &ExprPath,
+        call: &Call,
+        arguments: &Arguments,
+        place: &syn::Expr,
+    ) -> Lanes {
+        let mut vector_function = function.clone();
+        if let Some(last) = vector_function.path.segments.last_mut() {
+            last.ident = vector_form(&last.ident);
+        }
+        let generics = &call.generics;
+        let scalar_turbofish = (!generics.is_empty()).then(|| code!(::<#(#generics),*>));
+        let turbofish = turbofish(generics);
+        let names: Vec<Ident> = call.arguments.iter().map(|_| self.temporary("argument")).collect();
+        let Shared { lets, vector_arguments, by_lane, by_lane_arguments } = arguments.share(&names);
+        let vector_call = code!(at place => __vector_form(active, #vector_arguments));
+        Lanes::loose(code!({
+            #lets
+            let __function = &#function #scalar_turbofish;
+            let __vector_form = #vector_function #turbofish;
+            let by_lane = __pvl::LaneByLane::new(#by_lane);
+            if __pvl::shadows_a_traits(__function, &__vector_form) {
+                by_lane.call(active, #by_lane_arguments)
+            } else {
+                by_lane.or(#vector_call).result()
+            }
+        }))
     }
 
     /// Calls the function's vector form if it has one of its own, and otherwise the function in each lane.

@@ -30,6 +30,14 @@ pub fn has_path<V>(path: &str) -> bool {
     type_name::<V>() == path
 }
 
+/// Whether a type's own `function` has the name of a trait's, to which `vector_form` belongs.
+///
+/// Only the path of a trait's function has the form `<Type as Trait>::f`. The optimiser folds the test.
+#[inline(always)]
+pub fn shadows_a_traits<F, V>(_function: &F, _vector_form: &V) -> bool {
+    matches!(type_name::<V>().as_bytes(), [b'<', ..]) && !matches!(type_name::<F>().as_bytes(), [b'<', ..])
+}
+
 /// `#[lanewise]` gives its type an inherent method of this name. This one is for the types written by hand.
 pub trait WrittenByHand: Sized {
     #[inline(always)]
