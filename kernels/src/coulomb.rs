@@ -34,10 +34,10 @@ pub struct Charge<T: Real, const D: usize = 3> {
 /// The parameters of [`reaction_field()`].
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct ReactionField<T> {
-    coulomb_constant: T,
-    cutoff: T,
-    curvature: T,
-    shift: T,
+    pub(crate) coulomb_constant: T,
+    pub(crate) cutoff: T,
+    pub(crate) curvature: T,
+    pub(crate) shift: T,
 }
 
 impl<T: Real> ReactionField<T> {
@@ -57,6 +57,14 @@ impl<T: Real> ReactionField<T> {
             curvature: finite("the curvature of the reaction field", strength / cutoff.powi(3))?,
             shift: T::of((1.0 + strength) / cutoff),
         })
+    }
+
+    /// No medium and no shift: the plain Coulomb potential, truncated at the cut-off.
+    ///
+    /// # Errors
+    /// If the cut-off is not positive, or a value is not finite.
+    pub fn truncated(coulomb_constant: f64, cutoff: f64) -> Result<Self, Error> {
+        Ok(Self { shift: T::ZERO, ..Self::new(coulomb_constant, 1.0, cutoff)? })
     }
 }
 

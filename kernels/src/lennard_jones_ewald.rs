@@ -33,9 +33,9 @@ const WIDE_TOLERANCE: f64 = 1e-14;
 #[derive(Clone, Copy, Debug, PartialEq, Lanewise)]
 #[pvl(not_summed)]
 pub struct Well<T: Real> {
-    half_sigma: T,
+    pub(crate) half_sigma: T,
     /// The product of two is 24ε.
-    strength: T,
+    pub(crate) strength: T,
 }
 
 impl<T: Real> Well<T> {
@@ -69,12 +69,12 @@ pub struct Site<T: Real, const D: usize = 3> {
 /// The parameters of [`lennard_jones_ewald()`]. Making it fits two functions, so keep it from step to step.
 #[derive(Clone, Debug, PartialEq)]
 pub struct FittedEwald<T> {
-    coulomb_constant: T,
-    cutoff: T,
+    pub(crate) coulomb_constant: T,
+    pub(crate) cutoff: T,
     /// erf(αr)/r, of r².
-    smooth_energy: Fitted<T>,
+    pub(crate) smooth_energy: Fitted<T>,
     /// Minus its derivative over r, of r².
-    smooth_force: Fitted<T>,
+    pub(crate) smooth_force: Fitted<T>,
 }
 
 impl<T: Real> FittedEwald<T> {

@@ -18,6 +18,7 @@
 #![forbid(unsafe_code)]
 #![warn(clippy::pedantic)]
 
+pub mod biomolecular;
 pub mod coulomb;
 pub mod dpd;
 pub mod hertz;

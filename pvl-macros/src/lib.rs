@@ -62,6 +62,7 @@ pub fn lanewise(arguments: TokenStream, item: TokenStream) -> TokenStream {
 }
 
 /// Implements `Particle` from the field marked `#[pvl(position)]`, or from two or three marked numbers.
+/// An integer field marked `#[pvl(id)]` is its id.
 #[proc_macro_derive(Particle, attributes(pvl))]
 pub fn derive_particle(item: TokenStream) -> TokenStream {
     derive::expand(item.into(), derive::particle).into()

@@ -12,6 +12,7 @@ use pvl_runtime::{PairKernel, Particles, Search};
 
 use crate::anchors::{Anchors, Survey};
 use crate::frame::Frame;
+use crate::ids::HaloIds;
 use crate::lists::SharedLists;
 use crate::ranks::Ranks;
 use crate::selection::{Selection, Summary};
@@ -25,14 +26,14 @@ const LIST_SKINS: f64 = 4.0;
 /// Kernels with equal keys share their ghosts.
 #[derive(Clone, Copy, Hash, PartialEq, Eq)]
 pub enum Key {
-    FixedCutoff { bits: u64 },
+    FixedCutoff { bits: u64, has_links: bool },
     Kernel { name: &'static str },
 }
 
 impl Key {
-    pub fn of<K: PairKernel>(kernel: &K) -> Self {
+    pub fn of<K: PairKernel>(kernel: &K, has_links: bool) -> Self {
         match K::RULE {
-            CutoffRule::Fixed => Self::FixedCutoff { bits: kernel.fixed_cutoff().abs().to_bits() },
+            CutoffRule::Fixed => Self::FixedCutoff { bits: kernel.fixed_cutoff().abs().to_bits(), has_links },
             _ => Self::Kernel { name: type_name::<K>() },
         }
     }
@@ -82,6 +83,7 @@ pub struct Halo {
     first_index: usize,
     total_count: usize,
     ghosts: Vec<u8>,
+    ids: HaloIds,
 }
 
 impl Halo {
@@ -97,6 +99,7 @@ impl Halo {
             first_index: 0,
             total_count: 0,
             ghosts: Vec::new(),
+            ids: HaloIds::default(),
         }
     }
 
@@ -119,6 +122,7 @@ impl Halo {
         P: Particles + ?Sized,
     {
         let mut survey = self.anchors.survey(frame, kernel, particles)?;
+        survey.is_stale |= self.ids.read(particles)?;
         survey.expiring_step = self.lists.expiring_step();
         if self.outlasts(&survey, K::RULE) {
             threads::check_pool(particles.particle_count() + self.ghost_count())?;
@@ -154,6 +158,7 @@ impl Halo {
                 self.lists.renew(self.pace.step, self.smallest_cutoff);
             }
         } else {
+            self.ids.check(ranks)?;
             ranks.attempt("anchor", || Ok(self.anchors.set(frame, kernel, particles)?))?;
             self.rebuild(ranks, frame, K::RULE, longest_cutoff)?;
             statistics.rebuilds += 1;
@@ -183,10 +188,9 @@ impl Halo {
     ) -> (&'a mut SharedLists, Subdomain<'a, K, P>) {
         let ghosts_before =
             self.routes.iter().filter(|route| route.rank < rank).map(|route| route.received).sum();
-        (
-            &mut self.lists,
-            Subdomain { kernel, own, first_index: self.first_index, ghosts: &self.ghosts, ghosts_before },
-        )
+        let Self { lists, first_index, ghosts, ids, .. } = self;
+        let ghost_ids = ids.of_ghosts();
+        (lists, Subdomain { kernel, own, first_index: *first_index, ghosts, ghosts_before, ghost_ids })
     }
 
     fn ghost_count(&self) -> usize {
@@ -217,6 +221,7 @@ impl Halo {
         let selection =
             Selection { frame, rule, skin: self.skin, anchors: &self.anchors, summaries: &summaries };
         let chosen = selection.choose(ranks);
+        self.ids.send(ranks, &chosen);
         let counts = ranks.announce(&chosen);
         self.routes = (chosen.into_iter().zip(counts).enumerate())
             .map(|(rank, (sent, received))| Route { rank, sent, received, outgoing: Vec::new() })

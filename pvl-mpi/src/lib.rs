@@ -31,6 +31,7 @@ mod bisection;
 mod error;
 mod frame;
 mod halo;
+mod ids;
 mod lists;
 mod migration;
 mod ranks;

@@ -154,7 +154,7 @@ impl Ranks {
         if highest_call != -lowest_call_negated {
             return Err(Error::new(
                 "the ranks differ; all must make the same call, with the same domain, kernel, fixed cut-off, \
-                 number of bins and skipped outputs",
+                 links, number of bins and skipped outputs",
             ));
         }
         outcome.unwrap_or_else(|panic| resume_unwind(panic)).map(|(value, _)| (value, ballot))

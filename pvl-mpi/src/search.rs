@@ -134,6 +134,7 @@ impl DistributedSearch {
     /// order; totals and histograms are those of the whole system, on every rank.
     ///
     /// `pair.i` and `pair.j` count through the whole system: rank 0's particles, then rank 1's, and so on.
+    /// [`Links`](pvl_runtime::Links) name particles by their `#[pvl(id)]`, and every rank passes all of them.
     ///
     /// # Errors
     /// If a position or cut-off is bad, a limit is exceeded, the ranks' calls differ, or MPI's thread level
@@ -166,12 +167,18 @@ impl DistributedSearch {
         let mut halos = std::mem::take(&mut self.halos);
         let (lists, subdomain) = if ranks.count == 1 {
             threads::check_pool(particles.particle_count())?;
-            (alone, Subdomain { kernel, own: particles, first_index: 0, ghosts: &[], ghosts_before: 0 })
+            // A program that runs on one rank should run on many.
+            if particles.particle_links().is_some() && particles.particle_count() > 0 {
+                ranks.attempt("ids", || Ok(remote::required_id(particles, 0)?))?;
+            }
+            let own = particles;
+            (alone, Subdomain { kernel, own, first_index: 0, ghosts: &[], ghosts_before: 0, ghost_ids: None })
         } else {
-            let key = Key::of(&kernel);
+            let links = particles.particle_links();
+            let key = Key::of(&kernel, links.is_some());
             let halo = promote(&mut halos, key, alone.search.isa())?;
             let shape = (key, kernel.bins(), remote::ghost_size(&kernel));
-            let call = (type_name::<(K, O::Collect)>(), shape, &frame);
+            let call = (type_name::<(K, O::Collect)>(), shape, &frame, links);
             let ((), ballot) = ranks.vote(call, || {
                 let count = particles.particle_count();
                 remote::check_call(&kernel, &frame.domain, &outputs, count)?;

@@ -48,6 +48,21 @@ pub enum Error {
     /// position of `particle`.
     #[non_exhaustive]
     CoincidentParticles { particle: usize, neighbours: f64 },
+    /// Two `particles` of one set have the same `id`.
+    #[non_exhaustive]
+    DuplicateId { id: u64, particles: [usize; 2] },
+    /// No particle has the `id` that is linked to the id `partner`.
+    #[non_exhaustive]
+    LinkToNoParticle { id: u64, partner: u64 },
+    /// The particle with this `id` is linked to itself.
+    #[non_exhaustive]
+    SelfLink { id: u64 },
+    /// The pair with these `ids` is given two different `links`.
+    #[non_exhaustive]
+    ConflictingLinks { ids: [u64; 2], links: [u32; 2] },
+    /// The call combines things that do not go together, as `what` says.
+    #[non_exhaustive]
+    Unsupported { what: &'static str },
     /// This CPU lacks the instruction set `isa`.
     #[non_exhaustive]
     IsaUnavailable { isa: Isa },
@@ -69,6 +84,7 @@ impl Error {
         match *self {
             Self::BadPosition { particle, .. } | Self::CoincidentParticles { particle, .. } => Some(particle),
             Self::BadCutoff { particle, .. } | Self::CutoffOutOfRange { particle, .. } => particle,
+            Self::DuplicateId { particles: [_, second], .. } => Some(second),
             _ => None,
         }
     }
@@ -161,6 +177,17 @@ impl fmt::Display for Error {
                 "so many particles share the position of particle {particle} that no smoothing length gives it \
                  as few as {neighbours} neighbours"
             ),
+            Self::DuplicateId { id, particles: [first, second] } => {
+                write!(f, "particles {first} and {second} both have the id {id}")
+            }
+            Self::LinkToNoParticle { id, partner } => {
+                write!(f, "no particle has the id {id}, which is linked to {partner}")
+            }
+            Self::SelfLink { id } => write!(f, "the particle with the id {id} is linked to itself"),
+            Self::ConflictingLinks { ids: [a, b], links: [first, second] } => {
+                write!(f, "the link between the ids {a} and {b} is given as both {first} and {second}")
+            }
+            Self::Unsupported { what } => f.write_str(what),
             Self::IsaUnavailable { isa } => {
                 write!(f, "this CPU lacks {isa}; it has {}", names(Isa::available()))
             }

@@ -84,7 +84,10 @@ pub use lanes::reduce::Reduce;
 pub use lanes::varying::Lanewise;
 pub use lists::query::Traversal;
 pub use particles::collection::Particles;
+pub use particles::ids::Id;
 pub use particles::input::Input;
+pub use particles::linked::linked;
+pub use particles::links::Links;
 pub use particles::particle::Particle;
 pub use particles::views::{columns, from_fn};
 ///
@@ -169,9 +172,9 @@ pub use verify::report::{Deviation, Report};
 /// What most kernels and their callers need.
 pub mod prelude {
     pub use crate::{
-        Bin, Domain, Each, Equal, Input, Isa, Lanewise, Mat2, Mat3, Matrix, Max, Min, Opposite, Pair,
+        Bin, Domain, Each, Equal, Input, Isa, Lanewise, Links, Mat2, Mat3, Matrix, Max, Min, Opposite, Pair,
         PairKernel, Particle, Real, Search, Skip, Total, Vec2, Vec3, Vector, WeightedBin, erfc, lanewise,
-        pair_kernel,
+        linked, pair_kernel,
     };
 }
 
@@ -185,7 +188,7 @@ pub mod __private {
     pub use crate::kernel::collect::Collect;
     pub use crate::kernel::cutoff::{CutoffRule, reach};
     pub use crate::kernel::output::{one_sided, returnable, two_sided, without_bins};
-    pub use crate::kernel::pair::Geometry;
+    pub use crate::kernel::pair::{ExactPair, Geometry};
     pub use crate::kernel::pair_kernel::TermsOf;
     pub use crate::kernel::positions::{Difference, OfOtherFields, PositionField};
     pub use crate::kernel::results::Terms;
@@ -243,6 +246,7 @@ pub mod __private {
             Axis, Reach, axes, check_call, check_counts, check_images, checked_reach as reach,
             pair_cutoff as cutoff,
         };
+        pub use crate::remote::links::{check_linked_ids, required_id};
         pub use crate::remote::subtotals::{Subtotals, last_step, last_wear, run_subdomain};
         pub use crate::space::extent::{greater, lesser};
         pub use crate::threads::FEWEST_PARTICLES_FOR_THREADS;

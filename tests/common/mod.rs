@@ -2,6 +2,7 @@
 
 #![allow(dead_code, reason = "each test program uses a part")]
 
+pub mod chains;
 pub mod grid;
 pub mod pairs;
 mod points;
@@ -73,6 +74,13 @@ pub fn reference(file: &str) -> Option<PathBuf> {
         say_not_run(&format!("the test on {file}, since PVL_REFERENCE_DATA is not set"));
     }
     Some(PathBuf::from(folder?).join(file))
+}
+
+/// The numbers under the heading of a CSV file of the reference data.
+pub fn reference_rows<const COLUMNS: usize>(file: &str) -> Option<Vec<[f64; COLUMNS]>> {
+    let text = std::fs::read_to_string(reference(file)?).unwrap();
+    let numbers = |line: &str| line.split(',').map(|number| number.parse().unwrap()).collect::<Vec<f64>>();
+    Some(text.lines().skip(1).map(|line| numbers(line).try_into().unwrap()).collect())
 }
 
 /// Checks every available variant against brute force with the scalar function.

@@ -3,6 +3,7 @@
 #[path = "../common/mod.rs"]
 mod common;
 
+mod biomolecular;
 mod dpd;
 mod fitted_ewald;
 mod potentials;

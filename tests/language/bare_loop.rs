@@ -2,7 +2,7 @@
 
 use std::fmt::Debug;
 
-use pvl_runtime::__private::FilledCache;
+use pvl_runtime::__private::{ExactPair, FilledCache};
 use pvl_runtime::Reduce;
 use pvl_runtime::prelude::*;
 
@@ -17,8 +17,14 @@ pub fn compare<P: Particle, V: Reduce + PartialEq + Debug>(
         for (j, source) in particles.iter().enumerate() {
             let d = Vec3::from(target.coordinates()) - Vec3::from(source.coordinates());
             if d.norm() < f64::from(cutoff(target, source)) {
-                expected[i] =
-                    V::combine_values(expected[i], kernel.call_scalar(d.into(), [i, j], target, source));
+                expected[i] = V::combine_values(
+                    expected[i],
+                    kernel.call_scalar(
+                        ExactPair { d: d.into(), i, j, ..ExactPair::default() },
+                        target,
+                        source,
+                    ),
+                );
             }
         }
     }

@@ -128,7 +128,7 @@ impl PairKernel for ByHand<'_> {
     ) {
     }
 
-    fn call_scalar(&self, _: [f64; 3], _: [usize; 2], _: &[f64; 3], _: &[f64; 3]) -> u32 {
+    fn call_scalar(&self, _: pvl_runtime::__private::ExactPair, _: &[f64; 3], _: &[f64; 3]) -> u32 {
         0
     }
 }

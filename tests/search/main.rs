@@ -8,6 +8,7 @@ mod cells;
 mod changing_answers;
 mod geometry;
 mod histograms;
+mod links;
 mod random_systems;
 mod roles;
 mod sequences;

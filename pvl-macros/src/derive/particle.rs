@@ -3,7 +3,7 @@
 use proc_macro2::TokenStream;
 use syn::{Data, DeriveInput};
 
-use super::flags::{POSITION, has_flag};
+use super::flags::{ID, POSITION, has_flag};
 use crate::names::{code, field_key, member_name};
 
 pub fn particle(input: &DeriveInput) -> syn::Result<TokenStream> {
@@ -15,7 +15,12 @@ pub fn particle(input: &DeriveInput) -> syn::Result<TokenStream> {
         ));
     };
     let mut marked = Vec::new();
+    let mut id = None;
     for (field, member) in data.fields.iter().zip(data.fields.members()) {
+        let widened = code!(at field.ty => ::pvl_runtime::Id::widened(self.#member));
+        if has_flag(&field.attrs, Some(ID))? && id.replace(widened).is_some() {
+            return Err(syn::Error::new_spanned(field, "a particle has one id; remove this `#[pvl(id)]`"));
+        }
         if has_flag(&field.attrs, Some(POSITION))? {
             marked.push((member, &field.ty));
         }
@@ -38,6 +43,14 @@ pub fn particle(input: &DeriveInput) -> syn::Result<TokenStream> {
     };
     let (impl_generics, type_generics, where_clause) = input.generics.split_for_impl();
     let keys = marked.iter().map(|(member, _)| field_key(&member_name(member)));
+    let id = id.map(|id| {
+        code! {
+            #[inline(always)]
+            fn particle_id(&self) -> ::core::option::Option<::core::primitive::u64> {
+                ::core::option::Option::Some(#id)
+            }
+        }
+    });
     Ok(code! {
         #(impl #impl_generics __pvl::PositionField<#keys> for #name #type_generics #where_clause {})*
 
@@ -48,6 +61,8 @@ pub fn particle(input: &DeriveInput) -> syn::Result<TokenStream> {
             fn coordinates(&self) -> [f64; 3] {
                 #position
             }
+
+            #id
         }
     })
 }

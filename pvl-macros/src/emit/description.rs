@@ -72,8 +72,8 @@ pub fn call_scalar(Kernel { function, target, source, parameters, output, .. }: 
     });
     let arguments = parameters.iter().map(|parameter| &parameter.name);
     code! {
-        fn call_scalar(&self, d: [f64; 3], indices: [usize; 2], i: &#target_type, j: &#source_type) -> #output {
-            #name::<#(#generic_arguments),*>(::pvl_runtime::Pair::narrowed(d, indices), i, j, #(self.#arguments),*)
+        fn call_scalar(&self, pair: __pvl::ExactPair, i: &#target_type, j: &#source_type) -> #output {
+            #name::<#(#generic_arguments),*>(pair.narrowed(), i, j, #(self.#arguments),*)
         }
     }
 }

@@ -10,6 +10,7 @@ mod balance;
 mod common;
 mod dots;
 mod ghosts;
+mod identity;
 mod melt;
 #[path = "../../../tests/search/sequences/model/mod.rs"]
 #[allow(dead_code, unused_imports, reason = "roles, lists and cells have no distributed form")]
@@ -49,6 +50,9 @@ fn main() {
         1: ghosts::every_instruction_set,
         2: ghosts::an_outlier_draws_in_only_its_neighbours,
         2: ghosts::only_a_shell_and_the_fields_read_are_sent,
+        1: identity::chains_match_lammps,
+        1: identity::links_follow_the_ids_through_any_change,
+        1: identity::bad_links_are_named_on_every_rank,
         1: stepping::any_change_between_runs,
         2: stepping::pairs_that_close_in_are_never_missed,
         2: stepping::the_skin_follows_the_latest_speed,

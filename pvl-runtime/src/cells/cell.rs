@@ -108,13 +108,18 @@ impl Cell {
     /// Checks the particles, and sorts them if they have drifted far or their number has changed.
     ///
     /// # Errors
-    /// If a position or cut-off is bad.
+    /// If a position or cut-off is bad, or the particles have links.
     pub fn update<'a, K, P>(&'a mut self, kernel: K, particles: &'a P) -> Result<SortedCell<'a, K, P>, Error>
     where
         K: PairKernel<Source = <K as PairKernel>::Target>,
         P: Particles<Particle = K::Target> + ?Sized,
     {
         let description = Description::of(&kernel)?;
+        if particles.particle_links().is_some() {
+            return Err(Error::Unsupported {
+                what: "cells have no links; run linked particles in a `Search`",
+            });
+        }
         let count = particles.particle_count();
         Error::check_limit("the number of particles in a cell", count as f64, MAX_PARTICLES_IN_CELL)?;
         let mut state = CellState::of(&kernel, particles, count)?;

@@ -45,6 +45,11 @@ pub trait Columns<S: Simd>: WordReader<S> + Sized {
         None
     }
 
+    #[inline(always)]
+    fn links(&self) -> Varying<u32, S> {
+        Varying::blank(self.simd())
+    }
+
     /// The lanes that interact, given those within the cut-off.
     #[inline(always)]
     fn in_range(&self, within_cutoff: Mask<S>) -> Mask<S> {

@@ -28,6 +28,8 @@ pub struct Pair<T: Real = f32, const D: usize = 3> {
     pub i: usize,
     /// The index of `j` in the input.
     pub j: usize,
+    /// The number that [`Links`](crate::Links) give to this pair, or zero.
+    pub link: u32,
 }
 
 impl<T: Real, const D: usize> Pair<T, D> {
@@ -36,12 +38,29 @@ impl<T: Real, const D: usize> Pair<T, D> {
         let d = d.into();
         let r = d.norm();
         let r2 = d.norm_squared();
-        Self { d, r, r2, inv_r: if r2 > T::ZERO { r.recip() } else { T::ZERO }, i: 0, j: 1 }
+        Self { d, r, r2, inv_r: if r2 > T::ZERO { r.recip() } else { T::ZERO }, i: 0, j: 1, link: 0 }
     }
 
-    #[doc(hidden)]
-    pub fn narrowed(d: [f64; 3], [i, j]: [usize; 2]) -> Self {
-        Self { i, j, ..Self::new(std::array::from_fn(|axis| T::of(d[axis]))) }
+    /// The same pair with a link.
+    #[must_use]
+    pub fn with_link(self, link: u32) -> Self {
+        Self { link, ..self }
+    }
+}
+
+/// All that the scalar function may read of a pair, in any precision and dimension.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct ExactPair {
+    pub d: [f64; 3],
+    pub i: usize,
+    pub j: usize,
+    pub link: u32,
+}
+
+impl ExactPair {
+    pub fn narrowed<T: Real, const D: usize>(self) -> Pair<T, D> {
+        let Self { d, i, j, link } = self;
+        Pair { i, j, link, ..Pair::new(std::array::from_fn(|axis| T::of(d[axis]))) }
     }
 }
 

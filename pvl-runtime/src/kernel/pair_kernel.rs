@@ -4,6 +4,7 @@ use super::candidates::{Candidates, Slot};
 use super::collect::Collect;
 use super::cutoff::CutoffRule;
 use super::output::Output;
+use super::pair::ExactPair;
 use super::results::Terms;
 use super::sums::Sums;
 use super::target::Target;
@@ -91,13 +92,7 @@ pub trait PairKernel: Dispatch + Sync + Copy {
 
     /// Calls the user's own function.
     #[doc(hidden)]
-    fn call_scalar(
-        &self,
-        d: [f64; 3],
-        indices: [usize; 2],
-        i: &Self::Target,
-        j: &Self::Source,
-    ) -> Self::Output;
+    fn call_scalar(&self, pair: ExactPair, i: &Self::Target, j: &Self::Source) -> Self::Output;
 }
 
 /// The outputs of the kernel `K`, as a [`Sink`](crate::Sink) sees them. Name it only in a bound:

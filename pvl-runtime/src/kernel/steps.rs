@@ -60,6 +60,7 @@ impl<T: Real, S: Simd> Target<T, S> {
         pair.r = distances.r;
         pair.inv_r = distances.inv_r;
         pair.i = Varying::splat(self.simd(), self.index);
+        pair.link = columns.links();
         if K::READS_SOURCE_INDEX {
             pair.j = u32::read_lanes(columns).cast(in_range);
         }

@@ -30,6 +30,16 @@ pub struct ImageRun {
     pub image: [i32; 3],
 }
 
+/// A linked pair in a list.
+#[derive(Clone, Copy, Debug)]
+pub struct Mark {
+    /// The number of the list in its block.
+    pub list: u32,
+    /// The place of the source in that list, counting every lane of a cluster.
+    pub lane: u32,
+    pub link: u32,
+}
+
 /// Nearby targets and the sources around them.
 ///
 /// Each source image has a *slot*, its row in the block's cache. Slot 0 is padding. If targets and
@@ -52,6 +62,8 @@ pub struct Block<'a> {
     /// The targets' lists one after another: slots times `ENTRY_STEP`, with padding at the very end. A target's own
     /// cluster, if it is listed, comes first, and a whole vector of padding follows lists of clusters.
     pub entries: &'a [u32],
+    /// By rising list and lane.
+    pub marks: &'a [Mark],
 }
 
 impl<'a> Block<'a> {
@@ -62,6 +74,12 @@ impl<'a> Block<'a> {
         self.runs
             .iter()
             .map(move |run| (std::mem::replace(&mut start, run.end as usize)..run.end as usize, run.image))
+    }
+
+    /// The image of a slot that is no padding.
+    #[inline]
+    pub fn image_of(&self, slot: usize) -> [i32; 3] {
+        self.runs[self.runs.partition_point(|run| run.end as usize <= slot)].image
     }
 
     /// Each target's sorted index, and where its list is in `entries`.

@@ -7,11 +7,14 @@
 //!
 //! A list names single sources or whole clusters of them, by the `choice` of traversal. Kept lists of clusters
 //! record their `gaps`, and each step uses only the entries that can have come into range.
+//!
+//! `links` marks the entries that are linked pairs.
 
 pub mod block;
 pub mod choice;
 pub mod gaps;
 pub mod kept;
+pub mod links;
 pub mod nearby;
 pub mod pack;
 pub mod planner;

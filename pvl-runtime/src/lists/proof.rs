@@ -5,6 +5,7 @@
 //! the cut-offs and the change of the box add up to no more than the skin. Per-particle reaches were also
 //! *stretched* by a small share, and only their growth beyond that counts.
 
+use super::links::LinkStamp;
 use super::query::{Pairing, Query, Traversal};
 use crate::isa::Isa;
 use crate::kernel::cutoff::Criterion;
@@ -101,6 +102,7 @@ pub struct Proof {
     target_reaches: Vec<f64>,
     source_reaches: Vec<f64>,
     is_target: Vec<u8>,
+    links: Option<LinkStamp>,
     lattice: Lattice,
     /// The highest image that a pair in range can have, along each axis.
     farthest_image: [f64; 3],
@@ -130,6 +132,7 @@ impl Proof {
             target_reaches: Vec::new(),
             source_reaches: Vec::new(),
             is_target: Vec::new(),
+            links: None,
             lattice: *query.lattice,
             farthest_image: [0.0; 3],
         });
@@ -146,6 +149,7 @@ impl Proof {
         proof.target_reaches.clone_from(&query.targets.target_reaches);
         proof.source_reaches.clone_from(&query.sources.source_reaches);
         proof.is_target.clone_from(&query.sources.is_target);
+        proof.links = query.links.map(|links| links.stamp.clone());
         proof.lattice = *query.lattice;
         let fractions = query.targets.extremes.fraction + query.sources.extremes.fraction;
         let spans = query.lattice.spans(query.greatest_cutoff() * (1.0 + query.stretch) + query.skin);
@@ -165,6 +169,7 @@ impl Proof {
             && self.traversal == query.traversal
             && self.width == query.width()
             && Criterion { fixed_cutoff: query.criterion.fixed_cutoff, ..self.criterion } == query.criterion
+            && self.links.as_ref() == query.links.map(|links| &links.stamp)
             && self.is_target.get(..count) == query.sources.is_target.get(..count);
         if !is_same_kind || self.is_obsolete(query.sources) {
             return None;

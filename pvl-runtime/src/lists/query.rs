@@ -1,5 +1,6 @@
 //! The lists that a call asks for.
 
+use super::links::BoundLinks;
 use crate::algebra::types::Vec3;
 use crate::isa::Isa;
 use crate::kernel::cutoff::{Criterion, CutoffRule};
@@ -46,6 +47,8 @@ pub struct Query<'a> {
     pub traversal: Traversal,
     /// Whether a target with very many candidates may get them in several blocks, which bounds memory.
     pub splits_long_lists: bool,
+    /// The links to mark, if there are any.
+    pub links: Option<&'a BoundLinks>,
 }
 
 /// A target that is to get a list.

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::block::{Block, ImageRun, List};
+use super::block::{Block, ImageRun, List, Mark};
 use super::pool::PlannerPool;
 use super::query::Query;
 use crate::algebra::types::Vec3;
@@ -17,6 +17,7 @@ struct Header {
     runs: Range<usize>,
     targets: Range<usize>,
     entries: Range<usize>,
+    marks: Range<usize>,
 }
 
 /// The blocks that one thread has made.
@@ -30,6 +31,7 @@ struct Arena {
     runs: Vec<ImageRun>,
     targets: Vec<List>,
     entries: Vec<u32>,
+    marks: Vec<Mark>,
 }
 
 /// Where a tile's blocks are.
@@ -64,6 +66,7 @@ impl Arena {
         self.runs.clear();
         self.targets.clear();
         self.entries.clear();
+        self.marks.clear();
     }
 
     fn push(&mut self, block: Block<'_>) {
@@ -76,6 +79,7 @@ impl Arena {
             runs: append(&mut self.runs, block.runs),
             targets: append(&mut self.targets, block.targets),
             entries: append(&mut self.entries, block.entries),
+            marks: append(&mut self.marks, block.marks),
         });
     }
 
@@ -86,6 +90,7 @@ impl Arena {
         leave_room(&mut self.runs);
         leave_room(&mut self.targets);
         leave_room(&mut self.entries);
+        leave_room(&mut self.marks);
     }
 
     fn block(&self, header: &Header) -> Block<'_> {
@@ -98,6 +103,7 @@ impl Arena {
             runs: &self.runs[header.runs.clone()],
             targets: &self.targets[header.targets.clone()],
             entries: &self.entries[header.entries.clone()],
+            marks: &self.marks[header.marks.clone()],
         }
     }
 }

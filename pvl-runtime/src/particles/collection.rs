@@ -2,6 +2,7 @@
 
 use std::borrow::Borrow;
 
+use super::links::Links;
 use super::particle::Particle;
 use crate::error::Error;
 use crate::memory::{End, prefetch_end};
@@ -32,6 +33,12 @@ pub trait Particles: Sync {
     #[inline(always)]
     fn precedence(&self, index: usize) -> usize {
         index
+    }
+
+    /// The links between them, if there are any.
+    #[doc(hidden)]
+    fn particle_links(&self) -> Option<&Links> {
+        None
     }
 }
 
@@ -87,4 +94,10 @@ pub(crate) fn check_position(particle: usize, position: [f64; 3]) -> Result<[f64
 #[inline]
 pub fn checked_position<P: Particles + ?Sized>(particles: &P, index: usize) -> Result<[f64; 3], Error> {
     check_position(index, position_of(particles, index))
+}
+
+/// The id of a particle, or its index if it has none.
+#[inline(always)]
+pub(crate) fn id_of<P: Particles + ?Sized>(particles: &P, index: usize) -> u64 {
+    particles.particle(index).borrow().particle_id().unwrap_or(index as u64)
 }

@@ -8,12 +8,14 @@ use crate::isa::Isa;
 use crate::kernel::candidates::{Candidates, Slot};
 use crate::kernel::collect::Collect;
 use crate::kernel::cutoff::CutoffRule;
+use crate::kernel::pair::ExactPair;
 use crate::kernel::pair_kernel::{PairKernel, TermsOf};
 use crate::kernel::sums::Sums;
 use crate::kernel::target::Target;
 use crate::lanes::words::{Layout, WordReader};
 use crate::memory::{End, prefetch};
 use crate::particles::collection::{Particles, position_of};
+use crate::particles::links::Links;
 use crate::particles::particle::Particle;
 use crate::simd::dispatch::{Dispatch, Job};
 use crate::simd::instruction_set::Simd;
@@ -70,6 +72,8 @@ pub struct Subdomain<'a, K, P: ?Sized> {
     pub ghosts: &'a [u8],
     /// How many of the ghosts come before `own` in that order.
     pub ghosts_before: usize,
+    /// The id of each ghost, if there are links and other processes.
+    pub ghost_ids: Option<&'a [u64]>,
 }
 
 impl<K: PairKernel, P: Particles + ?Sized> Subdomain<'_, K, P> {
@@ -102,6 +106,15 @@ impl<K: PairKernel, P: Particles + ?Sized> Particle for OwnOrGhost<'_, K, P> {
                 [words.get(), words.get(), if Self::DIMENSIONS == 3 { words.get() } else { 0.0 }]
             }
             None => position_of(self.subdomain.own, self.index),
+        }
+    }
+
+    #[inline(always)]
+    fn particle_id(&self) -> Option<u64> {
+        let Subdomain { own, ghost_ids, .. } = self.subdomain;
+        match self.index.checked_sub(own.particle_count()) {
+            Some(ghost) => ghost_ids.map(|ids| ids[ghost]),
+            None => own.particle(self.index).borrow().particle_id(),
         }
     }
 }
@@ -140,6 +153,10 @@ impl<'a, K: PairKernel, P: Particles + ?Sized> Particles for OwnAndGhosts<'a, K,
             Some(_) => index,
             None => self.0.ghosts_before + index,
         }
+    }
+
+    fn particle_links(&self) -> Option<&Links> {
+        self.0.own.particle_links()
     }
 }
 
@@ -243,7 +260,7 @@ where
         self.0.interact(subdomain.own.particle(index).borrow(), target, candidates, sums);
     }
 
-    fn call_scalar(&self, _: [f64; 3], _: [usize; 2], _: &Self::Target, _: &Self::Source) -> K::Output {
+    fn call_scalar(&self, _: ExactPair, _: &Self::Target, _: &Self::Source) -> K::Output {
         unreachable!("only `verify` calls the scalar function, and it never gets an adapter")
     }
 }

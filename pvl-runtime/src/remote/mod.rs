@@ -3,4 +3,5 @@
 pub mod adapter;
 pub mod bytes;
 pub mod checks;
+pub mod links;
 pub mod subtotals;

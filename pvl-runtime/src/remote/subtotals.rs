@@ -65,7 +65,7 @@ where
 {
     let mut subtotals = Subtotals { outputs, totals: Reduce::EMPTY, histograms: Histograms::default() };
     let particles = OwnAndGhosts(subdomain);
-    let input = if subdomain.ghosts.is_empty() {
+    let input = if subdomain.ghosts.is_empty() && subdomain.ghost_ids.is_none() {
         Input::from(&particles)
     } else {
         Input::with_ghosts(&particles, subdomain.own.particle_count())

@@ -4,7 +4,7 @@ use std::fmt;
 
 use super::engine::Engine;
 use super::progress::Progress;
-use super::reading::{InputReader, Reading};
+use super::reading::InputReader;
 use super::statistics::Statistics;
 use crate::error::Error;
 use crate::isa::Isa;
@@ -173,8 +173,7 @@ impl Search {
         self.domain().check_kernel(&description)?;
         let reader = InputReader::new(input, kernel);
         let output_types = &const { OutputTypes::of::<TermsOf<K>, O::Collect>() };
-        let cost = output_types.cost_with(&description);
-        let reading = Reading { cost, ..reader.reading(description.criterion, description.payload)? };
+        let reading = reader.for_run(output_types)?;
         let shape =
             Shape { particles: reading.output_count, bins: description.bins, delivery: Delivery::Replace };
         outputs.check(shape)?;

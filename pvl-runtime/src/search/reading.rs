@@ -11,11 +11,13 @@ use crate::kernel::source::cache_payload;
 use crate::lanes::words::Layout;
 use crate::lists::choice::KernelCost;
 use crate::memory::End;
-use crate::particles::collection::Particles;
+use crate::particles::collection::{Particles, id_of};
 use crate::particles::input::{Input, Roles};
+use crate::particles::links::Links;
 use crate::particles::particle::Particle;
 use crate::simd::quads::Quad;
 use crate::space::chunk::{CHUNK, Chunk, RawPositions};
+use crate::traversal::bound::OutputTypes;
 
 /// How far ahead a gather asks for each end of the particles, which are scattered through the caller's memory.
 const PREFETCH_DISTANCES: [(usize, End); 2] = [(48, End::First), (16, End::Last)];
@@ -78,10 +80,16 @@ pub trait ChunkReader: Sync {
     fn read(&self, set: Set, chunk: &mut Chunk<'_>, raw: &mut RawPositions);
 }
 
+/// Copies the labels of consecutive particles, from the one at the index `first` on.
+pub trait LabelReader: Sync {
+    fn read_ids(&self, set: Set, first: usize, ids: &mut [u64]);
+}
+
 /// A call's particles and what it wants of them. The counts are read once.
 #[derive(Clone, Copy)]
 pub struct Reading<'a> {
     pub reader: &'a dyn ChunkReader,
+    pub labels: &'a dyn LabelReader,
     pub roles: Roles<'a>,
     pub target_count: usize,
     pub source_count: usize,
@@ -91,6 +99,8 @@ pub struct Reading<'a> {
     pub payload: Layout,
     /// Absent unless the call can run on clusters.
     pub cost: Option<KernelCost>,
+    /// Absent unless the call is a kernel's, and its particles have some.
+    pub links: Option<&'a Links>,
 }
 
 pub struct InputReader<'a, T: ?Sized, S: ?Sized, F> {
@@ -110,6 +120,7 @@ impl<'a, T: Particles + ?Sized, S: Particles + ?Sized, F: Fields<T::Particle, S:
         let target_count = targets.particle_count();
         Ok(Reading {
             reader: self,
+            labels: self,
             roles,
             target_count,
             source_count: if roles == Roles::TwoSets { sources.particle_count() } else { target_count },
@@ -118,6 +129,7 @@ impl<'a, T: Particles + ?Sized, S: Particles + ?Sized, F: Fields<T::Particle, S:
             criterion,
             payload,
             cost: None,
+            links: None,
         })
     }
 
@@ -130,6 +142,42 @@ impl<'a, T: Particles + ?Sized, S: Particles + ?Sized, F: Fields<T::Particle, S:
             };
         }
     }
+}
+
+impl<K, T, S> InputReader<'_, T, S, DescribedKernel<'_, K>>
+where
+    K: PairKernel,
+    T: Particles<Particle = K::Target> + ?Sized,
+    S: Particles<Particle = K::Source> + ?Sized,
+{
+    /// The reading for a run of the kernel that has these `outputs`.
+    pub(crate) fn for_run(&self, outputs: &OutputTypes) -> Result<Reading<'_>, Error> {
+        let description = &self.fields.description;
+        let links = self.input.sources.particle_links().or(self.input.targets.particle_links());
+        if links.is_some() && self.input.roles == Roles::TwoSets {
+            let what = "links join particles of one set; put both sets in one, and use `Input::with_ghosts`";
+            return Err(Error::Unsupported { what });
+        }
+        let reading = self.reading(description.criterion, description.payload)?;
+        Ok(Reading { cost: outputs.cost_with(description), links, ..reading })
+    }
+}
+
+impl<T: Particles + ?Sized, S: Particles + ?Sized, F: Fields<T::Particle, S::Particle>> LabelReader
+    for InputReader<'_, T, S, F>
+{
+    fn read_ids(&self, set: Set, first: usize, ids: &mut [u64]) {
+        match set {
+            Set::Targets => read_ids(self.input.targets, first, ids),
+            Set::Sources => read_ids(self.input.sources, first, ids),
+        }
+    }
+}
+
+/// All kernels on one type of collection share this.
+#[inline(never)]
+fn read_ids<P: Particles + ?Sized>(particles: &P, first: usize, ids: &mut [u64]) {
+    ids.iter_mut().zip(first..).for_each(|(id, index)| *id = id_of(particles, index));
 }
 
 impl<T: Particles + ?Sized, S: Particles + ?Sized, F: Fields<T::Particle, S::Particle>> ChunkReader

@@ -4,11 +4,13 @@ use super::reading::{Reading, Set};
 use crate::error::Error;
 use crate::isa::Isa;
 use crate::kernel::cutoff::Criterion;
+use crate::lists::links::BoundLinks;
 use crate::lists::query::{Pairing, Query, Traversal};
 use crate::particles::collection::check_position;
 use crate::particles::input::Roles;
 use crate::space::chunk::{CHUNK, Chunk, Contents, RawPositions};
 use crate::space::domain::Domain;
+use crate::space::labels::Ids;
 use crate::space::sorted::{Copier, MAX_PARTICLES, SortedSet};
 use crate::threads::threads_for;
 
@@ -31,6 +33,9 @@ pub struct Sets {
     is_active: Vec<bool>,
     /// Set while runs use clusters, so that the next sort makes them at once.
     next_cluster_width: Option<usize>,
+    /// These are up to date only in a call that needs them.
+    source_ids: Ids,
+    links: BoundLinks,
 }
 
 /// One call's reading of its particles.
@@ -118,7 +123,18 @@ impl Sets {
     /// have grown loose.
     pub fn fit(&mut self, reading: &Reading<'_>, setting: Setting<'_>, followed: bool) -> Result<(), Error> {
         let is_tight = followed && self.for_each(reading, setting, |set, copier| set.refit(copier.parallel));
-        if is_tight { Ok(()) } else { self.sort(reading, setting) }
+        if !is_tight {
+            return self.sort(reading, setting);
+        }
+        self.sort_labels(reading);
+        Ok(())
+    }
+
+    /// Puts what new lists need of the labels into the sorted order.
+    fn sort_labels(&mut self, reading: &Reading<'_>) {
+        if reading.links.is_some() {
+            self.links.follow(&self.sources);
+        }
     }
 
     /// Makes sure that sets which are fit have clusters.
@@ -141,6 +157,7 @@ impl Sets {
         if !self.for_each(reading, setting, sort) {
             return Err(SetReader { reading, is_active: &self.is_active }.first_fault());
         }
+        self.sort_labels(reading);
         let Query { targets, sources, .. } = self.query(reading, setting);
         let what = "the rounding error, in boxes, of a position far along an open axis of a tilted box";
         Error::check_limit(
@@ -150,7 +167,7 @@ impl Sets {
         )
     }
 
-    /// Makes the checks that do not depend on the particles' values, and notes which are active.
+    /// Makes the checks that do not depend on positions or reaches, and reads the roles and labels.
     pub fn begin(&mut self, reading: &Reading<'_>, domain: &Domain) -> Result<(), Error> {
         domain.check_particles(reading.dimensions)?;
         let count = reading.target_count.max(reading.source_count);
@@ -159,6 +176,12 @@ impl Sets {
             self.is_active.clear();
             self.is_active.resize(count, false);
             indices.iter().for_each(|&index| self.is_active[index] = true);
+        }
+        if let Some(links) = reading.links {
+            self.source_ids
+                .refresh(count, &|first, ids| reading.labels.read_ids(Set::Sources, first, ids))?;
+            // A set with ghosts is a part of a system, whose links may lead beyond it.
+            self.links.bind(links, &self.source_ids, !matches!(reading.roles, Roles::Leading(_)))?;
         }
         Ok(())
     }
@@ -181,6 +204,7 @@ impl Sets {
             stretch: 0.0,
             traversal: Traversal::Rows,
             splits_long_lists: true,
+            links: reading.links.map(|_| &self.links),
         }
     }
 

@@ -43,6 +43,8 @@ pub(crate) struct Lattice {
 const MAX_IMAGES: f64 = 1e6;
 /// The most particle images within a cut-off that is wider than the box.
 const MAX_IMAGE_NEIGHBOURS: f64 = 5e7;
+/// Two images are equally near if their middle is within this many boxes of the target.
+const TIE: f64 = 1e-9;
 
 impl Lattice {
     pub fn new(vectors: [Option<Point>; 3]) -> Self {
@@ -100,6 +102,29 @@ impl Lattice {
     #[inline]
     pub fn displacement(&self, image: [f64; 3]) -> Point {
         self.edges[0] * image[0] + self.edges[1] * image[1] + self.edges[2] * image[2]
+    }
+
+    /// Half the least distance between two images of a point.
+    pub fn half_period(&self) -> f64 {
+        0.5 * self.shortest_steps().map(Point::norm).fold(f64::INFINITY, f64::min)
+    }
+
+    /// Whether only the nearest image of a particle can be within `cutoff`, however that is rounded.
+    pub fn reaches_one_image(&self, cutoff: f64) -> bool {
+        let cutoff = cutoff * (1.0 + 1e-5);
+        self.spans(cutoff).iter().all(|&span| span < 0.5) || cutoff < self.half_period()
+    }
+
+    /// Whether no other image has a shorter `separation`. Two may tie.
+    pub fn is_shortest(&self, separation: Point) -> bool {
+        self.shortest_steps().all(|step| separation.dot(step) <= (0.5 + TIE) * step.norm_squared())
+    }
+
+    /// The displacements to the images that touch the box, among which are all that can be nearest.
+    fn shortest_steps(&self) -> impl Iterator<Item = Point> {
+        let farthest = self.periodic.map(i32::from);
+        let images = images_between(farthest.map(|boxes| -boxes), farthest).filter(|&image| image != [0; 3]);
+        images.map(|image| self.displacement(image.map(f64::from)))
     }
 
     /// Refuses a cut-off that reaches more images than could be visited.

@@ -6,6 +6,7 @@
 pub mod chunk;
 pub mod domain;
 pub mod extent;
+pub mod labels;
 pub mod lattice;
 pub mod median;
 pub mod morton;

@@ -4,7 +4,7 @@
 use std::ops::Range;
 
 use super::columns::{BATCH, ColumnCache, ColumnView};
-use super::window::Window;
+use super::window::{PairColumns, Window};
 use crate::algebra::real::Real;
 use crate::error::Error;
 use crate::isa::Isa;
@@ -113,7 +113,8 @@ impl<K: PairKernel, C: Collect<TermsOf<K>>, const ALL_IN_RANGE: bool> Job<K>
             let target = Target::new(simd, i.coordinates(), kernel.target_reach(i), index);
             for &(sources, len) in self.batches {
                 let sources = sources.of_batch_with(source_layout(kernel));
-                let window = Window { simd, bounds: 0..len, sources, shares, counted: &[] };
+                let window =
+                    Window { simd, bounds: 0..len, sources, shares, counted: &[], pairs: PairColumns::NONE };
                 if ALL_IN_RANGE {
                     kernel.interact(i, target, Untested(window), &mut sums);
                 } else {

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::columns::{BATCH, ColumnCache, ColumnView};
 use super::sum_type::SumType;
 use super::transpose::{Rows, gather, scatter};
-use super::window::{CountedPairs, Window};
+use super::window::{CountedPairs, PairColumns, Window};
 use crate::isa::Isa;
 use crate::lists::block::List;
 use crate::simd::instruction_set::Simd;
@@ -41,23 +41,29 @@ pub(crate) struct Batch<'a> {
     /// Whether an earlier batch had a part of the first.
     pub is_continued: bool,
     lists: &'a [List],
-    first_entry: usize,
+    pub first_entry: usize,
     pub sources: ColumnView<'a>,
     pub shares: ColumnView<'a>,
     counted: &'a [u8],
+    pairs: PairColumns<'a>,
     /// Those of the [`Shares`].
     pub source_sums: &'a mut [Quad],
 }
 
 impl<'a> Batch<'a> {
+    /// The same batch, whose pairs have these columns in place of none.
+    pub fn with_pairs(self, pairs: PairColumns<'a>) -> Self {
+        Self { pairs, ..self }
+    }
+
     /// The candidates of each of its lists. A window may be empty.
     #[inline(always)]
     pub fn windows<S: Simd>(&self, simd: S) -> impl Iterator<Item = Window<'a, S>> + use<'a, S> {
-        let Self { lists, first_entry, sources, shares, counted, .. } = *self;
+        let Self { lists, first_entry, sources, shares, counted, pairs, .. } = *self;
         let mut start = 0;
         lists.iter().map(move |list| {
             let end = (list.end as usize - first_entry).min(BATCH);
-            Window { simd, bounds: std::mem::replace(&mut start, end)..end, sources, shares, counted }
+            Window { simd, bounds: std::mem::replace(&mut start, end)..end, sources, shares, counted, pairs }
         })
     }
 }
@@ -95,6 +101,7 @@ impl BatchCache {
                 sources: source_columns,
                 shares: share_columns,
                 counted: counted.starting_at(first_entry),
+                pairs: PairColumns::NONE,
                 source_sums: shares.sums,
             });
             if !shares.sums.is_empty() {

@@ -3,11 +3,13 @@
 use super::batches::{Batch, BatchCache, RowLists, Shares};
 use super::bound::{BatchWork, RowFill, SystemSums};
 use super::cluster_block::{ClusterBlock, ClusterCache};
+use super::columns::BATCH;
+use super::links::BlockLinks;
 use super::record::TargetRecord;
 use super::run::KernelRun;
 use super::targets::{Prefetcher, record_targets};
 use super::transpose::Rows;
-use super::window::CountedPairs;
+use super::window::{CountedPairs, PairColumns};
 use crate::kernel::collect::Delivery;
 use crate::lanes::words::Layout;
 use crate::lists::block::{Block, slot_of};
@@ -22,6 +24,7 @@ pub(crate) struct BlockCache {
     sources: AlignedQuads,
     targets: Vec<TargetRecord>,
     counted: CountedPairs,
+    links: BlockLinks,
     batches: BatchCache,
     clusters: ClusterCache,
 }
@@ -63,9 +66,10 @@ impl BlockCache {
         system: SystemSums<'_>,
     ) -> usize {
         record_targets(query, &block, &mut self.targets);
-        let Self { sources, targets, counted, batches, clusters } = self;
+        let Self { sources, targets, counted, links, batches, clusters } = self;
+        links.begin(query, &block);
         if query.traversal == Traversal::Clusters {
-            let work = ClusterBlock { run, query, block, targets };
+            let work = ClusterBlock { run, query, block, targets, links };
             // SAFETY: the caller leaves the targets' outputs to this thread.
             return unsafe { clusters.run(work, sources, source_sums, system) };
         }
@@ -81,6 +85,8 @@ impl BlockCache {
         let mut interact = |batch: Batch<'_>| {
             prefetcher.reach(batch.numbers.end);
             let system = SystemSums { totals: system.totals, histograms: system.histograms };
+            let pairs = PairColumns { links: links.column(batch.first_entry..batch.first_entry + BATCH) };
+            let batch = batch.with_pairs(pairs);
             let work = BatchWork { targets: &targets[batch.numbers.clone()], batch, delivery, system };
             // SAFETY: these are the block's targets, whose outputs the caller leaves to this thread.
             unsafe { run.kernel.interact(work) };

@@ -5,6 +5,7 @@ use super::cluster_layout::{Clusters, cluster_quads};
 use super::clusters::fill::fill_clusters;
 use super::clusters::select::{CachedBlock, ListPlace, Selection, listed_entry};
 use super::clusters::window::Selected;
+use super::links::BlockLinks;
 use super::record::TargetRecord;
 use super::run::KernelRun;
 use super::targets::Prefetcher;
@@ -22,6 +23,7 @@ pub(super) struct ClusterBlock<'a> {
     pub query: &'a Query<'a>,
     pub block: Block<'a>,
     pub targets: &'a [TargetRecord],
+    pub links: &'a mut BlockLinks,
 }
 
 #[derive(Debug, Default)]
@@ -40,7 +42,7 @@ impl ClusterCache {
     /// No other thread may write to the outputs of the block's targets meanwhile.
     pub unsafe fn run(
         &mut self,
-        ClusterBlock { run, query, block, targets }: ClusterBlock<'_>,
+        ClusterBlock { run, query, block, targets, links }: ClusterBlock<'_>,
         cache: &mut AlignedQuads,
         source_sums: &mut [Quad],
         system: SystemSums<'_>,
@@ -74,7 +76,7 @@ impl ClusterCache {
         let mut place = ListPlace::default();
         let mut lanes = 0;
         while place.list < targets.len() {
-            let ListPlace { list: first, is_within_list: is_continued, .. } = place;
+            let ListPlace { list: first, entry: first_entry, is_within_list: is_continued } = place;
             self.selection.advance(cached, &mut place);
             let Selection { entries, ends, squares, .. } = &mut self.selection;
             let lists = first..first + ends.len();
@@ -96,7 +98,8 @@ impl ClusterCache {
                 // gave each its squares.
                 selected: unsafe {
                     Selected::new(entries, squares, sources, shares, self.counted.starting_at(0))
-                },
+                }
+                .with_links(links.column(first_entry * width..place.entry * width)),
                 cutoff: query.criterion.fixed_cutoff,
                 ends,
                 targets: &targets[lists],

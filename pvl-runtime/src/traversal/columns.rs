@@ -109,7 +109,7 @@ impl<'a> ColumnView<'a> {
     #[inline(always)]
     pub fn at<S: Simd>(self, simd: S, at: usize) -> Cursor<'a, S> {
         assert!(at <= self.shape.last);
-        Cursor { simd, columns: self, at, done: Layout::EMPTY, absent: None }
+        Cursor { simd, columns: self, at, done: Layout::EMPTY, absent: None, links: Varying::blank(simd) }
     }
 
     #[inline(always)]
@@ -143,12 +143,18 @@ pub(crate) struct Cursor<'a, S: Simd> {
     at: usize,
     done: Layout,
     absent: Option<AbsentLanes>,
+    links: Varying<u32, S>,
 }
 
 impl<S: Simd> Cursor<'_, S> {
     #[inline(always)]
     pub fn without(self, absent: AbsentLanes) -> Self {
         Self { absent: Some(absent), ..self }
+    }
+
+    #[inline(always)]
+    pub fn with_links(self, links: Varying<u32, S>) -> Self {
+        Self { links, ..self }
     }
 
     /// The address of the next narrow word, with room for a vector.
@@ -273,5 +279,10 @@ impl<S: Simd> Columns<S> for Cursor<'_, S> {
             // The compiler drops an addition of minus zero.
             _ => Varying::splat(self.simd, T::of(-0.0)),
         }
+    }
+
+    #[inline(always)]
+    fn links(&self) -> Varying<u32, S> {
+        self.links
     }
 }

@@ -18,6 +18,7 @@ pub mod cluster_block;
 pub mod cluster_layout;
 pub mod clusters;
 pub mod columns;
+pub mod links;
 pub mod record;
 pub mod run;
 pub mod sum_type;

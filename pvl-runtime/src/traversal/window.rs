@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::columns::{AbsentLanes, BATCH, ColumnView};
+use super::links::LinkColumn;
 use super::transpose::{no_shares, store_shares};
 use crate::kernel::candidates::{Candidates, Columns};
 use crate::lanes::reduce::Reduce;
@@ -42,6 +43,16 @@ pub(super) fn counted_lanes<S: Simd>(simd: S, counted: &[u8], at: usize) -> Mask
     Mask::from_lane_bits(simd, bytes.map_or(u32::MAX, |&bytes| u32::from_le_bytes(bytes) >> (at % 8)))
 }
 
+/// The columns of a batch that belong to its pairs, and not to their sources.
+#[derive(Clone, Copy)]
+pub(crate) struct PairColumns<'a> {
+    pub links: LinkColumn<'a>,
+}
+
+impl PairColumns<'_> {
+    pub const NONE: PairColumns<'static> = PairColumns { links: LinkColumn::NONE };
+}
+
 /// A target's candidates as a range of a batch's columns.
 pub(crate) struct Window<'a, S> {
     pub simd: S,
@@ -50,6 +61,7 @@ pub(crate) struct Window<'a, S> {
     pub shares: ColumnView<'a>,
     /// The batch's [`CountedPairs`].
     pub counted: &'a [u8],
+    pub pairs: PairColumns<'a>,
 }
 
 impl<S: Simd> Candidates<S> for Window<'_, S> {
@@ -62,7 +74,8 @@ impl<S: Simd> Candidates<S> for Window<'_, S> {
     fn load(&self, at: usize) -> impl Columns<S> {
         let end = self.bounds().end;
         assert!(at < end);
-        self.sources.at(self.simd, at).without(AbsentLanes::from(end - at))
+        let columns = self.sources.at(self.simd, at).without(AbsentLanes::from(end - at));
+        columns.with_links(self.pairs.links.load(self.simd, at))
     }
 
     #[inline(always)]

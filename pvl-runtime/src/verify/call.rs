@@ -10,15 +10,16 @@ use crate::error::Error;
 use crate::isa::Isa;
 use crate::kernel::collect::Skip;
 use crate::kernel::description::{DescribedKernel, Description};
+use crate::kernel::pair::ExactPair;
 use crate::kernel::pair_kernel::{PairKernel, TermsOf};
 use crate::kernel::results::Terms;
 use crate::lanes::components::Components;
 use crate::lists::query::Traversal;
-use crate::particles::collection::Particles;
+use crate::particles::collection::{Particles, id_of};
 use crate::particles::input::Input;
 use crate::particles::particle::Particle;
 use crate::search::api::Search;
-use crate::search::reading::{InputReader, Reading};
+use crate::search::reading::InputReader;
 use crate::space::domain::Domain;
 use crate::threads::{LargeStacks, run_in};
 use crate::traversal::bound::OutputTypes;
@@ -61,15 +62,14 @@ where
     let input = input.into();
     let description = Description::of(&kernel)?;
     let reader = InputReader::new(input, DescribedKernel { kernel: &kernel, description });
-    let cost = OutputTypes::of::<TermsOf<K>, Skip>().cost_with(&description);
-    let reading = Reading { cost, ..reader.reading(description.criterion, description.payload)? };
+    let reading = reader.for_run(&OutputTypes::of::<TermsOf<K>, Skip>())?;
     let mut stacks = LargeStacks::default();
     let pool = stacks.pool_for(description.value_size, rayon::current_num_threads())?;
 
     let mut runs = Vec::new();
     for isa in Isa::available() {
         for state in SearchState::ALL {
-            if state.traversal == Traversal::Clusters && (cost.is_none() || isa.lanes() == 1) {
+            if state.traversal == Traversal::Clusters && (reading.cost.is_none() || isa.lanes() == 1) {
                 continue;
             }
             let mut search = Search::new(domain).with_isa(isa)?.with_traversal(state.traversal);
@@ -100,13 +100,16 @@ where
             centre: source(j).borrow().coordinates(),
             reach: kernel.source_reach(source(j).borrow()),
         },
+        link: &|i, j| {
+            reading.links.map_or(0, |links| links.between(id_of(input.targets, i), id_of(input.sources, j)))
+        },
         evaluate: &|pair, sample| {
             let call = |pair: ScalarPair| {
+                let ScalarPair { i, j, d, link, .. } = pair;
                 kernel.call_scalar(
-                    pair.d.into(),
-                    [pair.i, pair.j],
-                    target(pair.i).borrow(),
-                    source(pair.j).borrow(),
+                    ExactPair { d: d.into(), i, j, link },
+                    target(i).borrow(),
+                    source(j).borrow(),
                 )
             };
             sample.set(pair.map(call), pair.is_some_and(|pair| pair.is_in_range));

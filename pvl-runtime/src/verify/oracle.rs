@@ -24,6 +24,7 @@ pub struct ScalarPair {
     pub i: usize,
     pub j: usize,
     pub d: Vec3<f64>,
+    pub link: u32,
     /// If not, the result is dropped.
     pub is_in_range: bool,
 }
@@ -37,6 +38,8 @@ pub struct System<'a> {
     pub source_count: usize,
     pub target: &'a (dyn Fn(usize) -> Ball + Sync),
     pub source: &'a (dyn Fn(usize) -> Ball + Sync),
+    /// The link between a target and a source.
+    pub link: &'a (dyn Fn(usize, usize) -> u32 + Sync),
     /// Sets a sample to a pair's contributions, or with no pair to nothing.
     pub evaluate: &'a (dyn Fn(Option<ScalarPair>, &mut Sample) + Sync),
 }
@@ -135,7 +138,8 @@ impl Oracle<'_> {
                 if d.norm_squared() >= (cutoff + band).powi(2) || is_itself {
                     continue;
                 }
-                let pair = ScalarPair { i, j, d, is_in_range: d.norm() < cutoff };
+                let link = Some((self.system.link)(i, j)).filter(|&link| link != 0 && lattice.is_shortest(d));
+                let pair = ScalarPair { i, j, d, link: link.unwrap_or(0), is_in_range: d.norm() < cutoff };
                 self.sample_around(pair, cutoff, band, &mut samples);
                 (self.system.evaluate)(Some(self.just_inside(pair, cutoff)), &mut repeated);
                 sums.is_repeatable &= repeated.is_same_as(&samples[0]);

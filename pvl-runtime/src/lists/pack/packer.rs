@@ -8,7 +8,8 @@ use super::table::{ENTRY, SOURCE_COLUMNS, TARGET_COLUMNS, Table, TableView};
 use crate::algebra::types::Vec3;
 use crate::kernel::cutoff::CutoffRule;
 use crate::lanes::varying::{Mask, Varying};
-use crate::lists::block::{Block, ENTRY_STEP, List};
+use crate::lists::block::{Block, ENTRY_STEP, List, Mark};
+use crate::lists::links::Marking;
 use crate::lists::query::{Pairing, Traversal};
 use crate::simd::dispatch::{Dispatch, Job, stage};
 use crate::simd::instruction_set::Simd;
@@ -24,6 +25,7 @@ pub struct Packer {
     members: Members,
     lists: Vec<List>,
     entries: Vec<u32>,
+    marks: Vec<Mark>,
 }
 
 impl Packer {
@@ -46,6 +48,18 @@ impl Packer {
             }
         }
         self.entries.resize(self.entries.len().next_multiple_of(MAX_LANES), 0);
+        self.marks.clear();
+        if let Some(links) = query.links {
+            let marking = Marking {
+                links,
+                set: query.sources,
+                width: query.width() as u32,
+                has_gaps: query.traversal == Traversal::Clusters && query.skin > 0.0,
+                slots: &self.slots.sources,
+                runs: &self.slots.runs,
+            };
+            marking.mark(&self.lists, &mut self.entries, &mut self.marks);
+        }
         Block {
             origin: packing.frame.origin,
             first_own: (packing.own.start / query.width()) as u32,
@@ -55,6 +69,7 @@ impl Packer {
             runs: &self.slots.runs,
             targets: &self.lists,
             entries: &self.entries,
+            marks: &self.marks,
         }
     }
 }
@@ -120,7 +135,7 @@ impl Job<PackClusters> for PackJob<'_> {
 impl PackJob<'_> {
     #[inline(always)]
     fn filter_clusters<S: Simd, const HALF: bool>(self, simd: S) {
-        let Self { packer: Packer { targets, levels, slots, members, lists, entries }, packing, steps } =
+        let Self { packer: Packer { targets, levels, slots, members, lists, entries, .. }, packing, steps } =
             self;
         let targets = place_targets(targets, packing);
         // SAFETY: the table was prepared for all targets.

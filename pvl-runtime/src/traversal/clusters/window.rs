@@ -14,6 +14,7 @@ use crate::lanes::words::{Layout, WordReader};
 use crate::simd::instruction_set::Simd;
 use crate::traversal::cluster_layout::Clusters;
 use crate::traversal::columns::Cursor;
+use crate::traversal::links::LinkColumn;
 use crate::traversal::window::counted_lanes;
 
 /// A batch's selected clusters.
@@ -26,6 +27,8 @@ pub(crate) struct Selected<'a> {
     shares: Clusters<'a>,
     /// The batch's `CountedPairs`.
     counted: &'a [u8],
+    /// In the order of the squares.
+    links: LinkColumn<'a>,
 }
 
 impl<'a> Selected<'a> {
@@ -39,7 +42,11 @@ impl<'a> Selected<'a> {
         counted: &'a [u8],
     ) -> Self {
         assert!(entries.len() >= AHEAD);
-        Self { entries, squares, sources, shares, counted }
+        Self { entries, squares, sources, shares, counted, links: LinkColumn::NONE }
+    }
+
+    pub fn with_links(self, links: LinkColumn<'a>) -> Self {
+        Self { links, ..self }
     }
 }
 
@@ -104,11 +111,18 @@ impl<'a, K: PairKernel, S: Simd> ClusterWindow<'a, K, S> {
     /// # Safety
     /// `vector` must be within the entries and their padding.
     #[inline(always)]
+    unsafe fn listed_place(&self, vector: usize) -> usize {
+        // SAFETY: the caller keeps to the entries.
+        (unsafe { self.batch.entries.get_unchecked(vector) } >> SQUARES_SHIFT) as usize
+    }
+
+    /// # Safety
+    /// `vector` must be within the entries and their padding.
+    #[inline(always)]
     unsafe fn squares(&self, vector: usize) -> Varying<K::Real, S> {
         // SAFETY: the caller keeps to the entries, each of which names its squares.
         K::Real::read_lanes(&mut unsafe {
-            let place = self.batch.entries.get_unchecked(vector) >> SQUARES_SHIFT;
-            self.batch.squares.numbered(self.cutoff.simd, place as usize)
+            self.batch.squares.numbered(self.cutoff.simd, self.listed_place(vector))
         })
     }
 
@@ -147,8 +161,10 @@ impl<K: PairKernel, S: Simd> Candidates<S> for ClusterWindow<'_, K, S> {
                 r: self.r.of(vector).get(),
                 inv_r: self.inv_r.of(vector).get(),
             };
+            let simd = self.cutoff.simd;
+            let links = self.batch.links.load(simd, self.listed_place(vector) * S::LANES);
             self.start_roots(vector + AHEAD);
-            MeasuredCluster { columns: self.batch.sources.listed(self.cutoff.simd, entry), distances }
+            MeasuredCluster { columns: self.batch.sources.listed(simd, entry).with_links(links), distances }
         }
     }
 
@@ -206,6 +222,11 @@ impl<T: Real, S: Simd> Columns<S> for MeasuredCluster<'_, T, S> {
     #[inline(always)]
     fn absence<U: Real>(&self) -> Varying<U, S> {
         self.columns.absence()
+    }
+
+    #[inline(always)]
+    fn links(&self) -> Varying<u32, S> {
+        self.columns.links()
     }
 
     #[inline(always)]
