@@ -235,6 +235,9 @@ pub mod __private {
         pub use crate::simd::neon::Neon;
     }
 
+    #[cfg(pvl_modelled_cores)]
+    pub use crate::threads::scheduler as modelled_cores;
+
     /// What `pvl-mpi` needs.
     pub mod remote {
         pub use crate::lists::policy::{ListPolicy, NARROWEST_SKIN_IN_STEPS, skin_for};

@@ -5,22 +5,23 @@
 //! the cut-offs and the change of the box add up to no more than the skin. Per-particle reaches were also
 //! *stretched* by a small share, and only their growth beyond that counts.
 
+use std::ops::Range;
+
 use super::links::LinkStamp;
 use super::query::{Pairing, Query, Traversal};
 use crate::isa::Isa;
 use crate::kernel::cutoff::Criterion;
 use crate::lanes::slices::Greatest;
+use crate::memory::set_len;
 use crate::simd::dispatch::{Dispatch, Job, stage};
 use crate::simd::instruction_set::Simd;
 use crate::space::lattice::Lattice;
 use crate::space::positions::{Positions, load_points};
 use crate::space::sorted::SortedSet;
-use crate::threads::{join, threads_for};
+use crate::threads::{measure_in_parts, threads_for, write_in_parts};
 
 /// Cut-offs that have changed by more than this share are taken to be another kernel's.
 const SIMILAR_CUTOFFS: f64 = 0.1;
-/// How many particles' drift one thread measures at a time.
-const PARTICLES_PER_TASK: usize = 4096;
 
 /// One set as it was when the lists were built.
 #[derive(Debug, Default)]
@@ -33,7 +34,7 @@ impl Anchors {
     fn record(&mut self, set: &SortedSet) {
         self.sort = set.sorts();
         for (anchors, axis) in self.positions.iter_mut().zip(&set.positions) {
-            axis[..set.len()].clone_into(anchors);
+            copy_into(anchors, &axis[..set.len()]);
         }
     }
 
@@ -42,19 +43,11 @@ impl Anchors {
         if self.sort != set.sorts() || self.positions[0].len() != set.len() {
             return f64::INFINITY;
         }
-        self.squared_drift(set, 0..set.len(), isa, threads_for(set.len()) > 1).sqrt()
+        let measure = |range: Range<usize>| self.squared_drift(set, range, isa);
+        measure_in_parts(0..set.len(), threads_for(set.len()) > 1, &measure, f64::max).sqrt()
     }
 
-    fn squared_drift(&self, set: &SortedSet, range: std::ops::Range<usize>, isa: Isa, parallel: bool) -> f64 {
-        if parallel && range.len() > PARTICLES_PER_TASK {
-            let middle = range.start.midpoint(range.end);
-            let (left, right) = join(
-                true,
-                || self.squared_drift(set, range.start..middle, isa, true),
-                || self.squared_drift(set, middle..range.end, isa, true),
-            );
-            return left.max(right);
-        }
+    fn squared_drift(&self, set: &SortedSet, range: Range<usize>, isa: Isa) -> f64 {
         let mut squared_drift = f64::INFINITY;
         let job = DriftJob {
             now: set.positions.each_ref().map(|axis| &axis[range.clone()]),
@@ -63,6 +56,39 @@ impl Anchors {
         };
         MeasureDrift.dispatch(Some(isa), job);
         squared_drift
+    }
+}
+
+fn copy_into(copy: &mut Vec<f64>, values: &[f64]) {
+    set_len(copy, values.len());
+    let write = |part: &mut [f64], first: usize| part.copy_from_slice(&values[first..][..part.len()]);
+    write_in_parts(copy, 0, threads_for(values.len()) > 1, &write);
+}
+
+/// The most that any cut-off has grown, and the largest share by which any has shrunk.
+#[derive(Clone, Copy, Debug, Default)]
+struct Change {
+    growth: f64,
+    shrinkage: f64,
+}
+
+impl Change {
+    /// That of the first `count` reaches, if there are any. Growth within the `stretch` does not count.
+    fn of_reaches(now: &[f64], then: &[f64], count: usize, stretch: f64) -> Self {
+        let count = count.min(now.len()).min(then.len());
+        let measure = |range: Range<usize>| {
+            let reaches = now[range.clone()].iter().zip(&then[range]);
+            let changes = reaches.map(|(now, then)| Self {
+                growth: now - then * (1.0 + stretch),
+                shrinkage: 1.0 - now / then,
+            });
+            changes.fold(Self::default(), Self::or)
+        };
+        measure_in_parts(0..count, threads_for(count) > 1, &measure, Self::or)
+    }
+
+    fn or(self, other: Self) -> Self {
+        Self { growth: self.growth.max(other.growth), shrinkage: self.shrinkage.max(other.shrinkage) }
     }
 }
 
@@ -146,8 +172,8 @@ impl Proof {
         if query.pairing == Pairing::TwoSets {
             proof.separate_targets.record(query.targets);
         }
-        proof.target_reaches.clone_from(&query.targets.target_reaches);
-        proof.source_reaches.clone_from(&query.sources.source_reaches);
+        copy_into(&mut proof.target_reaches, &query.targets.target_reaches);
+        copy_into(&mut proof.source_reaches, &query.sources.source_reaches);
         proof.is_target.clone_from(&query.sources.is_target);
         proof.links = query.links.map(|links| links.stamp.clone());
         proof.lattice = *query.lattice;
@@ -192,18 +218,15 @@ impl Proof {
 
     /// By how much a cut-off has grown at most, if the lists were built for about these cut-offs.
     fn growth(&self, query: &Query<'_>) -> Option<f64> {
-        let mut growth = query.criterion.fixed_cutoff - self.criterion.fixed_cutoff;
-        let mut shrinkage = -growth / self.criterion.fixed_cutoff.max(f64::MIN_POSITIVE);
-        let mut add_reaches = |now: &[f64], then: &[f64], count: usize| {
-            let mut most = 0.0_f64;
-            for (now, then) in now.iter().zip(then).take(count) {
-                most = most.max(now - then * (1.0 + self.stretch));
-                shrinkage = shrinkage.max(1.0 - now / then);
-            }
-            growth += most;
-        };
-        add_reaches(&query.targets.target_reaches, &self.target_reaches, query.targets.len());
-        add_reaches(&query.sources.source_reaches, &self.source_reaches, query.sources.len());
+        let Query { targets, sources, .. } = query;
+        let fixed_growth = query.criterion.fixed_cutoff - self.criterion.fixed_cutoff;
+        let fixed_shrinkage = -fixed_growth / self.criterion.fixed_cutoff.max(f64::MIN_POSITIVE);
+        let of_targets =
+            Change::of_reaches(&targets.target_reaches, &self.target_reaches, targets.len(), self.stretch);
+        let of_sources =
+            Change::of_reaches(&sources.source_reaches, &self.source_reaches, sources.len(), self.stretch);
+        let growth = fixed_growth + of_targets.growth + of_sources.growth;
+        let shrinkage = fixed_shrinkage.max(of_targets.or(of_sources).shrinkage);
         (shrinkage < SIMILAR_CUTOFFS && growth < SIMILAR_CUTOFFS * query.smallest_cutoff()).then_some(growth)
     }
 

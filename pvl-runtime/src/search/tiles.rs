@@ -4,7 +4,6 @@
 //! their results are added up in tile order. So every sum has the same order for any number of threads.
 
 use rayon::ThreadPool;
-use rayon::prelude::*;
 
 use super::merge::{SlotSums, Wave};
 use super::progress::{ProgressCounter, ProgressReport};
@@ -133,7 +132,7 @@ impl<'a> Tiles<'a> {
             );
             workers.add_wave(run, query, tiles);
         }
-        workers.finish(run, query);
+        workers.finish(query);
     }
 }
 
@@ -177,12 +176,6 @@ impl Workers {
         if run.has_source_sums(query) {
             let sum_type = run.source_sums(query);
             set_len(&mut self.particle_sums, query.sources.len().div_ceil(sum_type.width) * sum_type.quads());
-            if query.threads() > 1 {
-                let chunks = self.particle_sums.par_chunks_mut(2 * TILE / sum_type.width * sum_type.quads());
-                chunks.for_each(|sums| sum_type.clear(sums));
-            } else {
-                sum_type.clear(&mut self.particle_sums);
-            }
         }
     }
 
@@ -202,7 +195,9 @@ impl Workers {
     fn add_wave(&mut self, run: KernelRun<'_>, query: &Query<'_>, tiles: std::ops::Range<usize>) {
         let results = &self.results[..tiles.len()];
         if run.has_source_sums(query) {
-            Wave { query, tiles, results, sum_type: &run.source_sums(query) }.add_to(&mut self.particle_sums);
+            let deliver = &|tile: usize, sums: &[Quad]| deliver_tile(run, query, tile, sums);
+            let wave = Wave { query, tiles, results, sum_type: &run.source_sums(query), deliver };
+            wave.add_to(&mut self.particle_sums);
         }
         for result in results {
             run.outputs.totals.add_row(&mut self.totals, &result.totals);
@@ -212,15 +207,7 @@ impl Workers {
         }
     }
 
-    fn finish(&mut self, run: KernelRun<'_>, query: &Query<'_>) {
-        if run.has_source_sums(query) {
-            let deliver = |tile: usize| deliver_tile(run, query, tile, &self.particle_sums);
-            if query.threads() > 1 {
-                (0..query.tile_count()).into_par_iter().for_each(deliver);
-            } else {
-                (0..query.tile_count()).for_each(deliver);
-            }
-        }
+    fn finish(&mut self, query: &Query<'_>) {
         let mut lanes = 0;
         for workspace in &mut self.workspaces {
             self.histograms.add_counts(&mut workspace.histograms);
@@ -233,7 +220,7 @@ impl Workers {
 }
 
 /// Writes a symmetric kernel's sums to the outputs of a tile's targets. It is called once for each tile.
-fn deliver_tile(run: KernelRun<'_>, query: &Query<'_>, tile: usize, sums: &[Quad]) {
+fn deliver_tile(run: KernelRun<'_>, query: &Query<'_>, tile: usize, rows: &[Quad]) {
     let particles = query.tile(tile).node.range();
     let mut of_targets;
     let numbers = if query.is_partial() {
@@ -245,8 +232,7 @@ fn deliver_tile(run: KernelRun<'_>, query: &Query<'_>, tile: usize, sums: &[Quad
     } else {
         &query.targets.order[particles.clone()]
     };
-    let sum_type = run.source_sums(query);
-    let rows = &sums[particles.start / sum_type.width * sum_type.quads()..];
+    let width = run.source_sums(query).width;
     // SAFETY: the order is a permutation, so no other tile has these outputs.
-    unsafe { run.kernel.deliver(NumberedRows { numbers, rows }, sum_type.width, Delivery::Replace) };
+    unsafe { run.kernel.deliver(NumberedRows { numbers, rows }, width, Delivery::Replace) };
 }

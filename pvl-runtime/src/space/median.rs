@@ -6,7 +6,7 @@
 use super::extent::Extent;
 use super::morton::TILE;
 use super::positions::{Positions, point_at};
-use crate::threads::join;
+use crate::threads::{join, write_in_parts};
 
 /// An entry has a particle's index in its low bits, and the key of the present cut above them.
 const INDEX_BITS: u32 = 29;
@@ -27,9 +27,13 @@ pub fn sort_into_clusters(
     width: usize,
     parallel: bool,
 ) {
-    entries.iter_mut().zip(0..).for_each(|(entry, index)| *entry = index);
+    write_in_parts(entries, 0, parallel, &|entries, first| {
+        entries.iter_mut().zip(first as u64..).for_each(|(entry, index)| *entry = index);
+    });
     Sorter { positions, width, parallel }.split(entries);
-    order.iter_mut().zip(entries).for_each(|(index, entry)| *index = index_of(*entry) as u32);
+    write_in_parts(order, 0, parallel, &|order, first| {
+        order.iter_mut().zip(&entries[first..]).for_each(|(index, &entry)| *index = index_of(entry) as u32);
+    });
 }
 
 #[inline(always)]
@@ -61,9 +65,11 @@ impl Sorter<'_> {
         // Keys are relative to a typical particle, so they resolve a range however far it is from the origin.
         let mut probes = [0, len / 2, len - 1].map(|at| coordinates[index_of(entries[at])]);
         probes.sort_unstable_by(f64::total_cmp);
-        for entry in &mut *entries {
-            *entry = key_of(coordinates[index_of(*entry)] - probes[1]) | *entry & INDEX_MASK;
-        }
+        write_in_parts(entries, 0, self.parallel, &|entries, _| {
+            for entry in entries {
+                *entry = key_of(coordinates[index_of(*entry)] - probes[1]) | *entry & INDEX_MASK;
+            }
+        });
         let middle = left_len(len, self.width);
         entries.select_nth_unstable(middle);
         let (left, right) = entries.split_at_mut(middle);

@@ -78,7 +78,7 @@ impl Sorter<'_> {
     }
 
     fn is_worth_threads(&self, len: usize) -> bool {
-        self.parallel && len > 8 * TILE
+        self.parallel && len > 2 * TILE
     }
 
     fn for_each_part(

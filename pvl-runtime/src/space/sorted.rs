@@ -10,7 +10,7 @@ use crate::kernel::cutoff::CutoffRange;
 use crate::memory::set_len;
 use crate::simd::quads::Quad;
 use crate::simd::register::MAX_LANES;
-use crate::threads::join;
+use crate::threads::{join, write_in_parts};
 
 /// The most particles in one set.
 pub const MAX_PARTICLES: f64 = 5e8;
@@ -73,7 +73,9 @@ impl SortedSet {
         self.is_complete = false;
         self.sorts += 1;
         set_len(&mut self.order, copier.count);
-        self.order.iter_mut().zip(0..).for_each(|(index, own)| *index = own);
+        write_in_parts(&mut self.order, 0, copier.parallel, &|order, first| {
+            order.iter_mut().zip(first as u32..).for_each(|(index, own)| *index = own);
+        });
         self.copy(Copier { contents: Contents::default(), ..copier }, Wrapping::NearestToOrigin);
         if !std::mem::take(&mut self.is_complete) {
             return;
@@ -127,7 +129,7 @@ fn padded_payload_quads(copier: Copier<'_>) -> usize {
 }
 
 fn copy_chunks(copier: Copier<'_>, wrapping: Wrapping, mut rest: Chunk<'_>) -> Extremes {
-    if copier.parallel && rest.order.len() > 2 * CHUNK {
+    if copier.parallel && rest.order.len() > CHUNK {
         // How a particle is wrapped depends on the others in its vector, so threads must get whole chunks.
         let front = rest.split_off_front((rest.order.len() / 2).next_multiple_of(CHUNK));
         let (of_front, of_rest) =

@@ -210,7 +210,7 @@ impl Fitter<'_> {
             let (left_bounds, right_bounds) = bounds.split_at_mut(right);
             let (left_notes, right_notes) = notes.split_at_mut(right);
             let growth = join(
-                self.parallel && node.len() > 4 * TILE,
+                self.parallel && node.len() > TILE,
                 || self.fit(id + 1, &mut left_bounds[1..], &mut left_notes[1..]),
                 || self.fit(id + right, right_bounds, right_notes),
             );

@@ -1,5 +1,10 @@
 //! Work in the caller's rayon pool.
 
+// The benchmark of many cores puts its model of them here.
+#[cfg_attr(pvl_modelled_cores, path = "../../../benches/cores/scheduler.rs")]
+pub mod scheduler;
+
+use std::ops::Range;
 use std::panic::AssertUnwindSafe;
 
 use rayon::{ThreadPool, ThreadPoolBuilder};
@@ -11,7 +16,7 @@ pub const FEWEST_PARTICLES_FOR_THREADS: usize = 2048;
 
 /// How many threads work on a set of this size.
 pub fn threads_for(particles: usize) -> usize {
-    if particles < FEWEST_PARTICLES_FOR_THREADS { 1 } else { rayon::current_num_threads() }
+    if particles < FEWEST_PARTICLES_FOR_THREADS { 1 } else { scheduler::thread_count() }
 }
 
 /// Runs both, side by side if `parallel`.
@@ -21,7 +26,47 @@ pub fn join<A: Send, B: Send>(
     a: impl FnOnce() -> A + Send,
     b: impl FnOnce() -> B + Send,
 ) -> (A, B) {
-    if parallel { rayon::join(a, b) } else { (a(), b()) }
+    if parallel { scheduler::fork(a, b) } else { (a(), b()) }
+}
+
+/// How many particles one thread takes at a time, in a pass that does little for each.
+const PARTICLES_PER_TASK: usize = 2048;
+
+/// Combines what `measure` finds in the parts of a range of `particles`. The parts depend on the threads, so
+/// `combine` must not round.
+pub fn measure_in_parts<M: Send>(
+    particles: Range<usize>,
+    parallel: bool,
+    measure: &(impl Fn(Range<usize>) -> M + Sync),
+    combine: fn(M, M) -> M,
+) -> M {
+    if !parallel || particles.len() <= PARTICLES_PER_TASK {
+        return measure(particles);
+    }
+    let middle = particles.start.midpoint(particles.end);
+    let (before, after) = scheduler::fork(
+        || measure_in_parts(particles.start..middle, true, measure, combine),
+        || measure_in_parts(middle..particles.end, true, measure, combine),
+    );
+    combine(before, after)
+}
+
+/// Calls `write` with parts of `values`, and the place where each starts. Those start at `first`.
+pub fn write_in_parts<T: Send>(
+    values: &mut [T],
+    first: usize,
+    parallel: bool,
+    write: &(impl Fn(&mut [T], usize) + Sync),
+) {
+    if !parallel || values.len() <= 4 * PARTICLES_PER_TASK {
+        return write(values, first);
+    }
+    let middle = values.len() / 2;
+    let (before, after) = values.split_at_mut(middle);
+    scheduler::fork(
+        || write_in_parts(before, first, true, write),
+        || write_in_parts(after, first + middle, true, write),
+    );
 }
 
 /// Values of up to this many bytes per lane fit on any thread's stack.
