@@ -10,8 +10,9 @@ use std::time::Instant;
 
 use fastrand::Rng;
 use pvl_kernels::statistics::{Bins, pair_counts};
+use pvl_runtime::Listing;
 use pvl_runtime::prelude::*;
-use support::{cube, is_wanted, ns_per, on_threads, plummer, radius_for, solved_density_ns};
+use support::{cube, is_wanted, ns_per, on_threads, plummer, radius_for, solved_density_ns, uniform};
 use tempfile::NamedTempFile;
 
 const POINTS: usize = 1_000_000;
@@ -69,7 +70,7 @@ impl Programs {
                 *best = best.min(ours(*isa));
             }
         }
-        print!("{title:<24} {:<9} {peer:7.0}", arguments[0]);
+        print!("{title:<24} {:<13} {peer:7.0}", arguments[0]);
         variants.iter().for_each(|(_, best)| print!(" {best:7.0} {:6.2}x", peer / best));
         println!();
     }
@@ -97,8 +98,10 @@ impl Programs {
     }
 }
 
-fn npy(points: &[[f64; 3]]) -> NamedTempFile {
-    let header = format!("{{'descr': '<f8', 'fortran_order': False, 'shape': ({}, 3)}}", points.len());
+/// The `shape` is that of the points, without their three coordinates.
+fn npy(points: &[[f64; 3]], shape: &[usize]) -> NamedTempFile {
+    let shape: String = shape.iter().map(|len| format!("{len}, ")).collect();
+    let header = format!("{{'descr': '<f8', 'fortran_order': False, 'shape': ({shape}3)}}");
     let mut bytes = [&b"\x93NUMPY\x01\x00\x76\x00"[..], format!("{header:<117}\n").as_bytes()].concat();
     bytes.extend(points.as_flattened().iter().flat_map(|coordinate| coordinate.to_le_bytes()));
     let mut file = NamedTempFile::new().unwrap();
@@ -118,7 +121,7 @@ fn compare_simulations(programs: &Programs) {
 
 fn compare_analyses(programs: &Programs) {
     let ((points, side), clustered) = (cube(POINTS), plummer(&mut Rng::with_seed(1), POINTS));
-    let files = [npy(&points), npy(&clustered)];
+    let files = [&points, &clustered].map(|points| npy(points, &[POINTS]));
     let [points_file, clustered_file] = files.each_ref().map(|file| file.path().to_str().unwrap());
     let search = |isa: Isa| Search::new(Domain::periodic([side; 3]).unwrap()).with_isa(isa).unwrap();
 
@@ -145,15 +148,38 @@ fn compare_analyses(programs: &Programs) {
     programs.compare("half list", &["vesin", points_file, &side.to_string(), &cutoff.to_string()], &|isa| {
         ns_per(POINTS, || search(isa).half_list(&points, cutoff).unwrap())
     });
+    programs.compare("12 nearest", &["scipy_nearest", points_file, &side.to_string(), "12"], &|isa| {
+        ns_per(POINTS, || search(isa).list(&points, Listing::nearest(12).with_distances()).unwrap())
+    });
+}
+
+/// Full lists with shifts, distances and vectors, for this many periodic cubes of `atoms`.
+fn compare_edges(programs: &Programs, title: &str, systems: usize, atoms: usize) {
+    let side = (atoms as f64).cbrt();
+    let points = uniform(&mut Rng::with_seed(1), systems * atoms, side);
+    let file = npy(&points, &[systems, atoms]);
+    let domain = Domain::periodic([side; 3]).unwrap();
+    let cutoff = radius_for(55.0);
+    let listing = Listing::full(cutoff).with_shifts().with_distances().with_vectors();
+    let arguments = ["vesin_cells", file.path().to_str().unwrap(), &side.to_string(), &cutoff.to_string()];
+    programs.compare(title, &arguments, &|isa| {
+        let mut search = Search::default().with_isa(isa).unwrap();
+        let batch = points.chunks(atoms).map(|system| (system, domain));
+        ns_per(points.len(), || search.list_batch(batch, listing).unwrap())
+    });
 }
 
 fn main() {
     let Some(programs) = Programs::from_environment() else {
         return println!("NOT RUN: the comparison with peers; run benches/compare");
     };
-    print!("{:<24} {:<17}", "ns per particle", "peer");
+    print!("{:<24} {:<21}", "ns per particle", "peer");
     contestants().iter().for_each(|isa| print!(" {isa:>7} {:>7}", "ratio"));
     println!();
     compare_simulations(&programs);
-    on_threads(1, || compare_analyses(&programs));
+    on_threads(1, || {
+        compare_analyses(&programs);
+        compare_edges(&programs, "vectors, 20-atom cells", 5000, 20);
+        compare_edges(&programs, "vectors, one system", 1, 100_000);
+    });
 }

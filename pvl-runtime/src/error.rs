@@ -22,6 +22,9 @@ pub enum Error {
     /// The cut-off differs between the two directions of a pair, in a half list or between two cells.
     #[non_exhaustive]
     AsymmetricCutoff,
+    /// A half list was asked for an input in which not every particle is both target and source.
+    #[non_exhaustive]
+    HalfListWithRoles,
     /// The periodic box `vectors` are not finite, or span no volume.
     #[non_exhaustive]
     BadBox { vectors: [[f64; 3]; 3] },
@@ -41,7 +44,7 @@ pub enum Error {
     /// The parameter `name` has a `value` that is not what is `expected`.
     #[non_exhaustive]
     BadParameter { name: &'static str, value: f64, expected: String },
-    /// No support radius gives `neighbours` neighbours, since the `count` of particles is too small.
+    /// No radius holds `neighbours` neighbours, since the `count` of particles is too small.
     #[non_exhaustive]
     TooFewParticles { count: usize, neighbours: f64 },
     /// No support radius gives as few as `neighbours` neighbours, since so many particles share the
@@ -63,6 +66,9 @@ pub enum Error {
     /// The call combines things that do not go together, as `what` says.
     #[non_exhaustive]
     Unsupported { what: &'static str },
+    /// The `system` with this index in a batch was refused for a `cause`, which counts that system's particles.
+    #[non_exhaustive]
+    InSystem { system: usize, cause: Box<Error> },
     /// This CPU lacks the instruction set `isa`.
     #[non_exhaustive]
     IsaUnavailable { isa: Isa },
@@ -85,6 +91,7 @@ impl Error {
             Self::BadPosition { particle, .. } | Self::CoincidentParticles { particle, .. } => Some(particle),
             Self::BadCutoff { particle, .. } | Self::CutoffOutOfRange { particle, .. } => particle,
             Self::DuplicateId { particles: [_, second], .. } => Some(second),
+            Self::InSystem { ref cause, .. } => cause.particle(),
             _ => None,
         }
     }
@@ -144,6 +151,10 @@ impl fmt::Display for Error {
             Self::AsymmetricCutoff => {
                 write!(f, "a half list or a cell pair needs the same cut-off rule on both sides")
             }
+            Self::HalfListWithRoles => {
+                write!(f, "a half list needs every particle as both target and source; ask for a full list")
+            }
+            Self::InSystem { system, cause } => write!(f, "in system {system}, {cause}"),
             Self::BadBox { vectors } => {
                 write!(
                     f,

@@ -160,8 +160,9 @@ pub use pvl_macros::lanewise;
 /// ```
 pub use pvl_macros::pair_kernel;
 pub use search::api::Search;
-pub use search::neighbour_list::{Neighbour, NeighbourList};
-pub use search::neighbours::Cutoff;
+pub use search::listing::columns::PairList;
+pub use search::listing::neighbour_list::{Neighbour, NeighbourList};
+pub use search::listing::request::{Cutoff, Listing};
 pub use search::progress::Progress;
 pub use search::statistics::Statistics;
 pub use search::supports::profile::Profile;

@@ -9,6 +9,8 @@ mod changing_answers;
 mod geometry;
 mod histograms;
 mod links;
+mod nearest;
+mod pair_lists;
 mod random_systems;
 mod roles;
 mod sequences;

@@ -121,7 +121,7 @@ impl TreeWalk {
 }
 
 /// The images that can have a source within `cutoff` of `targets`.
-fn images_in_range(
+pub fn images_in_range(
     query: &Query<'_>,
     targets: Extent,
     cutoff: f64,

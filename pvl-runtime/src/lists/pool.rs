@@ -1,7 +1,7 @@
 //! One planner for each thread.
 
 use super::planner::Planner;
-use crate::threads::scheduler::share_out;
+use crate::threads::share_out;
 
 #[derive(Debug, Default)]
 pub struct PlannerPool(Vec<Planner>);
@@ -17,9 +17,6 @@ impl PlannerPool {
         if self.0.len() < states.len() {
             self.0.resize_with(states.len(), Planner::default);
         }
-        match states {
-            [only] => items.for_each(|item| work(&mut self.0[0], only, item)),
-            _ => share_out(&mut self.0, states, items, work),
-        }
+        share_out(&mut self.0, states, items, work);
     }
 }

@@ -78,6 +78,12 @@ impl Engine {
         }
     }
 
+    /// Makes the next call start as a new search's would, in the same memory.
+    pub fn forget(&mut self) {
+        self.sets.forget();
+        self.step = 0.0;
+    }
+
     /// Prepares a call that keeps no lists.
     pub fn streaming(&mut self, reading: &Reading<'_>) -> Result<Streaming<'_>, Error> {
         let followed = self.follow(reading, ListPolicy::default())?;

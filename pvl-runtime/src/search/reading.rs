@@ -52,7 +52,7 @@ impl<K: PairKernel> Fields<K::Target, K::Source> for DescribedKernel<'_, K> {
 }
 
 /// Reaches in input order. A slice that the rule does not read may be empty.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Debug, Default)]
 pub struct ListedReaches<'a> {
     pub targets: &'a [f64],
     pub sources: &'a [f64],

@@ -119,6 +119,13 @@ impl Sets {
         self.for_each(reading, setting, |set, copier| set.follow(copier))
     }
 
+    /// Makes the next call sort, as if it were the first.
+    pub fn forget(&mut self) {
+        self.sources.forget();
+        self.separate_targets.forget();
+        self.next_cluster_width = None;
+    }
+
     /// Makes the sets ready for new lists. Those that were just `followed` are sorted only if their trees
     /// have grown loose.
     pub fn fit(&mut self, reading: &Reading<'_>, setting: Setting<'_>, followed: bool) -> Result<(), Error> {

@@ -99,6 +99,11 @@ impl Lattice {
         [0, 1, 2].map(|axis| self.periodic_normal(axis).norm() * length)
     }
 
+    /// A first guess at a radius beyond this could reach very many images; growing to the answer never does.
+    pub fn widest_guess(&self) -> f64 {
+        2.0 / self.spans(1.0).into_iter().fold(0.0, f64::max)
+    }
+
     #[inline]
     pub fn displacement(&self, image: [f64; 3]) -> Point {
         self.edges[0] * image[0] + self.edges[1] * image[1] + self.edges[2] * image[2]

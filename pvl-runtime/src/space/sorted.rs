@@ -57,6 +57,11 @@ impl SortedSet {
         self.sorts
     }
 
+    /// Keeps the next particles from being taken for these.
+    pub fn forget(&mut self) {
+        self.is_complete = false;
+    }
+
     /// Copies the particles in their present order, each as the image nearest to where it was. Returns
     /// false if they must be sorted instead.
     pub fn follow(&mut self, copier: Copier<'_>) -> bool {

@@ -29,6 +29,20 @@ pub fn join<A: Send, B: Send>(
     if parallel { scheduler::fork(a, b) } else { (a(), b()) }
 }
 
+/// Calls `work` on each of `items`, on a thread for each pair of `tools` and `states`.
+pub fn share_out<Tool: Send, State: Send, I: DoubleEndedIterator + Send>(
+    tools: &mut [Tool],
+    states: &mut [State],
+    items: I,
+    work: impl Fn(&mut Tool, &mut State, I::Item) + Sync,
+) {
+    match states {
+        [] => {}
+        [only] => items.for_each(|item| work(&mut tools[0], only, item)),
+        _ => scheduler::share_out(tools, states, items, work),
+    }
+}
+
 /// How many particles one thread takes at a time, in a pass that does little for each.
 const PARTICLES_PER_TASK: usize = 2048;
 

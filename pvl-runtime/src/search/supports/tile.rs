@@ -7,51 +7,14 @@ use crate::kernel::cutoff::Precision;
 use crate::lists::block::{Block, slot_of};
 use crate::lists::planner::Planner;
 use crate::lists::query::{ListTarget, Query};
+use crate::search::estimate::{Ball, Estimate};
 use crate::space::positions::point_at;
-use crate::space::tree::{BOUNDED_LEAF, Tree};
 
 /// How far beyond a radius candidates are listed, if it is estimated from the tree or is nearly right.
 const ROUGH_MARGIN: f64 = 1.16;
 const FINE_MARGIN: f64 = 1.08;
 /// A list is at first refused if it would take more candidates than this for each neighbour wanted.
 const CANDIDATES_PER_NEIGHBOUR: f64 = 64.0;
-
-/// A first guess for the particles of one node.
-#[derive(Clone, Copy, Default)]
-struct Estimate {
-    support: f64,
-    /// Where those particles end in sorted order.
-    end: u32,
-}
-
-impl Estimate {
-    /// The radius that would hold the neighbours at the mean density of the smallest fitting node around a
-    /// sorted particle.
-    fn around(tree: &Tree, particle: u32, equation: &Equation) -> Self {
-        let mut id = 0;
-        let mut fitting = 0;
-        while tree.nodes[id].len() > BOUNDED_LEAF {
-            let right = tree.nodes[id].right as usize;
-            id = if particle < tree.nodes[right].start { id + 1 } else { right };
-            if tree.nodes[id].len() >= 12 && tree.bounds[id].extent.longest_side() > 0.0 {
-                fitting = id;
-            }
-        }
-        let count = tree.nodes[fitting].len() as f64;
-        let sides = tree.bounds[fitting].extent.sides().to_array();
-        let unit_ball = if equation.dimensions == 2 { std::f64::consts::PI } else { 4.188_79 };
-        // Random points fall short of their cell's walls, and a flat cell is as thick as the radius.
-        let stretch = (count + 1.0) / (count - 1.0).max(1.0);
-        let mut radius = 0.25 * tree.bounds[fitting].extent.longest_side();
-        for _ in 0..3 {
-            let per_side = |side: &f64| (side * stretch / radius).max(1.0);
-            let volume: f64 = sides[..equation.dimensions].iter().map(per_side).product();
-            radius *=
-                (equation.neighbours * volume / (count * unit_ball)).powf(1.0 / equation.dimensions as f64);
-        }
-        Self { support: if radius > 0.0 { radius } else { 1.0 }, end: tree.nodes[id].end }
-    }
-}
 
 /// A target, by its sorted index, and its support.
 #[derive(Clone, Copy, Debug)]
@@ -103,18 +66,18 @@ impl Problem<'_> {
 
     fn first_trials(&self, tile: usize) -> Vec<Trial> {
         let range = Precision::Double.cutoff_range();
-        // A first guess beyond a few boxes could reach very many images; growing to the answer never does.
-        let widest = 2.0 / self.query.lattice.spans(1.0).into_iter().fold(0.0, f64::max);
+        let widest = self.query.lattice.widest_guess();
+        let ball = Ball { neighbours: self.equation.neighbours, dimensions: self.equation.dimensions };
         let most_candidates = (CANDIDATES_PER_NEIGHBOUR * self.equation.neighbours) as u32;
         let mut estimate = Estimate::default();
         let trial = |target: usize| {
             let index = target as u32;
             let guess = self.guesses[self.query.targets.order[target] as usize];
-            if guess == 0.0 && index >= estimate.end {
-                estimate = Estimate::around(&self.query.targets.tree, index, &self.equation);
-            }
-            let (support, margin) =
-                if guess == 0.0 { (estimate.support, ROUGH_MARGIN) } else { (guess, FINE_MARGIN) };
+            let (support, margin) = if guess == 0.0 {
+                (estimate.radius_at(&self.query.targets.tree, index, ball), ROUGH_MARGIN)
+            } else {
+                (guess, FINE_MARGIN)
+            };
             let support = support.min(widest).clamp(range.lowest, range.highest);
             Trial {
                 target: ListTarget { index, reach: support * margin, most_candidates },

@@ -1,5 +1,7 @@
 //! Neighbour lists as the caller gets them.
 
+use crate::memory::prefetch;
+
 /// A source in range of a target.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Neighbour {
@@ -8,6 +10,13 @@ pub struct Neighbour {
 }
 
 impl Neighbour {
+    pub(super) const NONE: Self = Self { index: 0, shift: [0; 3] };
+
+    #[inline(always)]
+    pub(super) fn shifted(self, by: [i32; 3]) -> Self {
+        Self { shift: [0, 1, 2].map(|axis| self.shift[axis] + by[axis]), ..self }
+    }
+
     /// Its index in the input.
     #[must_use]
     pub fn index(self) -> usize {
@@ -45,6 +54,8 @@ struct Row {
 pub struct NeighbourList {
     rows: Vec<Row>,
     tiles: Vec<Vec<Neighbour>>,
+    /// Beside each tile's neighbours, if they were chosen by distance.
+    distances: Vec<Vec<f64>>,
 }
 
 impl NeighbourList {
@@ -78,6 +89,8 @@ impl NeighbourList {
 #[derive(Clone, Debug, Default)]
 pub(super) struct TileNeighbours {
     pub neighbours: Vec<Neighbour>,
+    /// Empty unless the neighbours were chosen by distance.
+    pub distances: Vec<f64>,
     pub counts: Vec<NeighbourCount>,
 }
 
@@ -90,15 +103,42 @@ pub(super) struct NeighbourCount {
 
 impl NeighbourList {
     pub(super) fn of_tiles(tiles: Vec<TileNeighbours>, rows: usize) -> Self {
-        let mut list = Self { rows: vec![Row::default(); rows], tiles: Vec::with_capacity(tiles.len()) };
-        for (tile, TileNeighbours { neighbours, counts }) in tiles.into_iter().enumerate() {
+        let mut list = Self { rows: vec![Row::default(); rows], ..Self::default() };
+        for (tile, TileNeighbours { neighbours, distances, counts }) in tiles.into_iter().enumerate() {
             let mut start = 0;
             for NeighbourCount { target, len } in counts {
                 list.rows[target as usize] = Row { tile: tile as u32, len, start };
                 start += len as usize;
             }
             list.tiles.push(neighbours);
+            list.distances.push(distances);
         }
         list
+    }
+
+    pub(super) fn target_count(&self) -> usize {
+        self.rows.len()
+    }
+
+    /// The distances that a target's neighbours were chosen by, or none.
+    #[inline]
+    pub(super) fn distances_of(&self, target: usize) -> &[f64] {
+        let Row { tile, len, start } = self.rows[target];
+        let of_tile = self.distances.get(tile as usize);
+        of_tile.and_then(|distances| distances.get(start..start + len as usize)).unwrap_or_default()
+    }
+
+    #[inline]
+    pub(super) fn count_of(&self, target: usize) -> usize {
+        self.rows[target].len as usize
+    }
+
+    /// Rows lie in sorted order, so a pass in input order finds each in another place.
+    #[inline]
+    pub(super) fn prefetch_row(&self, target: usize) {
+        if target < self.rows.len() {
+            self.of(target).iter().step_by(4).take(8).for_each(|neighbour| prefetch(neighbour));
+            self.distances_of(target).iter().step_by(7).take(4).for_each(|distance| prefetch(distance));
+        }
     }
 }
