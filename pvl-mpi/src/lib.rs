@@ -38,6 +38,7 @@ mod ranks;
 mod region;
 mod search;
 mod selection;
+mod supports;
 mod threads;
 
 pub use error::Error;

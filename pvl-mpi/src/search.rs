@@ -6,13 +6,14 @@ use std::fmt;
 use mpi::topology::SimpleCommunicator;
 use pvl_runtime::__private::remote::{self, Subdomain};
 use pvl_runtime::__private::{Terms, TermsOf};
-use pvl_runtime::{Domain, Isa, PairKernel, Particles, Results, Search, Sink};
+use pvl_runtime::{Domain, Isa, PairKernel, Particles, Profile, Results, Search, Sink};
 
 use crate::anchors::Survey;
 use crate::frame::Frame;
 use crate::halo::{Halo, Key};
 use crate::lists::SharedLists;
 use crate::ranks::Ranks;
+use crate::supports::Solver;
 use crate::{Error, Migration, bisection, threads};
 
 /// How many sets of ghosts are kept, for kernels that take turns.
@@ -128,6 +129,23 @@ impl DistributedSearch {
         })?;
         halos.iter_mut().for_each(Halo::expire);
         Ok(Migration { ranks, owners: bisection::owners(ranks, &coordinates) })
+    }
+
+    /// Solves the support radius of each of this rank's `particles`, as [`Search::solve_supports`] does.
+    ///
+    /// With the last step's radii as guesses, ghosts are usually fetched once, and otherwise twice.
+    ///
+    /// # Errors
+    /// As for that, or if the ranks' calls differ. The `supports` of all ranks are then untouched.
+    pub fn solve_supports<P: Particles + ?Sized>(
+        &mut self,
+        profile: impl Profile + Copy,
+        particles: &P,
+        neighbours: f64,
+        supports: &mut [f64],
+    ) -> Result<(), Error> {
+        let Self { ranks, frame, alone, .. } = self;
+        Solver { ranks, frame, search: &mut alone.search, profile, neighbours }.solve(particles, supports)
     }
 
     /// Runs `kernel` over every pair in range. Per-particle outputs are those of `particles`, in their

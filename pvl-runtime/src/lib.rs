@@ -252,6 +252,7 @@ pub mod __private {
         };
         pub use crate::remote::links::{check_linked_ids, required_id};
         pub use crate::remote::subtotals::{Subtotals, last_step, last_wear, run_subdomain};
+        pub use crate::search::supports::call::check_guesses;
         pub use crate::space::extent::{greater, lesser};
         pub use crate::threads::FEWEST_PARTICLES_FOR_THREADS;
     }

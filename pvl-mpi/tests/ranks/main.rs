@@ -18,6 +18,7 @@ mod model;
 mod physics;
 mod sequences;
 mod stepping;
+mod supports;
 mod thread_levels;
 mod world;
 
@@ -57,6 +58,9 @@ fn main() {
         2: stepping::pairs_that_close_in_are_never_missed,
         2: stepping::the_skin_follows_the_latest_speed,
         2: stepping::kernels_in_turn_keep_their_ghosts,
+        1: supports::radii_hold_their_neighbours,
+        1: supports::radii_in_a_plane,
+        1: supports::no_solution_is_an_error_on_all_ranks,
         1: balance::counts_are_even_and_columns_stay_together,
         1: bad_input::bad_values_on_one_rank,
         2: bad_input::ranks_that_differ,

@@ -48,14 +48,20 @@ impl Search {
         };
         let reader = InputReader::new(input.into(), ListedReaches::default());
         let reading = reader.reading(criterion, Layout::EMPTY)?;
-        Error::check_length("the slice of supports", reading.output_count, supports.len())?;
-        for (index, &guess) in supports.iter().enumerate() {
-            Precision::Double.cutoff_range().check(Some(index), guess)?;
-        }
+        check_guesses(supports, reading.output_count)?;
         let dimensions = reading.dimensions.max(self.domain().dimensions());
         let equation = Equation::new(&profile, neighbours, dimensions, reading.roles != Roles::TwoSets)?;
         solve(self.engine.streaming(&reading)?, equation, &profile, supports)
     }
+}
+
+/// Refuses first guesses that are not this many valid radii.
+pub fn check_guesses(guesses: &[f64], count: usize) -> Result<(), Error> {
+    Error::check_length("the slice of supports", count, guesses.len())?;
+    for (index, &guess) in guesses.iter().enumerate() {
+        Precision::Double.cutoff_range().check(Some(index), guess)?;
+    }
+    Ok(())
 }
 
 fn solve(
