@@ -17,9 +17,10 @@ const CLUSTER_REACH: f64 = 0.8;
 /// The lanes of a kept list of rows, over its pairs.
 const SKIN_VOLUME: f64 = 1.33;
 
-/// Clusters must cost less than this share of rows. At a tie the choice would go back and forth, and each change
-/// takes a sort and new lists.
+/// Clusters must cost less than this share of rows, or once the set is sorted into them, than the second. With one
+/// limit the choice would go back and forth as the tree loosens, and each change takes new lists.
 const CLEAR_WIN: f64 = 0.85;
+const NO_CLEAR_LOSS: f64 = 1.0;
 
 /// Costs in simple vector operations. These are for each vector: finding its distances and which are in range,
 /// moving one quad of each lane's row, and listing its rows for a single step.
@@ -79,6 +80,8 @@ struct Model {
     by_clusters: f64,
     /// What clusters add for each target.
     overhead: f64,
+    /// The share of the cost of rows that clusters must stay below.
+    limit: f64,
 }
 
 impl Model {
@@ -99,6 +102,7 @@ impl Model {
             by_rows: body + moving,
             by_clusters: body + registers * SELECTING,
             overhead: STARTING_LOOPS + if is_kept { 0.0 } else { SORTING_INTO_CLUSTERS },
+            limit: if query.sources.tree.cluster_width.is_some() { NO_CLEAR_LOSS } else { CLEAR_WIN },
         }
     }
 
@@ -107,6 +111,6 @@ impl Model {
         let row_vectors = self.listed * self.row_volume * neighbours / self.lanes + 0.5;
         let covered = (neighbours.cbrt() + CLUSTER_REACH * self.lanes.cbrt()).powi(3);
         let cluster_vectors = self.listed * covered / self.lanes + 0.5;
-        CLEAR_WIN * row_vectors * self.by_rows - cluster_vectors * self.by_clusters - self.overhead
+        self.limit * row_vectors * self.by_rows - cluster_vectors * self.by_clusters - self.overhead
     }
 }
