@@ -18,8 +18,9 @@ pub struct Timing {
     pub in_tasks: f64,
     /// The longest tile.
     pub longest_task: f64,
-    /// The modelled time of the forks, and of the tiles.
+    /// The modelled time of the forks.
     pub forks: f64,
+    /// The modelled time of the tiles.
     pub tiles: f64,
 }
 

@@ -18,7 +18,7 @@ use crate::simd::instruction_set::Simd;
 use crate::space::lattice::Lattice;
 use crate::space::positions::{Positions, load_points};
 use crate::space::sorted::SortedSet;
-use crate::threads::{measure_in_parts, threads_for, write_in_parts};
+use crate::threads::{join, measure_in_parts, threads_for, write_in_parts};
 
 /// Cut-offs that have changed by more than this share are taken to be another kernel's.
 const SIMILAR_CUTOFFS: f64 = 0.1;
@@ -33,9 +33,11 @@ struct Anchors {
 impl Anchors {
     fn record(&mut self, set: &SortedSet) {
         self.sort = set.sorts();
-        for (anchors, axis) in self.positions.iter_mut().zip(&set.positions) {
-            copy_into(anchors, &axis[..set.len()]);
-        }
+        let parallel = threads_for(set.len()) > 1;
+        let copy =
+            |anchors: &mut Vec<f64>, axis: usize| copy_into(anchors, &set.positions[axis][..set.len()]);
+        let [x, y, z] = &mut self.positions;
+        join(parallel, || copy(x, 0), || join(parallel, || copy(y, 1), || copy(z, 2)));
     }
 
     /// The farthest that a particle has moved. It is infinite if these anchors are not those of `set`.
