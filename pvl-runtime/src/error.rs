@@ -22,9 +22,6 @@ pub enum Error {
     /// The cut-off differs between the two directions of a pair, in a half list or between two cells.
     #[non_exhaustive]
     AsymmetricCutoff,
-    /// A half list was asked for an input in which not every particle is both target and source.
-    #[non_exhaustive]
-    HalfListWithRoles,
     /// The periodic box `vectors` are not finite, or span no volume.
     #[non_exhaustive]
     BadBox { vectors: [[f64; 3]; 3] },
@@ -150,9 +147,6 @@ impl fmt::Display for Error {
             ),
             Self::AsymmetricCutoff => {
                 write!(f, "a half list or a cell pair needs the same cut-off rule on both sides")
-            }
-            Self::HalfListWithRoles => {
-                write!(f, "a half list needs every particle as both target and source; ask for a full list")
             }
             Self::InSystem { system, cause } => write!(f, "in system {system}, {cause}"),
             Self::BadBox { vectors } => {

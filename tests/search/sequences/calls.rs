@@ -2,17 +2,19 @@
 
 use pvl_kernels::sph::CubicSpline;
 use pvl_runtime::prelude::*;
-use pvl_runtime::{Cutoff, Error, NeighbourList, Sink, TermsOf, from_fn};
+use pvl_runtime::{Cutoff, Error, NeighbourList, PairList, Sink, TermsOf, from_fn};
 
 use super::model::{Expected, Kernel, Outputs, Scene, Traversal};
 use super::supports;
 use crate::common::pairs::{F64_BAND, Listed, Point, Rule};
+use crate::nearest::{Nearest, listing};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Task {
     Run,
     FullList,
     HalfList,
+    Nearest(usize),
     /// A half list of particles of which one panics when it is read.
     UnreadableList,
     /// The first guesses are the targets' reaches times `guess`.
@@ -35,6 +37,7 @@ pub struct Call {
 pub struct Answer {
     outputs: Outputs,
     list: Vec<Listed>,
+    nearest: PairList,
     supports: Vec<f64>,
 }
 
@@ -61,7 +64,7 @@ impl Call {
             }
             _ => Vec::new(),
         };
-        Answer { outputs: Outputs::marked(count), list: Vec::new(), supports }
+        Answer { outputs: Outputs::marked(count), list: Vec::new(), nearest: PairList::default(), supports }
     }
 
     pub fn make(&self, search: &mut Search, answer: &mut Answer) -> Result<(), Error> {
@@ -71,6 +74,9 @@ impl Call {
             Task::Run => return kernel.run(OnScene(search, scene), &mut answer.outputs),
             Task::Supports { neighbours, .. } => {
                 return search.solve_supports(CubicSpline, scene.input(), neighbours, &mut answer.supports);
+            }
+            Task::Nearest(count) => {
+                return search.list(scene.input(), listing(count)).map(|list| answer.nearest = list);
             }
             Task::FullList | Task::HalfList | Task::UnreadableList => self.list(search)?,
         };
@@ -105,6 +111,13 @@ impl Call {
     pub fn deserves(&self, error: &Error) -> bool {
         match self.task {
             Task::Supports { neighbours, .. } => supports::has_no_solution(&self.scene, neighbours, error),
+            Task::Nearest(count) => {
+                let Self { scene, .. } = self;
+                let others = scene.sources.len().saturating_sub((!scene.has_two_sets()).into());
+                let are_too_few =
+                    scene.sources.is_empty() || scene.domain.vectors() == [None; 3] && others < count;
+                are_too_few && matches!(error, Error::TooFewParticles { .. })
+            }
             Task::HalfList => {
                 matches!(self.kernel.rule, Rule::Target | Rule::Source)
                     && matches!(error, Error::AsymmetricCutoff { .. })
@@ -121,6 +134,21 @@ impl Call {
                 let expected = Expected::of_search(*kernel, scene);
                 expected.check(&answer.outputs, 0..scene.output_count())?;
                 Ok(expected.pairs)
+            }
+            Task::Nearest(count) => {
+                let positions =
+                    |points: &[Point]| points.iter().map(|point| point.position).collect::<Vec<_>>();
+                let targets = scene.has_two_sets().then(|| positions(scene.targets()));
+                let is_target = scene.target_flags();
+                let expected = Nearest {
+                    domain: scene.domain,
+                    sources: &positions(&scene.sources),
+                    separate_targets: targets.as_deref(),
+                    listed: (0..scene.output_count()).filter(|&index| is_target[index]).collect(),
+                    count,
+                };
+                expected.check(&answer.nearest);
+                Ok(answer.nearest.len())
             }
             Task::FullList => self.check_list(answer.list.clone()),
             Task::HalfList | Task::UnreadableList => {

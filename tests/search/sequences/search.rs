@@ -48,7 +48,8 @@ impl Habit {
         let task = if random.chance(0.85) {
             Task::Run
         } else {
-            random.pick(&[Task::FullList, Task::HalfList, supports])
+            let nearest = Task::Nearest(random.usize(1..20));
+            random.pick(&[Task::FullList, Task::HalfList, nearest, supports])
         };
         let targets = match random.u8(..10) {
             _ if task == Task::HalfList => Targets::All,
@@ -175,7 +176,7 @@ fn spoil(random: &mut Rng, call: &mut Call) -> Option<Failure> {
     let fault = Fault::random(random);
     let applies = match task {
         Task::Run => true,
-        Task::Supports { .. } => matches!(fault, Fault::BadPosition),
+        Task::Supports { .. } | Task::Nearest(_) => matches!(fault, Fault::BadPosition),
         _ => !matches!(fault, Fault::Panic),
     };
     if applies { fault.spoil(random, kernel, scene) } else { None }

@@ -127,7 +127,8 @@ impl Search {
     fn list_reading(&mut self, reading: &Reading<'_>, listing: Listing<'_>) -> Result<ListedSystem, Error> {
         listing.check(Counts { targets: reading.target_count, sources: reading.source_count })?;
         if listing.choice == Choice::Half && reading.roles != Roles::All {
-            return Err(Error::HalfListWithRoles);
+            let what = "a half list needs every particle as both target and source; ask for a full list";
+            return Err(Error::Unsupported { what });
         }
         let domain = *self.domain();
         let streaming = self.engine.streaming(reading)?;
