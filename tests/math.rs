@@ -48,7 +48,10 @@ struct Apply<'a, F, T> {
 struct Maths;
 
 impl Dispatch for Maths {
-    pvl_runtime::__with_targets!(pvl_runtime::__entry_points);
+    fn dispatch(&self, forced: Option<Isa>, job: impl Job<Self>) {
+        pvl_runtime::__with_targets!(pvl_runtime::__entry_points);
+        dispatch(self, forced, job);
+    }
 }
 
 impl<F: Function, T: Real> Job<Maths> for Apply<'_, F, T> {

@@ -1,6 +1,7 @@
 //! A kernel's type, and the order of all that it implements.
 
 use proc_macro2::TokenStream;
+use quote::format_ident;
 
 use super::cache;
 use super::checks::{Checks, checks};
@@ -25,8 +26,15 @@ pub fn kernel(kernel: &Kernel, body: &KernelBody, differences: &[Difference]) ->
     let interact = interact(kernel, body, &gate);
     let call_scalar = call_scalar(kernel);
     let plain_impls = plain_impls(kernel);
+    // The compiler spreads modules over threads, so a crate of many kernels builds sooner with one for each.
+    let entry_points = format_ident!("__{}_variants", name);
     code! {
         #definition
+
+        #no_lints
+        mod #entry_points {
+            ::pvl_runtime::__with_targets!(::pvl_runtime::__entry_points);
+        }
 
         #no_lints
         const _: () = {
@@ -43,7 +51,10 @@ pub fn kernel(kernel: &Kernel, body: &KernelBody, differences: &[Difference]) ->
             }
 
             impl #impl_generics __pvl::Dispatch for #name #type_generics #where_clause {
-                ::pvl_runtime::__with_targets!(::pvl_runtime::__entry_points);
+                #[inline]
+                fn dispatch(&self, forced: ::core::option::Option<::pvl_runtime::Isa>, job: impl __pvl::Job<Self>) {
+                    #entry_points::dispatch(self, forced, job);
+                }
             }
 
             #plain_impls

@@ -24,7 +24,7 @@ pub fn detected<S: Simd>() -> S {
     S::detect().expect("an instruction set is checked before it is dispatched to")
 }
 
-/// Defines the method of [`Dispatch`]: an entry point per instruction set, and the choice among them.
+/// Defines an entry point per instruction set, and a function `dispatch` that chooses among them.
 #[doc(hidden)]
 #[macro_export]
 macro_rules! __entry_points {
@@ -32,50 +32,50 @@ macro_rules! __entry_points {
         $(#[$doc:meta])*
         $simd:ident as $entry:ident on $arch:tt with $detect:ident [$($feature:tt)*] in $target:tt;
     )*) => {
-        #[inline]
-        fn dispatch(&self, forced: ::core::option::Option<$crate::Isa>, job: impl $crate::__private::Job<Self>) {
-            use $crate::Isa;
-            use $crate::__private::{Job, Scalar, detected, multiversion, targets};
+        use $crate::Isa;
+        use $crate::__private::{Job, Scalar, detected, multiversion, targets};
 
+        #[inline(never)]
+        fn scalar<K>(kernel: &K, job: impl Job<K>) {
+            job.run(Scalar, kernel);
+        }
+        $(
+            #[cfg(target_arch = $arch)]
+            $(#[target_feature(enable = $feature)])*
             #[inline(never)]
-            fn scalar<K>(kernel: &K, job: impl Job<K>) {
-                job.run(Scalar, kernel);
+            fn $entry<K>(simd: targets::$simd, kernel: &K, job: impl Job<K>) {
+                job.run(simd, kernel);
             }
-            $(
-                #[cfg(target_arch = $arch)]
-                $(#[target_feature(enable = $feature)])*
-                #[inline(never)]
-                fn $entry<K>(simd: targets::$simd, kernel: &K, job: impl Job<K>) {
-                    job.run(simd, kernel);
-                }
-            )*
+        )*
 
-            fn enter<K>(isa: Isa, kernel: &K, job: impl Job<K>) {
-                match isa {
+        fn enter<K>(isa: Isa, kernel: &K, job: impl Job<K>) {
+            match isa {
+                // SAFETY: `detected` returns only if the CPU has the entry point's features.
+                $(#[cfg(target_arch = $arch)] Isa::$simd => unsafe { $entry(detected(), kernel, job) },)*
+                _ => scalar(kernel, job),
+            }
+        }
+
+        // `multiversion` raises its AVX-512 target to Ice Lake's features, so Skylake and Cascade Lake get
+        // the AVX2 clone, and step up from it. A build with `-C target-cpu=native` may get the last arm.
+        #[multiversion::multiversion(targets($($target),*), dispatcher = "direct")]
+        #[allow(unused_braces, unused_unsafe, dead_code)]
+        fn widest<K, J: Job<K>>(kernel: &K, job: J) {
+            multiversion::target::match_target! {
+                $($target => match Isa::$simd.step_up() {
                     // SAFETY: `detected` returns only if the CPU has the entry point's features.
-                    $(#[cfg(target_arch = $arch)] Isa::$simd => unsafe { $entry(detected(), kernel, job) },)*
-                    _ => scalar(kernel, job),
-                }
+                    Isa::$simd => unsafe { $entry(detected(), kernel, job) },
+                    wider => enter(wider, kernel, job),
+                },)*
+                _ => enter(Isa::widest(), kernel, job),
             }
+        }
 
-            // `multiversion` raises its AVX-512 target to Ice Lake's features, so Skylake and Cascade Lake get
-            // the AVX2 clone, and step up from it. A build with `-C target-cpu=native` may get the last arm.
-            #[multiversion::multiversion(targets($($target),*), dispatcher = "direct")]
-            #[allow(unused_braces, unused_unsafe, dead_code)]
-            fn widest<K, J: Job<K>>(kernel: &K, job: J) {
-                multiversion::target::match_target! {
-                    $($target => match Isa::$simd.step_up() {
-                        // SAFETY: `detected` returns only if the CPU has the entry point's features.
-                        Isa::$simd => unsafe { $entry(detected(), kernel, job) },
-                        wider => enter(wider, kernel, job),
-                    },)*
-                    _ => enter(Isa::widest(), kernel, job),
-                }
-            }
-
+        #[inline]
+        pub fn dispatch<K>(kernel: &K, forced: ::core::option::Option<Isa>, job: impl Job<K>) {
             match forced {
-                ::core::option::Option::Some(isa) => enter(isa, self, job),
-                ::core::option::Option::None => widest(self, job),
+                ::core::option::Option::Some(isa) => enter(isa, kernel, job),
+                ::core::option::Option::None => widest(kernel, job),
             }
         }
     };
@@ -88,7 +88,11 @@ macro_rules! stage {
         struct $name;
 
         impl $crate::simd::dispatch::Dispatch for $name {
-            $crate::__with_targets!($crate::__entry_points);
+            #[inline]
+            fn dispatch(&self, forced: Option<$crate::isa::Isa>, job: impl $crate::simd::dispatch::Job<Self>) {
+                $crate::__with_targets!($crate::__entry_points);
+                dispatch(self, forced, job);
+            }
         }
     };
 }
