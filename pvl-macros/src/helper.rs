@@ -3,7 +3,10 @@
 use proc_macro2::TokenStream;
 use quote::ToTokens;
 use syn::visit_mut::VisitMut;
-use syn::{Attribute, Block, Ident, ImplItem, Item, ItemFn, ItemImpl, ItemTrait, TraitItem};
+use syn::{
+    Attribute, Block, Ident, ImplItem, Item, ItemFn, ItemImpl, ItemTrait, ReturnType, Signature, TraitItem,
+    parse_quote,
+};
 
 use crate::emit::{Gate, VectorFunction};
 use crate::errors::Errors;
@@ -13,13 +16,15 @@ use crate::{check, desugar, emit, lower};
 
 pub fn expand(arguments: &TokenStream, item: TokenStream) -> TokenStream {
     let mut errors = Errors::default();
-    if !arguments.is_empty() {
-        errors.add(arguments, "`#[lanewise]` takes no arguments");
+    let parsed = syn::parse2(item.clone());
+    let is_dyn = arguments.to_string() == "dyn" && matches!(parsed, Ok(Item::Trait(_)));
+    if !arguments.is_empty() && !is_dyn {
+        errors.add(arguments, "`#[lanewise]` takes no arguments, except `dyn` on a trait");
     }
-    let expanded = match syn::parse2(item.clone()) {
+    let expanded = match parsed {
         Ok(Item::Fn(function)) => function_or_method(function, &mut errors),
         Ok(Item::Impl(block)) => impl_block(block, &mut errors),
-        Ok(Item::Trait(definition)) => trait_definition(definition, &mut errors),
+        Ok(Item::Trait(definition)) => trait_definition(definition, is_dyn, &mut errors),
         _ => {
             errors.add(&item, "`#[lanewise]` goes on a function, a trait or an `impl` block");
             item
@@ -50,8 +55,20 @@ fn conditions(attributes: &[Attribute]) -> TokenStream {
         .collect()
 }
 
+/// Lets a call tell a method that has a vector form from a plain one of the same name.
+fn tag(signature: &Signature, attributes: &mut Vec<Attribute>) {
+    let can_take_lanes = signature.receiver().is_some() && signature.inputs.len() > 1;
+    let is_tagged = attributes.iter().any(|attribute| attribute.path().is_ident("must_use"));
+    if can_take_lanes && !is_tagged && signature.output != ReturnType::Default {
+        // A lone method may turn out to be in a trait's `impl`, where the trait's attribute counts.
+        attributes.push(parse_quote!(#[allow(unused_attributes)]));
+        attributes.push(parse_quote!(#[must_use]));
+    }
+}
+
 fn function_or_method(mut function: ItemFn, errors: &mut Errors) -> TokenStream {
     Precision::of([&function.sig.generics]).visit_block_mut(&mut function.block);
+    tag(&function.sig, &mut function.attrs);
     let ItemFn { vis, sig, block, .. } = &function;
     if sig.receiver().is_some() {
         let attributes = emit::vector_attributes();
@@ -74,6 +91,9 @@ fn impl_block(mut block: ItemImpl, errors: &mut Errors) -> TokenStream {
         if stays_scalar(&method.sig, &original) {
             continue;
         }
+        if original.trait_.is_none() {
+            tag(&method.sig, &mut method.attrs);
+        }
         let gate = Gate::of_method(&original, &method.sig, &method.block);
         let vector = vectorised(&VectorFunction::method(&method.sig), &method.block, &gate, errors);
         let conditions = conditions(&method.attrs);
@@ -83,20 +103,30 @@ fn impl_block(mut block: ItemImpl, errors: &mut Errors) -> TokenStream {
     // A macro may define a method, which then has no vector form.
     let has_macros = block.items.iter().any(|item| matches!(item, ImplItem::Macro(_)));
     if block.trait_.is_some() && !has_macros {
-        vector_forms.push(ImplItem::Verbatim(emit::defaults::marker(true)));
+        if vector_forms.is_empty() {
+            return emit::defaults::marked_if_the_trait_is(block);
+        }
+        vector_forms.push(ImplItem::Verbatim(code!(::pvl_runtime::__marked!();)));
     }
     block.items.extend(vector_forms);
     block.into_token_stream()
 }
 
-fn trait_definition(mut definition: ItemTrait, errors: &mut Errors) -> TokenStream {
+/// With `is_dyn`, trait objects are possible, and only sized types have the vector forms.
+fn trait_definition(mut definition: ItemTrait, is_dyn: bool, errors: &mut Errors) -> TokenStream {
     let name = &definition.ident;
     let (_, generics, _) = definition.generics.split_for_impl();
     let owner = code!(#name #generics);
-    let mut vector_forms = vec![TraitItem::Verbatim(emit::defaults::marker(false))];
+    let mut vector_forms = vec![TraitItem::Verbatim(emit::defaults::unmarked(is_dyn))];
     for item in &mut definition.items {
         let TraitItem::Fn(method) = item else { continue };
-        let function = VectorFunction { default_of: Some(&owner), ..VectorFunction::method(&method.sig) };
+        tag(&method.sig, &mut method.attrs);
+        let mut signature = method.sig.clone();
+        if is_dyn {
+            signature.generics.make_where_clause().predicates.push(parse_quote!(Self: ::core::marker::Sized));
+        }
+        let default_of = method.default.is_some().then_some(&owner);
+        let function = VectorFunction { default_of, ..VectorFunction::method(&signature) };
         let vector = if let Some(body) = &mut method.default {
             Precision::of([&method.sig.generics, &definition.generics]).visit_block_mut(body);
             let attributes = emit::vector_attributes();
@@ -110,5 +140,6 @@ fn trait_definition(mut definition: ItemTrait, errors: &mut Errors) -> TokenStre
         vector_forms.push(TraitItem::Verbatim(code!(#conditions #vector)));
     }
     definition.items.extend(vector_forms);
-    definition.into_token_stream()
+    let export = emit::defaults::export_marker(&definition);
+    code!(#definition #export)
 }

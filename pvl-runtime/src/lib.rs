@@ -197,19 +197,20 @@ pub mod __private {
     pub use crate::kernel::target::Target;
     pub use crate::lanes::cast::cast;
     pub use crate::lanes::components::Components;
+    pub use crate::lanes::defaults::{Answer, CanCopy, Copyability, NotCopy, Perhaps, Receiver};
     pub use crate::lanes::diagnostics::{Gate, Gated, NotLanewise, Pass};
     pub use crate::lanes::making::{Argument, MakeLanes, Splat, cacheable};
     pub use crate::lanes::number::Equality;
     pub use crate::lanes::opaque::{
-        DistinctTypes, MacroCannotReturnHere, NotReboundByAMacro, SharedType, in_lanes, macro_may_assign,
-        macro_must_not_assign, matches_pattern,
+        DistinctTypes, MacroCannotReturnHere, NotReboundByAMacro, Reader, SharedType, in_lanes,
+        macro_may_assign, macro_must_not_assign, matches_pattern,
     };
     pub use crate::lanes::primitive::{Cast, Primitive};
     pub use crate::lanes::reduce::WordKind;
     pub use crate::lanes::varying::{Compound, Mask, Varying};
     pub use crate::lanes::vector_form::{
-        LaneByLane, NotCopy, OtherResult, Receiver, WrittenByHand, has_path, in_each_lane, is_same_function,
-        is_vector_form_of, shadows_a_traits,
+        LaneByLane, OtherResult, WrittenByHand, has_path, in_each_lane, is_same_function, is_vector_form_of,
+        shadows_a_traits,
     };
     pub use crate::lanes::words::{Layout, WordReader, WordWriter};
     pub use crate::particles::particle::{dimensions_of, point};

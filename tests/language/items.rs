@@ -414,6 +414,47 @@ bodies! {
         scaled(j, size_of::<Option<Sample>>() as u32 + <u32>::BITS + <u32 as Default>::default())
     }
 
+    cached_code_sees_what_a_macro_declares: |pair, i, j, factor| {
+        macro_rules! declare {
+            ($value:expr) => {
+                let _ = $value;
+                type Unit = u64;
+                fn of_sample(sample: &Sample) -> u32 {
+                    900 * u32::from(sample.kind)
+                }
+                use by_reference::Size;
+            };
+        }
+        macro_rules! read {
+            ($sample:expr) => {
+                of_sample($sample) * factor
+            };
+        }
+        declare!(i.kind);
+        of_sample(j) + scaled(j, size_of::<Unit>() as u32) + j.size() + read!(j)
+    }
+
+    cached_code_sees_a_glob_beside_a_macro_in_a_branch: |pair, i, j, factor| {
+        mod globbed {
+            pub fn of_sample(sample: &crate::sample::Sample) -> u32 {
+                77 * u32::from(sample.kind)
+            }
+        }
+        let before = of_sample(j);
+        if j.is_fixed {
+            use globbed::*;
+            macro_rules! inspect {
+                ($value:expr) => {
+                    let _ = $value;
+                };
+            }
+            inspect!(i.kind);
+            before + of_sample(j)
+        } else {
+            before
+        }
+    }
+
     macros_in_tables_and_guards: |pair, i, j, factor| {
         macro_rules! same {
             ($value:expr) => {

@@ -229,9 +229,8 @@ trait Levels: Copy + Sync {
     }
 }
 
-/// It is enough that this compiles: `self` cannot be copied to each lane.
+/// `self` cannot be copied to each lane.
 #[lanewise]
-#[allow(dead_code)]
 trait Consumes: Sized {
     fn consume(self, x: u32) -> u32 {
         x
@@ -362,4 +361,127 @@ fn a_traits_function_that_nothing_shadows_runs_in_lanes() {
 
     let counts = Search::default().run(kernel::kernel(), &[[0.0; 3], [0.5; 3]]).unwrap();
     assert_eq!(counts, [1, 1]);
+}
+
+#[lanewise]
+trait Ramp {
+    fn rise(&self, x: u32) -> u32 {
+        x + 1
+    }
+
+    fn widened<T: Real>(&self, x: u32) -> T {
+        x as T
+    }
+}
+
+#[lanewise]
+impl Ramp for Stairs {}
+
+#[lanewise]
+impl Ramp for [u32] {
+    fn rise(&self, x: u32) -> u32 {
+        x + self[0]
+    }
+}
+
+#[lanewise]
+impl Stairs {
+    fn rise(&self, x: u32) -> u32 {
+        100 * x
+    }
+}
+
+/// This compiles only if the empty `impl` counts as marked.
+#[lanewise]
+impl Consumes for Stairs {}
+
+#[allow(dead_code)]
+trait Plain<T> {
+    const STEP: u32;
+}
+
+#[lanewise]
+impl Plain<u8> for Stairs {
+    const STEP: u32 = 1;
+}
+
+#[derive(PartialEq)]
+#[allow(dead_code)]
+struct Comparable;
+
+#[lanewise]
+impl Eq for Comparable {}
+
+#[lanewise]
+fn rise_by_a_bound<Rule: Ramp + ?Sized>(x: u32, rule: &Rule) -> u32 {
+    rule.rise(x)
+}
+
+bodies! {
+    a_types_own_marked_method: |kind| Stairs.rise(kind) + rise_by_a_bound(kind, &Stairs);
+
+    a_method_of_an_unsized_type: |kind| [5_u32].rise(kind) + rise_by_a_bound::<[u32]>(kind, &[7]);
+
+    a_method_still_infers_its_result: |kind| {
+        let wide: f64 = Stairs.widened(kind);
+        wide as u32
+    };
+
+    a_default_that_consumes_its_receiver: |kind| consumes_a_variable(kind);
+
+    an_unmarked_impl_of_such_a_default: |kind| if kind > 0 { Kept.consume(kind) + Overrides.consume(kind) } else { 0 };
+}
+
+#[lanewise]
+fn consumes_a_variable(x: u32) -> u32 {
+    let stairs = Stairs;
+    stairs.consume(x)
+}
+
+struct Kept;
+
+impl Consumes for Kept {}
+
+impl Consumes for Overrides {
+    fn consume(self, x: u32) -> u32 {
+        840 / x
+    }
+}
+
+#[test]
+fn a_parameter_that_a_default_consumes() {
+    #[pair_kernel(cutoff = 1.0)]
+    fn kernel<Rule: Consumes + Copy + Sync>(_: Pair, _: &Sample, j: &Sample, rule: Rule) -> u32 {
+        rule.consume(u32::from(j.kind) + 1)
+    }
+
+    check_exactly(kernel::kernel(Overrides));
+}
+
+#[lanewise(dyn)]
+trait Height: Sync {
+    fn height(&self, x: u32) -> u32;
+
+    fn doubled(&self, x: u32) -> u32 {
+        2 * self.height(x)
+    }
+}
+
+#[lanewise]
+impl Height for Stairs {
+    fn height(&self, x: u32) -> u32 {
+        x + 4
+    }
+}
+
+#[test]
+fn a_trait_that_also_makes_objects() {
+    #[pair_kernel(cutoff = 1.0)]
+    fn kernel<Rule: Height>(_: Pair, _: &Sample, j: &Sample, rule: &Rule) -> u32 {
+        rule.doubled(j.kind.into())
+    }
+
+    check_exactly(kernel::kernel(&Stairs));
+    let object: Box<dyn Height> = Box::new(Stairs);
+    assert_eq!(object.doubled(1), 10);
 }

@@ -10,6 +10,7 @@ mod block;
 mod branch;
 mod call;
 mod expression;
+mod in_place;
 mod items;
 mod loops;
 mod macros;
@@ -21,17 +22,16 @@ mod state;
 #[cfg(test)]
 mod tests;
 
-use syn::{FnArg, Ident, Signature, Type};
+use syn::{FnArg, Ident, ReceiverKind, Signature, Type};
 
 use crate::form::{Body, Role};
 use crate::parse::Kernel;
+use crate::syntax::bindings;
 use state::Desugarer;
 
 pub fn kernel(kernel: &Kernel) -> Body {
     let mut desugarer = Desugarer::new(&kernel.function.block);
-    let generics = &kernel.function.sig.generics;
-    desugarer.generics.extend(generics.type_params().map(|parameter| parameter.ident.clone()));
-    desugarer.generics.extend(generics.const_params().map(|parameter| parameter.ident.clone()));
+    desugarer.kernel = Some(kernel.function.clone());
     desugarer.scope.bind(&kernel.pair.name, Role::Pair);
     desugarer.scope.bind(&kernel.target.name, Role::Target);
     desugarer.scope.bind(&kernel.source.name, Role::Source);
@@ -49,10 +49,14 @@ pub fn helper(signature: &Signature, body: &syn::Block) -> Body {
     for input in &signature.inputs {
         match input {
             FnArg::Receiver(receiver) => {
-                desugarer.scope.bind(&Ident::from(receiver.self_token), Role::Uniform);
+                let is_borrowed = matches!(receiver.kind, ReceiverKind::Reference(..));
+                let role = if is_borrowed { Role::Parameter } else { Role::Uniform };
+                desugarer.scope.bind(&Ident::from(receiver.self_token), role);
             }
             FnArg::Typed(input) if matches!(*input.ty, Type::Reference(_)) => {
-                desugarer.bind_uniform(&input.pat);
+                for binding in bindings(&input.pat) {
+                    desugarer.scope.bind(&binding.ident, Role::Parameter);
+                }
                 inputs.push(None);
             }
             FnArg::Typed(input) => inputs.push(Some(desugarer.bind_varying(&input.pat, &mut parts))),

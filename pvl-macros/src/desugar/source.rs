@@ -2,8 +2,7 @@
 
 use proc_macro2::TokenStream;
 use quote::ToTokens;
-use syn::visit::{self, Visit};
-use syn::{Ident, Item, Path, Stmt, StmtMacro, Type, UnOp, parse_quote};
+use syn::{Ident, Item, Stmt, StmtMacro, Type, UnOp, parse_quote};
 
 use super::items::{Meaning, may_define_items};
 use super::scope::ItemBlock;
@@ -12,48 +11,8 @@ use crate::form::{Cached, Expr, Kind, Role, Surroundings};
 use crate::methods;
 use crate::syntax::{is_associated, is_named, names_in, plain_name, unwrapped};
 
-/// The names that an expression looks up in its scope.
-#[derive(Default)]
-struct PathStarts {
-    variables: Vec<Ident>,
-    items: Vec<Ident>,
-}
-
-impl PathStarts {
-    fn add(&mut self, path: &Path) {
-        let first = &path.segments[0].ident;
-        let is_root = ["crate", "$crate", "self", "Self", "super"].iter().any(|root| first == root);
-        // The path of `<T>::f` has a leading colon too.
-        if path.leading_colon.is_none() && !is_root {
-            self.items.push(first.clone());
-        }
-    }
-}
-
-impl Visit<'_> for PathStarts {
-    fn visit_expr_path(&mut self, path: &syn::ExprPath) {
-        self.variables.extend(path.path.get_ident().cloned());
-        self.add(&path.path);
-        visit::visit_expr_path(self, path);
-    }
-
-    fn visit_type_path(&mut self, ty: &syn::TypePath) {
-        self.add(&ty.path);
-        visit::visit_type_path(self, ty);
-    }
-
-    fn visit_expr_struct(&mut self, literal: &syn::ExprStruct) {
-        self.add(&literal.path);
-        visit::visit_expr_struct(self, literal);
-    }
-
-    fn visit_macro(&mut self, call: &syn::Macro) {
-        self.variables.extend(names_in(&call.tokens));
-    }
-}
-
 impl Desugarer {
-    fn role(&self, name: &Ident) -> Option<Role> {
+    pub fn role(&self, name: &Ident) -> Option<Role> {
         self.scope.resolve(name).variable.map(|variable| variable.role)
     }
 
@@ -139,17 +98,17 @@ impl Desugarer {
         let surroundings = blocks.map(|block| self.surroundings(block)).collect();
         let syntax = value.syntax.clone();
         let depends = value.depends.clone();
-        let mut paths = PathStarts::default();
+        let mut in_place = None;
+        let mut doubtful_parameters = Vec::new();
         if self.has_macro_that_stays() && !self.is_source_path(&read) {
-            paths.visit_expr(&read);
+            in_place = self.read_in_place(&read);
+            if in_place.is_none() {
+                return value;
+            }
+            doubtful_parameters = names_in(&read);
+            doubtful_parameters.retain(|name| self.role(name) == Some(Role::Parameter));
         }
-        let is_parameter = |name: &&Ident| self.role(name) == Some(Role::Parameter);
-        let is_item = |name: &&Ident| {
-            self.role(name).is_none() && !self.local_names.contains(name) && !self.generics.contains(name)
-        };
-        let doubtful_parameters = paths.variables.iter().filter(is_parameter).cloned().collect();
-        let doubtful_items = paths.items.iter().filter(is_item).cloned().collect();
-        let cached = Cached { read, surroundings, doubtful_parameters, doubtful_items, value };
+        let cached = Cached { read, surroundings, in_place, doubtful_parameters, value };
         Expr { kind: Kind::Cached(Box::new(cached)), syntax, depends }
     }
 

@@ -4,7 +4,7 @@ use std::fmt::Display;
 
 use quote::ToTokens;
 use syn::visit::Visit;
-use syn::{Ident, Lifetime};
+use syn::{Ident, ItemFn, Lifetime};
 
 use super::scope::Scope;
 use crate::form::{Expr, Id, Kind};
@@ -19,8 +19,8 @@ pub struct Desugarer {
     pub is_guarded: bool,
     /// The names of all variables that the body declares.
     pub local_names: Vec<Ident>,
-    /// The names of a kernel's generic parameters.
-    pub generics: Vec<Ident>,
+    /// `None` in a helper.
+    pub kernel: Option<ItemFn>,
 }
 
 pub struct Destination {
@@ -44,7 +44,7 @@ impl Desugarer {
             scope: Scope::default(),
             destinations: Vec::new(),
             is_guarded: false,
-            generics: Vec::new(),
+            kernel: None,
             local_names: locals.0.iter().map(|binding| binding.ident.clone()).collect(),
         }
     }

@@ -5,7 +5,7 @@ use quote::ToTokens;
 use syn::ext::IdentExt;
 use syn::{FnArg, Ident, ItemFn, PatType, Signature, Type};
 
-use super::defaults::unless_marked;
+use super::defaults::{consumes_receiver, unless_marked};
 use super::gate::Gate;
 use crate::form::Binding;
 use crate::lower::HelperBody;
@@ -44,9 +44,14 @@ impl<'a> VectorFunction<'a> {
             ty => code!(at ty => impl ::pvl_runtime::__private::Argument<#ty, __S>),
         });
         let output = return_type(self.signature);
+        let output = if self.default_of.is_some() && consumes_receiver(self.signature) {
+            code!(impl ::pvl_runtime::__private::Answer<#output, __S>)
+        } else {
+            code!(::pvl_runtime::__private::Varying<#output, __S>)
+        };
         code! {
             fn #name #generics(#(#receiver,)* active: ::pvl_runtime::__private::Mask<__S>, arguments: (#(#types,)*))
-                -> ::pvl_runtime::__private::Varying<#output, __S> #where_clause
+                -> #output #where_clause
         }
     }
 
@@ -60,7 +65,8 @@ impl<'a> VectorFunction<'a> {
     /// For a body that was refused, so that its callers cause no further errors.
     pub fn placeholder(&self) -> TokenStream {
         let head = self.head();
-        code!(#head { loop {} })
+        let output = return_type(self.signature);
+        code!(#head { ::pvl_runtime::__private::Varying::<#output, __S>::blank(active.instruction_set()) })
     }
 
     /// `bindings` has the variable of each input that comes by value.
@@ -81,17 +87,22 @@ impl<'a> VectorFunction<'a> {
         let imports = names::imports();
         let gated = gate.pass(&code!(active));
         let gate = &gate.items;
-        let overridden = self.default_of.map(|owner| unless_marked(owner, self.signature));
+        let mut statements = code! {
+            let mut active = active;
+            let (#(#arguments,)*) = arguments;
+            #contents
+        };
+        if let Some(owner) = self.default_of {
+            let output = return_type(self.signature);
+            statements = unless_marked(owner, self.signature, &code!(simd.typed::<#output>({ #statements })));
+        }
         code! {
             #head {
                 #imports
                 #gate
                 #gated
                 let simd = active.instruction_set();
-                #overridden
-                let mut active = active;
-                let (#(#arguments,)*) = arguments;
-                #contents
+                #statements
             }
         }
     }

@@ -14,7 +14,7 @@ impl Id {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Role {
-    /// A kernel's parameter: the same for every pair.
+    /// A kernel's parameter, or a reference that a helper takes: `Copy`, and the same for every pair.
     Parameter,
     /// The particle `i`.
     Target,

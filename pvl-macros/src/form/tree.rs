@@ -125,9 +125,10 @@ pub struct Cached {
     pub read: syn::Expr,
     /// The items that `read` may name, outermost first.
     pub surroundings: Vec<Surroundings>,
-    /// The names in `read` that a macro may have given another meaning, if its call cannot be taken along.
+    /// What evaluates `read` instead, beside a macro whose call cannot be taken along.
+    pub in_place: Option<TokenStream>,
+    /// The parameters in `read` that such a macro may have rebound.
     pub doubtful_parameters: Vec<Ident>,
-    pub doubtful_items: Vec<Ident>,
     /// What it stands for.
     pub value: Expr,
 }

@@ -24,6 +24,8 @@ pub struct Shared {
     /// The closure of a `LaneByLane`, which calls `__function`.
     pub by_lane: TokenStream,
     pub by_lane_arguments: TokenStream,
+    /// The arguments of a scalar call in the lane `lane`.
+    pub in_one_lane: TokenStream,
 }
 
 impl Arguments {
@@ -38,6 +40,7 @@ impl Arguments {
     pub fn share(&self, names: &[Ident]) -> Shared {
         let mut lets = TokenStream::new();
         let mut for_vector_form = Vec::new();
+        let mut in_one_lane = Vec::new();
         let mut scalars = Vec::new();
         let mut scalar_names = Vec::new();
         // Nested pairs hold any number of values.
@@ -48,11 +51,13 @@ impl Arguments {
                 Argument::InLanes(value) => {
                     lets.extend(code!(let #name = #value;));
                     for_vector_form.push(code!(#name));
+                    in_one_lane.push(code!(__pvl::Varying::lane(#name, lane)));
                     lanes = code!(__pvl::Varying::tuple(simd, (#name, #lanes)));
                     lane_names = code!((#name, #lane_names));
                 }
                 Argument::Scalar(value) => {
                     for_vector_form.push(value.clone());
+                    in_one_lane.push(value.clone());
                     scalars.push(value);
                     scalar_names.push(name);
                 }
@@ -63,6 +68,7 @@ impl Arguments {
             vector_arguments: code!(at self.place => (#(#for_vector_form,)*)),
             by_lane: code!(|(#(#scalar_names,)*), #lane_names| __function(#(#names),*)),
             by_lane_arguments: code!((#(#scalars,)*), #lanes),
+            in_one_lane: code!(#(#in_one_lane),*),
         }
     }
 }

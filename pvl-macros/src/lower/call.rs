@@ -1,14 +1,14 @@
 //! Calls of helpers, and of the methods that lanes have.
 
 use proc_macro2::TokenStream;
-use quote::{ToTokens, format_ident};
-use syn::{ExprPath, GenericArgument, Ident};
+use quote::{ToTokens, format_ident, quote_spanned};
+use syn::{ExprPath, GenericArgument, Ident, Lifetime};
 
 use super::aliases::Aliases;
 use super::arguments::{Argument, Arguments, Shared};
 use super::lanes::Lanes;
 use super::state::{Lowering, MUST_SKIP};
-use crate::form::{Call, Callee, Expr, Function, Method, Origin, VectorForm};
+use crate::form::{Call, Callee, Expr, Function, Method, Origin, Role, VectorForm};
 use crate::methods;
 use crate::names::{code, vector_form};
 use crate::syntax::is_named;
@@ -29,6 +29,35 @@ fn turbofish(generics: &[GenericArgument]) -> Option<TokenStream> {
     (!generics.is_empty()).then(|| code!(::<_, #(#generics),*>))
 }
 
+fn scalar_turbofish(generics: &[GenericArgument]) -> Option<TokenStream> {
+    (!generics.is_empty()).then(|| code!(::<#(#generics),*>))
+}
+
+struct Receiver {
+    scalar: TokenStream,
+    /// Whether it can be evaluated again. A local variable may have been moved.
+    can_repeat: bool,
+}
+
+/// The contents of a block of the call's type, which compiles only if the method has the vector form of its name.
+///
+/// No type tells which method a call means, but a lint does: `#[lanewise]` makes a method `#[must_use]`, and
+/// `unused_results` fires for any other.
+fn refuse_plain_method(name: &Ident, scalar_call: &TokenStream) -> TokenStream {
+    // The lint would overlook a statement of the macro's own tokens.
+    let label = Lifetime::new("'__typed", name.span());
+    let typed = code!(if false { break #label __pvl::Varying::lane(typed, lane); });
+    let statement = quote_spanned!(name.span()=> #label: { #typed #scalar_call };);
+    let advice = format!("this `{name}` hides a `#[lanewise]` method; mark it too, or rename it");
+    code! {
+        let typed = simd.blank();
+        let lane = 0;
+        #[deny(unused_results, reason = #advice)]
+        { #statement }
+        typed
+    }
+}
+
 impl Lowering {
     pub fn method(&mut self, method: &Method) -> TokenStream {
         let Method { receiver, receiver_type, name, generics, arguments } = method;
@@ -38,7 +67,7 @@ impl Lowering {
             let untyped = receiver.bare;
             receiver = Lanes::tight(code!(at ty => simd.typed::<#ty>(#untyped)));
         }
-        let generics = (!generics.is_empty()).then(|| code!(::<#(#generics),*>));
+        let generics = scalar_turbofish(generics);
         match arguments.first().filter(|_| methods::is_integer_power(name)) {
             Some(exponent) if exponent.is_uniform() => {
                 let exponent = self.copied_scalar(exponent);
@@ -57,19 +86,46 @@ impl Lowering {
     }
 
     pub fn call(&mut self, call: &Call, place: &syn::Expr) -> Lanes {
-        let turbofish = turbofish(&call.generics);
         let arguments = self.arguments(&call.arguments);
-        let tuple = arguments.tuple();
         self.cost += MUST_SKIP;
         match &call.callee {
             Callee::Function(function) => self.function_call(function, call, &arguments),
             Callee::Associated(function) => self.associated_call(function, call, &arguments, place),
             Callee::Method { receiver, name } => {
-                let receiver = &receiver.syntax;
-                let method = vector_form(name);
-                Lanes::tight(code!(at name => #receiver.#method #turbofish(active, #tuple)))
+                let check = self.check_before(receiver);
+                let receiver = Receiver {
+                    scalar: receiver.syntax.to_token_stream(),
+                    can_repeat: !receiver.depends.reads(Role::Uniform),
+                };
+                let called = self.method_call(&receiver, name, call, &arguments);
+                Lanes::loose(code!({ #check #called }))
             }
         }
+    }
+
+    /// The contents of a block that calls a method's vector form.
+    fn method_call(
+        &mut self,
+        receiver: &Receiver,
+        name: &Ident,
+        call: &Call,
+        arguments: &Arguments,
+    ) -> TokenStream {
+        let Receiver { scalar: receiver, can_repeat } = receiver;
+        let names: Vec<Ident> = call.arguments.iter().map(|_| self.temporary("argument")).collect();
+        let Shared { lets, vector_arguments, in_one_lane, .. } = arguments.share(&names);
+        let scalar_turbofish = scalar_turbofish(&call.generics);
+        let scalar_call = quote_spanned!(name.span()=> #receiver.#name #scalar_turbofish(#in_one_lane));
+        let turbofish = turbofish(&call.generics);
+        let method = vector_form(name);
+        let answer = code!(at name => #receiver.#method #turbofish(active, #vector_arguments));
+        let result = if *can_repeat {
+            code!(__pvl::Answer::or_in_each_lane(#answer, active, |lane| #scalar_call))
+        } else {
+            code!(__pvl::Answer::or_refuse(#answer))
+        };
+        let check = refuse_plain_method(name, &scalar_call);
+        code!(#lets if false { #check } else { #result })
     }
 
     fn arguments(&mut self, arguments: &[Expr]) -> Arguments {
@@ -97,10 +153,10 @@ impl Lowering {
             last.ident = vector_form(&last.ident);
         }
         let generics = &call.generics;
-        let scalar_turbofish = (!generics.is_empty()).then(|| code!(::<#(#generics),*>));
+        let scalar_turbofish = scalar_turbofish(generics);
         let turbofish = turbofish(generics);
         let names: Vec<Ident> = call.arguments.iter().map(|_| self.temporary("argument")).collect();
-        let Shared { lets, vector_arguments, by_lane, by_lane_arguments } = arguments.share(&names);
+        let Shared { lets, vector_arguments, by_lane, by_lane_arguments, .. } = arguments.share(&names);
         let vector_call = code!(at place => __vector_form(active, #vector_arguments));
         Lanes::loose(code!({
             #lets
@@ -138,7 +194,7 @@ impl Lowering {
             }
         };
         let names: Vec<Ident> = call.arguments.iter().map(|_| self.temporary("argument")).collect();
-        let Shared { lets, vector_arguments, by_lane, by_lane_arguments } = arguments.share(&names);
+        let Shared { lets, vector_arguments, by_lane, by_lane_arguments, .. } = arguments.share(&names);
         let vector_call = vector_call(vector_arguments);
         let scalar_function = &function.value.syntax;
         let contents = aliases.around(&code! {

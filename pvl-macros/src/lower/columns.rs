@@ -14,11 +14,15 @@ pub struct Column {
     /// The scalar expression of `j` that fills it.
     pub read: syn::Expr,
     surroundings: Vec<Surroundings>,
+    in_place: Option<TokenStream>,
 }
 
 impl Column {
     /// The read, amid the items that it may name, for a place that sees only those of the block `in_sight`.
     pub fn read_among_items(&self, in_sight: Option<Id>) -> TokenStream {
+        if let Some(read) = &self.in_place {
+            return read.clone();
+        }
         let missing = self.surroundings.iter().rev().filter(|items| Some(items.block) != in_sight);
         missing.fold(self.read.to_token_stream(), |read, Surroundings { before, after, .. }| {
             if after.is_empty() {
@@ -57,7 +61,12 @@ impl Columns {
             .ok()
             .filter(|name| self.0.iter().all(|column| column.name != *name))
             .unwrap_or_else(|| temporary("column", self.0.len()));
-        self.0.push(Column { name, read: cached.read.clone(), surroundings: cached.surroundings.clone() });
+        self.0.push(Column {
+            name,
+            read: cached.read.clone(),
+            surroundings: cached.surroundings.clone(),
+            in_place: cached.in_place.clone(),
+        });
     }
 
     /// `None` for a field of something that has a column.

@@ -3,8 +3,9 @@
 //! The call stays as it is. A copy that never runs stands where that effect cannot compile.
 
 use proc_macro2::TokenStream;
+use syn::punctuated::Punctuated;
 use syn::visit::Visit;
-use syn::{Ident, Pat};
+use syn::{Ident, Pat, Token};
 
 use super::lanes::Lanes;
 use super::state::{Lowering, Use};
@@ -23,6 +24,11 @@ impl Visit<'_> for UsersMacros {
             || is_printing_macro(call)
             || ["cfg", "format", "matches", "vec"].contains(&macro_name(call).as_str());
         self.is_found |= !is_standard;
+        match call.parse_body_with(Punctuated::<syn::Expr, Token![,]>::parse_terminated) {
+            Ok(arguments) => arguments.iter().for_each(|argument| self.visit_expr(argument)),
+            // Such as the arguments of `vec![x; n]`.
+            Err(_) => self.is_found |= call.tokens.to_string().contains('!'),
+        }
     }
 }
 
@@ -150,14 +156,13 @@ impl Lowering {
         Lanes::loose(code!(if false { let typed = simd.blank(); #check typed } else { #bare }))
     }
 
-    /// Checks that the names in a cached read mean here what they mean where the cache is filled.
+    /// Checks that the parameters in a cached read mean here what they mean where the cache is filled.
     pub fn checked_column(&mut self, cached: &Cached, column: TokenStream) -> Lanes {
-        let Cached { doubtful_parameters: parameters, doubtful_items: items, .. } = cached;
-        if parameters.is_empty() && items.is_empty() {
+        let parameters = &cached.doubtful_parameters;
+        if parameters.is_empty() {
             return Lanes::tight(column);
         }
-        self.checks_parameters |= !parameters.is_empty();
-        // Rust refuses to import a name with which a macro has shadowed another.
-        Lanes::loose(code!({ #(use #items as _;)* #(not_rebound_by_a_macro.check(&#parameters);)* #column }))
+        self.checks_parameters = true;
+        Lanes::loose(code!({ #(not_rebound_by_a_macro.check(&#parameters);)* #column }))
     }
 }

@@ -7,6 +7,7 @@ pub mod cast;
 pub mod components;
 pub mod compound;
 pub mod control;
+pub mod defaults;
 pub mod diagnostics;
 pub mod entries;
 pub mod float;

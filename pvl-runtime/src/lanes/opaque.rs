@@ -84,3 +84,38 @@ pub trait DistinctTypes: Sized {
 }
 
 impl<T, U> DistinctTypes for TwoTypes<T, U> {}
+
+/// Calls a closure that stands in a copy of a kernel's body, which never runs. Only there does a cached read see
+/// what the body's macros declare.
+pub struct Reader<A, F> {
+    arguments: A,
+    closure: PhantomData<F>,
+}
+
+impl<A, F> Reader<A, F> {
+    #[inline(always)]
+    pub fn new(arguments: A) -> Self {
+        Self { arguments, closure: PhantomData }
+    }
+
+    /// Settles the type of the closure, and of its arguments.
+    pub fn is<T>(&self, closure: F) -> F
+    where
+        F: Fn(A) -> T,
+    {
+        closure
+    }
+
+    /// # Safety
+    /// `F` must be a closure that captures nothing.
+    #[inline(always)]
+    pub unsafe fn read<T>(self) -> T
+    where
+        F: Fn(A) -> T,
+    {
+        const { assert!(size_of::<F>() == 0) };
+        // SAFETY: such a closure has one value, which has no bytes.
+        let closure: F = unsafe { std::mem::zeroed() };
+        closure(self.arguments)
+    }
+}

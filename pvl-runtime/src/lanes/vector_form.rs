@@ -62,29 +62,6 @@ pub fn in_each_lane<T: Lanewise, S: Simd>(
     T::collect_lanes(active.simd, |lane| values[lane])
 }
 
-/// Copies a `self` of type `T` for each lane, where the bounds in sight allow it.
-pub struct Receiver<T>(PhantomData<T>);
-
-impl<T: Copy> Receiver<T> {
-    pub const IS_COPY: bool = true;
-
-    #[inline(always)]
-    pub fn copy(receiver: &T) -> T {
-        *receiver
-    }
-}
-
-/// What Rust finds when the inherent items of [`Receiver`] do not apply.
-pub trait NotCopy<T> {
-    const IS_COPY: bool = false;
-
-    fn copy(_receiver: &T) -> T {
-        unreachable!("a constant assertion refuses this call")
-    }
-}
-
-impl<T> NotCopy<T> for Receiver<T> {}
-
 /// A plain function of the uniform arguments `U` and the varying ones `I`.
 pub struct LaneByLane<F, U, I, T> {
     function: F,

@@ -61,21 +61,6 @@ fn rebinds(_: Pair, _: &Vec3, j: &Vec3, factor: f32) -> f32 {
     scaled(j, factor)
 }
 
-macro_rules! declare {
-    ($value:expr) => {
-        let _ = $value;
-        fn scaled(j: &Vec3, factor: f32) -> f32 {
-            j.y * factor
-        }
-    };
-}
-
-#[pair_kernel(cutoff = 1.0)]
-fn declares(_: Pair, i: &Vec3, j: &Vec3) -> f32 {
-    declare!(i.x);
-    scaled(j, 2.0)
-}
-
 macro_rules! or_nothing {
     ($test:expr, $value:expr) => {
         if $test { $value } else { return Default::default() }
@@ -122,23 +107,15 @@ fn assigns_inside_and_outside(pair: Pair, _: &Vec3, _: &Vec3) -> f32 {
     sum
 }
 
-type Unit = u8;
-
-fn padded<T>(j: &Vec3) -> f32 {
-    j.x + size_of::<T>() as f32
-}
-
-macro_rules! declare_unit {
-    ($value:expr) => {
-        let _ = $value;
-        type Unit = u64;
-    };
+#[pair_kernel(cutoff = 1.0)]
+fn returns_from_a_standard_macro(pair: Pair, i: &Vec3, _: &Vec3) -> f32 {
+    let scales = vec![or_nothing!(i.x > 0.0, 2.0); 2];
+    scales[0] * pair.r
 }
 
 #[pair_kernel(cutoff = 1.0)]
-fn declares_a_type(_: Pair, i: &Vec3, j: &Vec3) -> f32 {
-    declare_unit!(i.x);
-    padded::<Unit>(j)
+fn returns_from_a_receiver(pair: Pair, i: &Vec3, _: &Vec3, fit: &pvl_runtime::Fitted) -> f32 {
+    1.0 + or_nothing!(i.x > 0.0, fit).value(pair.r)
 }
 
 fn main() {}

@@ -106,4 +106,11 @@ fn whole_field_after_a_part(pair: Pair, i: &Mover, j: &Mover) -> f32 {
     part + j.velocity[0]
 }
 
+#[lanewise]
+trait Potential {
+    fn energy(&self, r: f32) -> f32;
+}
+
+fn plot(potential: &dyn Potential) {}
+
 fn main() {}

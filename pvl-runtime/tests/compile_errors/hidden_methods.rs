@@ -1,0 +1,64 @@
+//! A plain method that hides one with a vector form.
+
+use pvl_runtime::prelude::*;
+
+#[lanewise]
+trait Potential {
+    fn energy(&self, r: f32) -> f32;
+
+    fn force(&self, r: f32) -> f32 {
+        -r
+    }
+}
+
+struct Spring;
+
+#[lanewise]
+impl Potential for Spring {
+    fn energy(&self, r: f32) -> f32 {
+        r * r
+    }
+}
+
+impl Spring {
+    fn energy(&self, r: f32) -> f32 {
+        r
+    }
+
+    fn force(&self, r: f32) -> f32 {
+        r
+    }
+}
+
+#[pair_kernel(cutoff = 1.0)]
+fn hides_a_required_method(pair: Pair, _: &Vec3, _: &Vec3, spring: &Spring) -> f32 {
+    spring.energy(pair.r)
+}
+
+#[lanewise]
+fn hides_a_default(r: f32, spring: &Spring) -> f32 {
+    spring.force(r)
+}
+
+struct Doubled(pvl_runtime::Fitted);
+
+impl std::ops::Deref for Doubled {
+    type Target = pvl_runtime::Fitted;
+
+    fn deref(&self) -> &Self::Target {
+        &self.0
+    }
+}
+
+impl Doubled {
+    fn value(&self, r: f32) -> f32 {
+        2.0 * self.0.value(r)
+    }
+}
+
+#[lanewise]
+fn hides_what_it_wraps(r: f32, doubled: &Doubled) -> f32 {
+    doubled.value(r)
+}
+
+fn main() {}
