@@ -188,6 +188,24 @@ bounds! {
     round_ties_even: 9.0, EXACT, |x, _| x.round_ties_even(), x.round_ties_even();
     remainder: 9.0, EXACT, |x, y| x % y, x % y;
     predicates: 9.0, EXACT, |x, _| classes(x), reference_classes(x);
+    rem_euclid: 9.0, ROUNDED, |x, y| x.rem_euclid(y), x.rem_euclid(y);
+    midpoint: 9.0, ROUNDED, |x, y| x.midpoint(y), x.midpoint(y);
+    to_radians: 400.0, [1.5, 0.0], |x, _| x.to_radians(), x.to_radians();
+    to_degrees: 9.0, [1.5, 0.0], |x, _| x.to_degrees(), x.to_degrees();
+    cbrt: 9.0, [1.0, 1.0], |x, _| x.cbrt(), libm::cbrt(x);
+    hypot: 9.0, [1.5, 1.5], |x, y| x.hypot(y), libm::hypot(x, y);
+    exp_m1: 3.0, [2.5, 2.5], |x, _| x.exp_m1(), libm::expm1(x);
+    exp_m1_far: 750.0, [2.5, 2.5], |x, _| x.exp_m1(), libm::expm1(x);
+    ln_1p: 2.0, [2.0, 2.0], |x, _| x.ln_1p(), libm::log1p(x);
+    log: 9.0, [3.0, 3.0], |x, y| x.log(y), libm::log(x) / libm::log(y);
+    sinh: 3.0, [3.0, 3.0], |x, _| x.sinh(), libm::sinh(x);
+    sinh_far: 750.0, [3.0, 3.0], |x, _| x.sinh(), libm::sinh(x);
+    cosh: 3.0, [2.5, 2.5], |x, _| x.cosh(), libm::cosh(x);
+    cosh_far: 750.0, [2.5, 2.5], |x, _| x.cosh(), libm::cosh(x);
+    asinh: 9.0, [3.0, 3.0], |x, _| x.asinh(), libm::asinh(x);
+    acosh: 9.0, [3.0, 3.0], |x, _| x.acosh(), if x < 1.0 { f64::NAN } else { libm::acosh(x) };
+    atanh: 1.0, [3.0, 3.0], |x, _| x.atanh(), libm::atanh(x);
+    erf: 4.0, [3.0, 3.0], |x, _| x.erf(), libm::erf(x);
     sqrt: 9.0, ROUNDED, |x, _| x.sqrt(), x.sqrt();
     recip: 9.0, ROUNDED, |x, _| x.recip(), x.recip();
     powi_3: 9.0, [2.0, 2.0], |x, _| x.powi(3), libm::pow(x, 3.0);
@@ -207,6 +225,51 @@ bounds! {
     atan2: 3.0, [3.0, 3.0], |x, y| x.atan2(y), libm::atan2(x, y);
     tanh: 5.0, [3.0, 3.0], |x, _| x.tanh(), libm::tanh(x);
     erfc: 28.0, [5.0, 5.0], |x, _| x.erfc(), libm::erfc(x);
+}
+
+/// For the methods whose result depends on the precision: each gives the bits that Rust's own does.
+macro_rules! same_bits {
+    ($($name:ident: |$x:pat_param, $y:pat_param| $lanes:expr, $scalar:expr;)*) => {$(
+        #[test]
+        fn $name() {
+            struct Tested;
+
+            impl Function for Tested {
+                #[inline(always)]
+                fn in_lanes<T: Real, S: Simd>($x: Varying<T, S>, $y: Varying<T, S>) -> Varying<T, S> {
+                    $lanes
+                }
+
+                fn reference(x: f64, y: f64) -> f64 {
+                    scalar(x, y)
+                }
+            }
+
+            fn scalar<T: Real>($x: T, $y: T) -> T {
+                $scalar
+            }
+
+            fn check<T: Precision>(isa: Isa) {
+                let arguments = arguments::<T>(9.0);
+                for (found, &(x, y)) in apply::<Tested, T>(isa, &arguments).into_iter().zip(&arguments) {
+                    assert!(error_in_ulp(found, scalar(x, y).to_f64()) == 0.0, "{found:?} on {isa} at ({x:?}, {y:?})");
+                }
+            }
+
+            for isa in common::isas() {
+                check::<f32>(isa);
+                check::<f64>(isa);
+            }
+        }
+    )*};
+}
+
+same_bits! {
+    next_up: |x, _| x.next_up(), x.next_up();
+    next_down: |x, _| x.next_down(), x.next_down();
+    div_euclid: |x, y| x.div_euclid(y), x.div_euclid(y);
+    is_normal: |x, y| x.is_normal().select(x, y), if x.is_normal() { x } else { y };
+    is_subnormal: |x, y| x.is_subnormal().select(x, y), if x.is_subnormal() { x } else { y };
 }
 
 #[test]

@@ -1,7 +1,7 @@
 //! The methods that lanes have, and advice for those that they lack.
 //!
-//! The macro knows no types, so a name here hides a user's `#[lanewise]` method of the same name. Adding
-//! a name would break such a user: give a new function to lanes as a helper, like `erfc`.
+//! The macro knows no types, so a standard name hides a user's `#[lanewise]` method of the same name. Adding one
+//! would break such a user: a new method goes in [`UNRESERVED`], and a new function is a helper, like `erfc`.
 
 use syn::Ident;
 
@@ -29,18 +29,39 @@ const OTHER_METHODS: &[(usize, &[&str])] = &[
     (24, &["sin_cos"]),
 ];
 
+/// Standard too, but a call on a source's field is cached, since the field may be of any type.
+const RARE_METHODS: &[(usize, &[&str])] = &[
+    (1, &["to_radians", "to_degrees"]),
+    (12, &["hypot"]),
+    (24, &["cbrt", "exp_m1", "ln_1p", "sinh", "cosh", "rem_euclid", "div_euclid"]),
+    (48, &["log", "asinh", "acosh", "atanh"]),
+];
+
+/// These are the lanes' only on a varying receiver, where no user's method can be.
+const UNRESERVED: &[(usize, &[&str])] =
+    &[(3, &["midpoint", "next_up", "next_down", "is_normal", "is_subnormal"]), (48, &["inverse"])];
+
 fn find(table: &[(usize, &[&str])], method: &Ident) -> Option<usize> {
     table.iter().find(|(_, names)| names.iter().any(|name| method == name)).map(|&(cost, _)| cost)
 }
 
 /// The cost of a method that lanes have.
 pub fn cost(method: &Ident) -> Option<usize> {
-    find(FLOAT_METHODS, method).or_else(|| find(OTHER_METHODS, method))
+    [FLOAT_METHODS, OTHER_METHODS, RARE_METHODS, UNRESERVED].iter().find_map(|table| find(table, method))
 }
 
 /// Whether the name is that of a standard method, with or without a vector form.
 pub fn is_standard(method: &Ident) -> bool {
-    cost(method).is_some() || alternative(method).is_some()
+    cost(method).is_some() && !is_unreserved(method) || alternative(method).is_some()
+}
+
+pub fn is_unreserved(method: &Ident) -> bool {
+    find(UNRESERVED, method).is_some()
+}
+
+/// Whether its argument is a divisor, which must not be an integer zero in a lane that is switched off.
+pub fn divides(method: &Ident) -> bool {
+    method == "rem_euclid" || method == "div_euclid"
 }
 
 pub fn is_float_only(method: &Ident) -> bool {
@@ -55,19 +76,13 @@ pub fn is_integer_power(method: &Ident) -> bool {
 /// Whether a call on a source's field should run while the cache is filled: lanes lack the method, or
 /// the field is likely of a type that they cannot hold.
 pub fn is_better_cached(method: &Ident) -> bool {
-    cost(method).is_none() && method != "into"
+    find(FLOAT_METHODS, method).or(find(OTHER_METHODS, method)).is_none() && method != "into"
         || ["to_array", "is_some", "is_none"].iter().any(|name| method == name)
 }
 
 /// What to write instead of a standard method that has no vector form.
 pub fn alternative(method: &Ident) -> Option<&'static str> {
     Some(match method.to_string().as_str() {
-        "hypot" => "write `(x * x + y * y).sqrt()`",
-        "cbrt" => "write `x.powf(1.0 / 3.0)`",
-        "sinh" | "cosh" | "exp_m1" => "write it with `exp`",
-        "log" | "ln_1p" | "asinh" | "acosh" | "atanh" => "write it with `ln`",
-        "rem_euclid" | "div_euclid" => "write it with `%`, `/` and an `if`",
-        "to_radians" | "to_degrees" => "multiply by the constant",
         "length" | "magnitude" => "use `norm`",
         "length_squared" | "magnitude_squared" => "use `norm_squared`",
         "get" | "get_unchecked" => "index with `table[k]`, inside an `if` that checks the bounds",
@@ -80,4 +95,15 @@ pub fn alternative(method: &Ident) -> Option<&'static str> {
         }
         _ => return None,
     })
+}
+
+/// What to write instead of another method, on a varying receiver.
+pub fn advice(method: &Ident) -> &'static str {
+    match method.to_string().as_str() {
+        "abs_sub" => "write `(x - y).max(0.0)`",
+        "classify" => "use `is_nan`, `is_infinite`, `is_normal` and `is_subnormal`",
+        "partial_cmp" | "total_cmp" | "cmp" => "compare with `<` and `==`",
+        "to_le_bytes" | "to_be_bytes" | "to_ne_bytes" => "take the bytes from `to_bits()` by shifts",
+        _ => "write a `#[lanewise]` function that takes the value",
+    }
 }

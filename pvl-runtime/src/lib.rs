@@ -70,7 +70,7 @@ mod verify;
 mod remote;
 
 pub use algebra::fitted::function::Fitted;
-pub use algebra::real::{Real, erfc};
+pub use algebra::real::{Real, erf, erfc};
 pub use algebra::types::{Mat2, Mat3, Matrix, Vec2, Vec3, Vector};
 pub use error::Error;
 pub use isa::Isa;
@@ -174,8 +174,8 @@ pub use verify::report::{Deviation, Report};
 pub mod prelude {
     pub use crate::{
         Bin, Domain, Each, Equal, Input, Isa, Lanewise, Links, Mat2, Mat3, Matrix, Max, Min, Opposite, Pair,
-        PairKernel, Particle, Real, Search, Skip, Total, Vec2, Vec3, Vector, WeightedBin, erfc, lanewise,
-        linked, pair_kernel,
+        PairKernel, Particle, Real, Search, Skip, Total, Vec2, Vec3, Vector, WeightedBin, erf, erfc,
+        lanewise, linked, pair_kernel,
     };
 }
 
@@ -184,6 +184,7 @@ pub mod prelude {
 pub mod __private {
     pub use multiversion;
 
+    pub use crate::algebra::real::UniformMidpoint;
     pub use crate::algebra::types::TableLength;
     pub use crate::kernel::candidates::{Candidates, Columns, Slot};
     pub use crate::kernel::collect::Collect;
@@ -223,7 +224,7 @@ pub mod __private {
     pub mod methods {
         pub use super::{
             Candidates as _, Columns as _, DistinctTypes as _, MakeLanes as _, OtherResult as _, Slot as _,
-            Splat as _, TableLength as _, WrittenByHand as _,
+            Splat as _, TableLength as _, UniformMidpoint as _, WrittenByHand as _,
         };
     }
 

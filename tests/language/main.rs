@@ -14,6 +14,7 @@ mod integers;
 mod interaction;
 mod items;
 mod masking;
+mod methods;
 mod names;
 mod namesakes;
 mod noise;

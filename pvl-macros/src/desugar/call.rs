@@ -11,7 +11,9 @@ use super::state::{Desugarer, scalar_only};
 use crate::form::{Block, Call, Callee, Expr, Function, Kind, Method, Role, Struct};
 use crate::methods;
 use crate::names::code;
-use crate::syntax::{is_associated, is_capitalised, is_number, owner, plain_name, unwrapped};
+use crate::syntax::{
+    is_associated, is_capitalised, is_number, is_primitive_number, owner, plain_name, unwrapped,
+};
 
 fn generic_arguments(arguments: &PathArguments) -> Vec<GenericArgument> {
     match arguments {
@@ -78,7 +80,9 @@ impl Desugarer {
             return Kind::Struct(Box::new(Struct { path: path.clone(), fields, base: None }));
         }
         // `f32::sqrt(x)` and `T::sqrt(x)` are `x.sqrt()`.
-        if number.is_some() && !arguments.is_empty() && methods::is_standard(name) {
+        let is_method = methods::is_standard(name)
+            || methods::is_unreserved(name) && number.is_some_and(is_primitive_number);
+        if number.is_some() && !arguments.is_empty() && is_method {
             let receiver = arguments.remove(0);
             let receiver_type = number.cloned();
             return standard_method(Method {
@@ -131,7 +135,7 @@ impl Desugarer {
         if name == "__contents" {
             let name = Ident::new("contents", name.span());
             Kind::Method(Box::new(Method { receiver, receiver_type: None, name, generics, arguments }))
-        } else if methods::is_standard(name) {
+        } else if methods::is_standard(name) || methods::is_unreserved(name) && !receiver.is_uniform() {
             standard_method(Method { receiver, receiver_type: None, name: name.clone(), generics, arguments })
         } else if receiver.is_uniform() {
             let callee = Callee::Method { receiver, name: name.clone() };
@@ -178,8 +182,7 @@ impl Desugarer {
 }
 
 fn unknown_method(name: &Ident, parts: Vec<Expr>) -> Kind {
-    let message = format!(
-        "`{name}` has no vector form for a value that differs from pair to pair; write a `#[lanewise]` function that takes the value"
-    );
+    let advice = methods::advice(name);
+    let message = format!("`{name}` has no vector form for a value that differs from pair to pair; {advice}");
     scalar_only(name, message, parts)
 }

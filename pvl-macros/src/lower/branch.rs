@@ -7,6 +7,7 @@ use super::expression::may_trap;
 use super::lanes::Lanes;
 use super::state::{Lowering, Use, if_any_lane};
 use crate::form::{Arm, Expr, Kind};
+use crate::methods;
 use crate::names::code;
 
 /// One side of a branch.
@@ -46,12 +47,8 @@ fn ignores_mask(expr: &Expr) -> bool {
         Kind::Cached(_) => return true,
         Kind::Binary { left, operator: BinOp::Div(_) | BinOp::Rem(_), right } => !may_trap(left, right),
         Kind::Variable { .. } | Kind::Field { .. } | Kind::Unary { .. } | Kind::Binary { .. } => true,
-        Kind::Method(_)
-        | Kind::Tuple(_)
-        | Kind::Array(_)
-        | Kind::Struct(_)
-        | Kind::Some(_)
-        | Kind::Block(_) => true,
+        Kind::Method(method) => !methods::divides(&method.name),
+        Kind::Tuple(_) | Kind::Array(_) | Kind::Struct(_) | Kind::Some(_) | Kind::Block(_) => true,
         _ => false,
     };
     is_plain && expr.kind.children().into_iter().all(ignores_mask)

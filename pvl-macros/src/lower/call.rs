@@ -49,10 +49,12 @@ fn refuse_plain_method(name: &Ident, scalar_call: &TokenStream) -> TokenStream {
     let typed = code!(if false { break #label __pvl::Varying::lane(typed, lane); });
     let statement = quote_spanned!(name.span()=> #label: { #typed #scalar_call };);
     let advice = format!("this `{name}` hides a `#[lanewise]` method; mark it too, or rename it");
+    // The floats' own `midpoint` lacks the attribute.
+    let level = (name != "midpoint").then(|| code!(#[deny(unused_results, reason = #advice)]));
     code! {
         let typed = simd.blank();
         let lane = 0;
-        #[deny(unused_results, reason = #advice)]
+        #level
         { #statement }
         typed
     }
@@ -77,6 +79,10 @@ impl Lowering {
                 let name = format_ident!("{name}_varying", span = name.span());
                 let exponent = self.value(exponent).bare;
                 code!(#receiver.#name(#exponent))
+            }
+            None if methods::divides(name) => {
+                let divisor = self.values(arguments);
+                code!(at name => #receiver.#name(active.divisor(#(#divisor),*)))
             }
             None => {
                 let arguments = self.values(arguments);

@@ -88,6 +88,14 @@ impl<T: Component> Matrix<T, 2> {
     pub fn determinant(self) -> T {
         self.0[0].cross(self.0[1])
     }
+
+    /// The inverse. That of a singular matrix is not finite.
+    #[inline(always)]
+    #[must_use]
+    pub fn inverse(self) -> Self {
+        let [Vector([a, b]), Vector([c, d])] = self.0;
+        Self([Vector([d, -b]), Vector([-c, a])]) / self.determinant()
+    }
 }
 
 impl<T: Component> Matrix<T, 3> {
@@ -95,6 +103,14 @@ impl<T: Component> Matrix<T, 3> {
     #[inline(always)]
     pub fn determinant(self) -> T {
         self.0[0].dot(self.0[1].cross(self.0[2]))
+    }
+
+    /// The inverse. That of a singular matrix is not finite.
+    #[inline(always)]
+    #[must_use]
+    pub fn inverse(self) -> Self {
+        let [a, b, c] = self.0;
+        Self([b.cross(c), c.cross(a), a.cross(b)]).transpose() / self.determinant()
     }
 }
 
@@ -173,7 +189,7 @@ impl<T: Real, const D: usize, S: Simd> Varying<Matrix<T, D>, S> {
     }
 }
 
-macro_rules! determinant_in_lanes {
+macro_rules! by_dimension_in_lanes {
     ($($dimensions:literal)*) => {$(
         #[doc(hidden)]
         impl<T: Real, S: Simd> Varying<Matrix<T, $dimensions>, S> {
@@ -181,8 +197,13 @@ macro_rules! determinant_in_lanes {
             pub fn determinant(self) -> Varying<T, S> {
                 self.components().determinant()
             }
+
+            #[inline(always)]
+            pub fn inverse(self) -> Self {
+                Self::of_components(self.components().inverse())
+            }
         }
     )*};
 }
 
-determinant_in_lanes!(2 3);
+by_dimension_in_lanes!(2 3);

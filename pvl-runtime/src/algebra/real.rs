@@ -130,39 +130,58 @@ macro_rules! real {
 real! {
     abs() -> Self;
     acos() -> Self;
+    acosh() -> Self;
     asin() -> Self;
+    asinh() -> Self;
     atan() -> Self;
     atan2(x: Self) -> Self;
+    atanh() -> Self;
+    cbrt() -> Self;
     ceil() -> Self;
     clamp(low: Self, high: Self) -> Self;
     copysign(sign: Self) -> Self;
     cos() -> Self;
+    cosh() -> Self;
+    div_euclid(divisor: Self) -> Self;
     exp() -> Self;
     exp2() -> Self;
+    exp_m1() -> Self;
     floor() -> Self;
     fract() -> Self;
+    hypot(other: Self) -> Self;
     is_finite() -> bool;
     is_infinite() -> bool;
     is_nan() -> bool;
+    is_normal() -> bool;
     is_sign_negative() -> bool;
     is_sign_positive() -> bool;
+    is_subnormal() -> bool;
     ln() -> Self;
+    ln_1p() -> Self;
+    log(base: Self) -> Self;
     log10() -> Self;
     log2() -> Self;
     max(other: Self) -> Self;
+    midpoint(other: Self) -> Self;
     min(other: Self) -> Self;
     mul_add(factor: Self, addend: Self) -> Self;
+    next_down() -> Self;
+    next_up() -> Self;
     powf(exponent: Self) -> Self;
     powi(exponent: i32) -> Self;
     recip() -> Self;
+    rem_euclid(divisor: Self) -> Self;
     round() -> Self;
     round_ties_even() -> Self;
     signum() -> Self;
     sin() -> Self;
     sin_cos() -> (Self, Self);
+    sinh() -> Self;
     sqrt() -> Self;
     tan() -> Self;
     tanh() -> Self;
+    to_degrees() -> Self;
+    to_radians() -> Self;
     trunc() -> Self;
 }
 
@@ -174,24 +193,56 @@ impl<T: Real, S: Simd> Varying<T, S> {
     }
 }
 
-/// The complementary error function, which kernels can call like a `#[lanewise]` helper.
-///
-/// ```
-/// assert_eq!(pvl_runtime::erfc(0.0_f32), 1.0);
-/// ```
-#[must_use]
-pub fn erfc<T: Real>(x: T) -> T {
-    T::of(libm::erfc(x.to_f64()))
+/// Gives floats the vector form of `midpoint` that a user's own method of that name would have.
+pub trait UniformMidpoint: Real {
+    #[doc(hidden)]
+    #[inline(always)]
+    fn midpoint_marked_lanewise<S: Simd>(
+        self,
+        active: Mask<S>,
+        (other,): (impl Argument<Self, S>,),
+    ) -> Varying<Self, S> {
+        Varying::splat(active.simd, self).midpoint(other.into_lanes(active.simd))
+    }
 }
 
-#[doc(hidden)]
-#[allow(non_camel_case_types)]
-pub struct erfc {}
+impl<T: Real> UniformMidpoint for T {}
 
-impl erfc {
-    #[inline(always)]
-    #[doc(hidden)]
-    pub fn lanewise<S: Simd, T: Real>(active: Mask<S>, (x,): (impl Argument<T, S>,)) -> Varying<T, S> {
-        x.into_lanes(active.simd).erfc()
-    }
+/// Defines functions that `std` lacks, each with its vector form.
+macro_rules! special_functions {
+    ($($(#[$documentation:meta])* fn $name:ident;)*) => {$(
+        $(#[$documentation])*
+        #[must_use]
+        pub fn $name<T: Real>(x: T) -> T {
+            T::of(libm::$name(x.to_f64()))
+        }
+
+        #[doc(hidden)]
+        #[allow(non_camel_case_types)]
+        pub struct $name {}
+
+        impl $name {
+            #[inline(always)]
+            #[doc(hidden)]
+            pub fn lanewise<S: Simd, T: Real>(active: Mask<S>, (x,): (impl Argument<T, S>,)) -> Varying<T, S> {
+                x.into_lanes(active.simd).$name()
+            }
+        }
+    )*};
+}
+
+special_functions! {
+    /// The error function, which kernels can call like a `#[lanewise]` helper.
+    ///
+    /// ```
+    /// assert_eq!(pvl_runtime::erf(f32::INFINITY), 1.0);
+    /// ```
+    fn erf;
+
+    /// The complementary error function, which kernels can call like a `#[lanewise]` helper.
+    ///
+    /// ```
+    /// assert_eq!(pvl_runtime::erfc(0.0_f32), 1.0);
+    /// ```
+    fn erfc;
 }

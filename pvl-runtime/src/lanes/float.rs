@@ -1,5 +1,7 @@
 //! `f32` and `f64` in lanes.
 
+use std::f64::consts::PI;
+
 use super::integer::Integer;
 use super::number::{Equality, Number, lane_functions, primitive_lanes, same};
 use super::primitive::Primitive;
@@ -46,6 +48,7 @@ macro_rules! float {
                 fn mul_lanes(a, b) = Varying::new(a.simd, S::$register::mul(a.lanes, b.lanes));
                 fn div_lanes(a, b) = Varying::new(a.simd, S::$register::div(a.lanes, b.lanes));
                 fn rem_lanes(a, b) = a.remainder(b);
+                fn whole_lanes(a) = a.trunc();
                 // Subtracting from minus zero is the form that the compiler folds into an FMA.
                 fn neg_lanes(a) = a.constant(-0.0) - a;
                 fn abs_lanes(a) = Self::from_bit_lanes(a.to_bits() & !a.constant(-0.0).to_bits());
@@ -177,6 +180,48 @@ impl<T: Float, S: Simd> Varying<T, S> {
     #[inline(always)]
     pub fn from_bits(bits: Varying<T::Bits, S>) -> Self {
         T::from_bit_lanes(bits)
+    }
+
+    #[inline(always)]
+    pub fn to_radians(self) -> Self {
+        self * self.constant(PI / 180.0)
+    }
+
+    #[inline(always)]
+    pub fn to_degrees(self) -> Self {
+        self * self.constant(180.0 / PI)
+    }
+
+    #[inline(always)]
+    pub fn midpoint(self, other: Self) -> Self {
+        let half = self.constant(0.5);
+        let sum = self + other;
+        sum.is_finite().select(sum * half, self * half + other * half)
+    }
+
+    #[inline(always)]
+    pub fn next_up(self) -> Self {
+        // The sum turns minus zero into zero.
+        let bits = (self + self.constant(0.0)).to_bits();
+        let step = Varying::splat(self.simd, T::Bits::UNIT);
+        let next = Self::from_bits(self.lt(self.constant(0.0)).select(bits - step, bits + step));
+        self.lt(self.constant(f64::INFINITY)).select(next, self)
+    }
+
+    #[inline(always)]
+    pub fn next_down(self) -> Self {
+        -(-self).next_up()
+    }
+
+    #[inline(always)]
+    pub fn is_normal(self) -> Mask<S> {
+        let smallest = if T::IS_F32 { f32::MIN_POSITIVE.into() } else { f64::MIN_POSITIVE };
+        self.is_finite() & self.abs().ge(self.constant(smallest))
+    }
+
+    #[inline(always)]
+    pub fn is_subnormal(self) -> Mask<S> {
+        self.is_finite() & !self.is_normal() & self.ne(self.constant(0.0))
     }
 
     #[inline(always)]

@@ -58,6 +58,7 @@ macro_rules! integers {
                 // No instruction set divides integer vectors.
                 fn div_lanes(a, b) = Varying::from_fn(a.simd, |lane| a.lane(lane).wrapping_div(b.lane(lane)));
                 fn rem_lanes(a, b) = Varying::from_fn(a.simd, |lane| a.lane(lane).wrapping_rem(b.lane(lane)));
+                fn whole_lanes(a) = a;
                 fn neg_lanes(a) = Varying::splat(a.simd, 0) - a;
                 fn abs_lanes(a) = a.lt(Varying::splat(a.simd, 0)).select(-a, a);
                 fn signum_lanes(a) = a.clamp(-Varying::splat(a.simd, 1), Varying::splat(a.simd, 1));

@@ -30,6 +30,8 @@ pub trait Number: Equality + PartialOrd + Default {
     fn mul_lanes<S: Simd>(a: Varying<Self, S>, b: Varying<Self, S>) -> Varying<Self, S>;
     fn div_lanes<S: Simd>(a: Varying<Self, S>, b: Varying<Self, S>) -> Varying<Self, S>;
     fn rem_lanes<S: Simd>(a: Varying<Self, S>, b: Varying<Self, S>) -> Varying<Self, S>;
+    /// Rounds towards zero.
+    fn whole_lanes<S: Simd>(a: Varying<Self, S>) -> Varying<Self, S>;
     fn neg_lanes<S: Simd>(a: Varying<Self, S>) -> Varying<Self, S>;
     fn abs_lanes<S: Simd>(a: Varying<Self, S>) -> Varying<Self, S>;
     fn signum_lanes<S: Simd>(a: Varying<Self, S>) -> Varying<Self, S>;
@@ -157,6 +159,21 @@ impl<T: Number, S: Simd> Varying<T, S> {
     #[inline(always)]
     pub fn mul_add(self, factor: Self, addend: Self) -> Self {
         T::mul_add_lanes(self, factor, addend)
+    }
+
+    /// Like `/` and `%`, these two need an integer `divisor` to be nonzero in every lane.
+    #[inline(always)]
+    pub fn rem_euclid(self, divisor: Self) -> Self {
+        let rest = self % divisor;
+        rest.lt(Self::splat(self.simd, T::default())).select(rest + divisor.abs(), rest)
+    }
+
+    #[inline(always)]
+    pub fn div_euclid(self, divisor: Self) -> Self {
+        let zero = Self::splat(self.simd, T::default());
+        let one = Self::splat(self.simd, T::UNIT);
+        let quotient = T::whole_lanes(self / divisor);
+        (self % divisor).lt(zero).select(divisor.gt(zero).select(quotient - one, quotient + one), quotient)
     }
 
     /// Raises to a power by repeated squaring. A constant exponent unrolls.

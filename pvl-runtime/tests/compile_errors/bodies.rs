@@ -92,8 +92,8 @@ fn configured(x: f32) -> f32 {
 }
 
 #[lanewise]
-fn method_with_an_alternative(x: f32) -> f32 {
-    x.hypot(1.0)
+fn method_with_an_alternative(x: f32) -> u8 {
+    x.to_le_bytes()[1]
 }
 
 #[lanewise]
@@ -102,8 +102,8 @@ fn iterator(n: u32) -> u32 {
 }
 
 #[lanewise]
-fn unknown_method(x: f32) -> f32 {
-    x.next_up()
+fn unknown_method(x: u32) -> u32 {
+    x.isqrt()
 }
 
 #[lanewise]

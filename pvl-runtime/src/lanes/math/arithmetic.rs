@@ -44,6 +44,12 @@ impl<T: Float, S: Simd> Varying<T, S> {
         Extended { high, low: ((a * b - high) + a * b_rest + a_rest * b) + a_rest * b_rest }
     }
 
+    /// `value`, of a function that is the identity near zero. That keeps a zero's sign, and every subnormal bit.
+    #[inline(always)]
+    pub(super) fn unless_tiny(self, value: Self) -> Self {
+        self.abs().lt(self.constant(1e-18)).select(self, value)
+    }
+
     /// Keeps half of the significand, so that the product of two such values is exact.
     #[inline(always)]
     pub(super) fn upper_half(self) -> Self {

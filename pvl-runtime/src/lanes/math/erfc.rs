@@ -1,5 +1,8 @@
-//! The complementary error function.
+//! The error function and its complement.
 
+use std::f64::consts::FRAC_2_SQRT_PI;
+
+use super::arithmetic::inverse_factorials;
 use crate::lanes::float::Float;
 use crate::lanes::varying::Varying;
 use crate::simd::instruction_set::Simd;
@@ -21,7 +24,25 @@ const FIT_F64: [f64; 22] = [
     -9.297814102078907e-09, -8.85115922344989e-09,
 ];
 
+/// `erf x / x` in powers of `x²`, for `|x| ≤ 1`.
+const ERF_SERIES: [f64; 18] = {
+    let mut terms = inverse_factorials(0, 1, -1.0);
+    let mut k = 0;
+    while k < terms.len() {
+        terms[k] *= FRAC_2_SQRT_PI / (2 * k + 1) as f64;
+        k += 1;
+    }
+    terms
+};
+
 impl<T: Float, S: Simd> Varying<T, S> {
+    #[inline(always)]
+    pub fn erf(self) -> Self {
+        let one = self.constant(1.0);
+        let series = self * (self * self).polynomial(&ERF_SERIES[..if T::IS_F32 { 11 } else { 18 }]);
+        self.abs().lt(one).select(series, (one - self.abs().erfc()).copysign(self))
+    }
+
     #[inline(always)]
     pub fn erfc(self) -> Self {
         let (fit, k, limit): (&[f64], _, _) =

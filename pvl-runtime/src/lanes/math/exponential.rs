@@ -61,6 +61,22 @@ impl<T: Float, S: Simd> Varying<T, S> {
         self.constant(2.0).powf(self)
     }
 
+    /// `factor * (e^self - 1)`, for a factor that is a power of two.
+    #[inline(always)]
+    pub(super) fn scaled_exp_m1(self, factor: f64) -> Self {
+        let x = self.clamp(self.constant(-40.0), self.constant(712.0));
+        let (n, excess) = x.exp_parts(self.constant(-0.0));
+        // Beyond this power the one is lost anyway, and a second step reaches the rest.
+        let first = n.min(self.constant(60.0));
+        let scale = first.power_of_two();
+        scale.mul_add(excess, scale - self.constant(1.0)) * self.constant(factor) * (n - first).power_of_two()
+    }
+
+    #[inline(always)]
+    pub fn exp_m1(self) -> Self {
+        self.unless_tiny(self.scaled_exp_m1(1.0))
+    }
+
     #[inline(always)]
     pub fn tanh(self) -> Self {
         let one = self.constant(1.0);
@@ -73,7 +89,7 @@ impl<T: Float, S: Simd> Varying<T, S> {
 
     /// Returns `(n, m)` with `self = 2^n m` and `m` within a factor √2 of one, for finite `self > 0`.
     #[inline(always)]
-    fn exponent_and_mantissa(self) -> (Self, Self) {
+    pub(super) fn exponent_and_mantissa(self) -> (Self, Self) {
         let unit = (1_u64 << T::FRACTION_BITS) as f64;
         let subnormal = self.lt(Self::from_bits(self.bit_pattern(1 << T::FRACTION_BITS)));
         let normal = subnormal.select(self * self.constant(unit), self);
@@ -119,6 +135,18 @@ impl<T: Float, S: Simd> Varying<T, S> {
     #[inline(always)]
     pub fn log10(self) -> Self {
         self.ln() * self.constant(LOG10_E)
+    }
+
+    #[inline(always)]
+    pub fn log(self, base: Self) -> Self {
+        self.ln() / base.ln()
+    }
+
+    #[inline(always)]
+    pub fn ln_1p(self) -> Self {
+        let sum = self.exact_sum(self.constant(1.0));
+        let logarithm = sum.high.ln();
+        self.unless_tiny(logarithm.is_finite().select(logarithm + sum.low / sum.high, logarithm))
     }
 
     /// `ln` with the extra digits that `powf` needs, since `exp` magnifies an error in its argument.

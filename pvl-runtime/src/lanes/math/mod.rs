@@ -5,5 +5,7 @@
 mod arithmetic;
 mod erfc;
 mod exponential;
+mod hyperbolic;
 mod inverse_trigonometric;
+mod roots;
 mod trigonometric;
