@@ -5,9 +5,9 @@ use pvl_runtime::prelude::*;
 
 use crate::work::{Reference, Work};
 
-const SIGMA: f64 = 0.3405;
-const EPSILON: f64 = 0.996;
-const CUTOFF: f64 = 2.5 * SIGMA;
+pub const SIGMA: f64 = 0.3405;
+pub const EPSILON: f64 = 0.996;
+pub const CUTOFF: f64 = 2.5 * SIGMA;
 
 /// −U′(r) / r = REPULSION / r¹⁴ − ATTRACTION / r⁸
 const REPULSION: f32 = (48.0 * EPSILON * SIGMA_6 * SIGMA_6) as f32;

@@ -8,6 +8,7 @@
 mod argon;
 mod check;
 mod copper;
+mod derived;
 mod ewald;
 mod field;
 mod liquid;
@@ -58,6 +59,9 @@ struct Options {
     /// Run `field` and `ewald` without reciprocal estimates, and `field` without its branch on the target
     #[arg(long)]
     plain: bool,
+    /// Derive the forces of `argon` and `field` from their energies
+    #[arg(long)]
+    derived: bool,
     /// Fail unless the last frame's forces agree with LAMMPS's last.dump, or else with brute force
     #[arg(long)]
     check: bool,
@@ -124,6 +128,9 @@ fn run(options: &Options) -> Result<(), Failure> {
     let trajectory = Trajectory::read(&locate(&options.folder))?;
     let pool = rayon::ThreadPoolBuilder::new().num_threads(options.threads.get().into()).build()?;
     pool.install(|| match options.work {
+        WorkName::Argon if options.derived => replay(derived::Argon::default(), &trajectory, options),
+        WorkName::Field if options.derived => replay(derived::Field::default(), &trajectory, options),
+        _ if options.derived => Err("only argon and field have derived forces".into()),
         WorkName::Argon => replay(argon::Argon::default(), &trajectory, options),
         WorkName::Field => replay(field::Field::new(options.plain), &trajectory, options),
         WorkName::Ewald => replay(ewald::Ewald::new(options.plain)?, &trajectory, options),

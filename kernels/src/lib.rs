@@ -36,6 +36,7 @@ use pvl_runtime::prelude::*;
 #[doc = include_str!("../../README.md")]
 #[doc = include_str!("../../docs/accuracy.md")]
 #[doc = include_str!("../../docs/lists.md")]
+#[doc = include_str!("../../docs/potentials.md")]
 #[doc = include_str!("../../docs/running-simulations.md")]
 #[doc = include_str!("../../docs/writing-kernels.md")]
 struct Manual;

@@ -36,7 +36,7 @@ fn items(kernel: &Kernel) -> TokenStream {
     emit::kernel(kernel, &lowered, &differences)
 }
 
-fn allow_what_a_kernel_needs(function: &mut ItemFn, arguments: &TokenStream) {
+pub fn allow_what_a_kernel_needs(function: &mut ItemFn, arguments: &TokenStream) {
     // The particles must be references, however small they are.
     function.attrs.push(syn::parse_quote!(#[allow(clippy::trivially_copy_pass_by_ref)]));
     for input in &mut function.sig.inputs {

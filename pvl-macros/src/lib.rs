@@ -9,12 +9,15 @@
 //! | lower | `lower` | masked code, split into the cache's fill, the work per target and the loop's body |
 //! | emit | `emit` | the items that stand beside the user's function |
 //!
+//! `potential` adds `differentiate` around `desugar`, and emits a kernel whose body runs on dual numbers.
+//!
 //! New syntax that can be spelt in older syntax needs only a rule in `desugar`. A new analysis, or a
 //! transformation, is a pass over the form.
 
 mod check;
 mod derive;
 mod desugar;
+mod differentiate;
 mod emit;
 mod errors;
 mod form;
@@ -24,6 +27,7 @@ mod lower;
 mod methods;
 mod names;
 mod parse;
+mod potential;
 #[cfg(test)]
 mod snapshot;
 mod syntax;
@@ -50,6 +54,26 @@ use proc_macro::TokenStream;
 #[proc_macro_attribute]
 pub fn pair_kernel(arguments: TokenStream, item: TokenStream) -> TokenStream {
     kernel::expand(arguments.into(), item.into()).into()
+}
+
+/// Turns a function that returns a pair's energy into a kernel of forces, energies and the virial.
+///
+/// It has the signature and the language of [`macro@pair_kernel`], and stays callable. `name::kernel(parameters..)` gives
+/// each particle's force, each particle's energy, the total energy and the virial tensor, and then what
+/// `derivative_by` asks for. The derivatives are exact.
+///
+/// | Argument | Meaning |
+/// |---|---|
+/// | `cutoff = ..`, `reciprocal_estimate` | as for a kernel |
+/// | `derivative_by = i.charge` | also the derivative by each particle's field |
+/// | `derivative_by = epsilon`, `derivative_by = model.epsilon` | also that of the total by a parameter |
+/// | `derivative_by = (i.axis: Vec3, epsilon)` | several; a field that is no plain float needs its type |
+/// | `one_sided` | only `i` gets results, so `j` can be of another type |
+///
+/// `docs/potentials.md` in the repository has the details.
+#[proc_macro_attribute]
+pub fn pair_potential(arguments: TokenStream, item: TokenStream) -> TokenStream {
+    potential::expand(arguments.into(), item.into()).into()
 }
 
 /// Lets kernels call a function with values that differ from pair to pair.

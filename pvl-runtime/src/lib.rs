@@ -22,7 +22,7 @@
 //! # Ok::<(), pvl_runtime::Error>(())
 //! ```
 //!
-//! - [`pair_kernel`] and [`lanewise`] define kernels and their helpers.
+//! - [`pair_kernel`] and [`lanewise`] define kernels and their helpers. [`pair_potential`] derives one from an energy.
 //! - [`Search`] runs them over a whole system, in any [`Domain`].
 //! - [`cells`] runs them over cells, for codes that have their own tree and scheduler.
 //! - [`verify`] checks every instruction set against brute force.
@@ -47,6 +47,9 @@ mod simd;
 mod lanes;
 
 mod algebra;
+
+#[allow(missing_docs)]
+mod derivatives;
 
 mod particles;
 
@@ -159,6 +162,21 @@ pub use pvl_macros::lanewise;
 /// # Ok::<(), pvl_runtime::Error>(())
 /// ```
 pub use pvl_macros::pair_kernel;
+///
+/// ```
+/// use pvl_runtime::prelude::*;
+///
+/// #[pair_potential(cutoff = length)]
+/// fn spring(pair: Pair, _: &Vec3, _: &Vec3, length: f32) -> f32 {
+///     0.5 * (length - pair.r).powi(2)
+/// }
+///
+/// let dimer = [Vec3::ZERO, Vec3::new(1.0, 0.0, 0.0)];
+/// let (forces, energies, energy, virial) = Search::default().run(spring::kernel(3.0), &dimer)?;
+/// assert_eq!((forces[1].x, energies[1], energy, virial.trace()), (2.0, 1.0, 2.0, 2.0));
+/// # Ok::<(), pvl_runtime::Error>(())
+/// ```
+pub use pvl_macros::pair_potential;
 pub use search::api::Search;
 pub use search::listing::columns::PairList;
 pub use search::listing::neighbour_list::{Neighbour, NeighbourList};
@@ -175,7 +193,7 @@ pub mod prelude {
     pub use crate::{
         Bin, Domain, Each, Equal, Input, Isa, Lanewise, Links, Mat2, Mat3, Matrix, Max, Min, Opposite, Pair,
         PairKernel, Particle, Real, Search, Skip, Total, Vec2, Vec3, Vector, WeightedBin, erf, erfc,
-        lanewise, linked, pair_kernel,
+        lanewise, linked, pair_kernel, pair_potential,
     };
 }
 
@@ -186,6 +204,8 @@ pub mod __private {
 
     pub use crate::algebra::real::UniformMidpoint;
     pub use crate::algebra::types::TableLength;
+    pub use crate::derivatives::nudge::Nudge;
+    pub use crate::derivatives::quantity::{components, is_declared, returns_energy};
     pub use crate::kernel::candidates::{Candidates, Columns, Slot};
     pub use crate::kernel::collect::Collect;
     pub use crate::kernel::cutoff::{CutoffRule, reach};
@@ -193,6 +213,7 @@ pub mod __private {
     pub use crate::kernel::pair::{ExactPair, Geometry};
     pub use crate::kernel::pair_kernel::TermsOf;
     pub use crate::kernel::positions::{Difference, OfOtherFields, PositionField};
+    pub use crate::kernel::potential::{Space, each, halves, opposite, total};
     pub use crate::kernel::results::Terms;
     pub use crate::kernel::sums::Sums;
     pub use crate::kernel::target::Target;
@@ -216,6 +237,7 @@ pub mod __private {
     pub use crate::lanes::words::{Layout, WordReader, WordWriter};
     pub use crate::particles::particle::{dimensions_of, point};
     pub use crate::simd::dispatch::{Dispatch, Job, detected};
+    pub use crate::simd::dual::token::Dual;
     pub use crate::simd::instruction_set::Simd;
     pub use crate::simd::scalar::Scalar;
     pub use crate::traversal::bare::FilledCache;

@@ -6,6 +6,7 @@ use quote::format_ident;
 use super::cache;
 use super::checks::{Checks, checks};
 use super::description::{call_scalar, description};
+use super::gate::Gate;
 use super::interact::interact;
 use crate::check::Difference;
 use crate::lower::KernelBody;
@@ -13,6 +14,16 @@ use crate::names::{self, code};
 use crate::parse::Kernel;
 
 pub fn kernel(kernel: &Kernel, body: &KernelBody, differences: &[Difference]) -> TokenStream {
+    kernel_with(kernel, body, differences, |_| call_scalar(kernel))
+}
+
+/// `call_scalar` writes the items through which `verify` calls the user's function.
+pub fn kernel_with(
+    kernel: &Kernel,
+    body: &KernelBody,
+    differences: &[Difference],
+    call_scalar: impl FnOnce(&Gate) -> TokenStream,
+) -> TokenStream {
     let name = &kernel.function.sig.ident;
     let (impl_generics, type_generics, where_clause) = kernel.generics.split_for_impl();
     let Checks { output, gate, items: checks } = checks(kernel, body, differences);
@@ -24,7 +35,7 @@ pub fn kernel(kernel: &Kernel, body: &KernelBody, differences: &[Difference]) ->
     let description = description(kernel);
     let fill = cache::fill(kernel, body, &gate);
     let interact = interact(kernel, body, &gate);
-    let call_scalar = call_scalar(kernel);
+    let call_scalar = call_scalar(&gate);
     let plain_impls = plain_impls(kernel);
     // The compiler spreads modules over threads, so a crate of many kernels builds sooner with one for each.
     let entry_points = format_ident!("__{}_variants", name);

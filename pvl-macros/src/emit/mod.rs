@@ -9,7 +9,9 @@ mod helper;
 mod interact;
 mod kernel;
 mod parameters;
+mod potential;
 
 pub use gate::Gate;
 pub use helper::{VectorFunction, free_helper, vector_attributes};
 pub use kernel::kernel;
+pub use potential::{Derived, outputs as potential_outputs, potential, with_type_checks};

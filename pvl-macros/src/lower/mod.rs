@@ -80,6 +80,11 @@ impl KernelBody {
 }
 
 pub fn kernel(kernel: &Kernel, body: &Body) -> KernelBody {
+    kernel_returning(kernel, body, &code!(Self::Output))
+}
+
+/// A potential's body returns its energy, and not the kernel's `Output`.
+pub fn kernel_returning(kernel: &Kernel, body: &Body, output: &TokenStream) -> KernelBody {
     let reads_target_index = body.block.children().any(|child| child.depends.reads(Role::TargetIndex));
     // The user's names read best, unless the body needs them for something else.
     let name = |own: &Ident, is_taken: bool, other: &str| {
@@ -97,7 +102,7 @@ pub fn kernel(kernel: &Kernel, body: &Body) -> KernelBody {
         products: (!kernel.symmetric && !body.block.has_exits()).then(Vec::new),
         reads_source_index: false,
     }));
-    let contribution = lowering.function(&body.block, &code!(Self::Output));
+    let contribution = lowering.function(&body.block, output);
     let state = lowering.kernel.expect("a kernel keeps its state");
     KernelBody {
         aliases: lowering.aliases,

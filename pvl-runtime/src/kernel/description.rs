@@ -25,6 +25,11 @@ pub(crate) const fn has_cluster_loop<K: PairKernel>() -> bool {
         && K::Output::LAYOUT.bytes() <= MOST_BYTES_ON_CLUSTERS
 }
 
+/// Unoptimised, a potential keeps many copies of each number with all its slopes. This counts them as a few matrices.
+const fn dual_value_size<K: PairKernel>() -> usize {
+    if cfg!(debug_assertions) && K::DERIVATIVES > 0 { 192 * (2 + K::DERIVATIVES) } else { 0 }
+}
+
 /// A kernel's answers, checked.
 #[derive(Clone, Copy, Debug)]
 pub struct Description {
@@ -55,7 +60,7 @@ impl Description {
             particle_dimensions: K::Target::DIMENSIONS.max(K::Source::DIMENSIONS),
             payload,
             bins: kernel.bins(),
-            value_size: payload.bytes().max(K::Output::LAYOUT.bytes()),
+            value_size: payload.bytes().max(K::Output::LAYOUT.bytes()).max(dual_value_size::<K>()),
             cost_on_clusters: (has_cluster_loop::<K>() && payload.bytes() <= MOST_BYTES_ON_CLUSTERS)
                 .then_some(K::COST),
         };

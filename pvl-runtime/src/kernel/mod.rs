@@ -15,6 +15,7 @@ pub mod output;
 pub mod pair;
 pub mod pair_kernel;
 pub mod positions;
+pub mod potential;
 pub mod results;
 pub mod rows;
 pub mod sink;

@@ -9,6 +9,7 @@ use super::results::Terms;
 use super::sums::Sums;
 use super::target::Target;
 use crate::algebra::real::Real;
+use crate::derivatives::nudge::Nudge;
 use crate::lanes::words::Layout;
 use crate::particles::particle::Particle;
 use crate::simd::dispatch::Dispatch;
@@ -93,6 +94,28 @@ pub trait PairKernel: Dispatch + Sync + Copy {
     /// Calls the user's own function.
     #[doc(hidden)]
     fn call_scalar(&self, pair: ExactPair, i: &Self::Target, j: &Self::Source) -> Self::Output;
+
+    /// How many slopes a potential carries with each number. Any other kernel has none.
+    #[doc(hidden)]
+    const DERIVATIVES: usize = 0;
+
+    /// A potential's `call_scalar`. It is generic like `interact`, so that an error in both reads the same.
+    #[doc(hidden)]
+    fn call_with_slopes<S: Simd>(
+        &self,
+        _simd: S,
+        _pair: ExactPair,
+        _i: &Self::Target,
+        _j: &Self::Source,
+    ) -> Self::Output {
+        unreachable!("only a potential has slopes")
+    }
+
+    /// Calls a potential's own function, with a field or parameter moved.
+    #[doc(hidden)]
+    fn call_energy(&self, _pair: ExactPair, _i: &Self::Target, _j: &Self::Source, _nudge: &mut Nudge) -> f64 {
+        unreachable!("only a potential has an energy")
+    }
 }
 
 /// The outputs of the kernel `K`, as a [`Sink`](crate::Sink) sees them. Name it only in a bound:

@@ -84,7 +84,7 @@ macro_rules! casts_to {
 fn lane_by_lane<T: Cast, U: Primitive, S: Simd>(value: Varying<T, S>, active: Mask<S>) -> Varying<U, S> {
     active.one_lane_at_a_time(
         #[inline(always)]
-        |lane| T::convert_to(value.lane(lane)),
+        |lane| T::convert_to(value.without_slopes().lane(lane)),
     )
 }
 

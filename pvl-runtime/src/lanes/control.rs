@@ -113,7 +113,7 @@ impl<S: Simd> Mask<S> {
     /// The value in the first active lane.
     #[inline(always)]
     pub fn first<T: Lanewise>(self, value: Varying<T, S>) -> T {
-        value.lane(self.lane_bits().trailing_zeros() as usize % S::LANES)
+        value.without_slopes().lane(self.lane_bits().trailing_zeros() as usize % S::LANES)
     }
 
     /// Calls `value` for each active lane, on a path that is seldom taken. It stays a small loop, and is no call,

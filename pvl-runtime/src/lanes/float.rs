@@ -51,7 +51,11 @@ macro_rules! float {
                 fn whole_lanes(a) = a.trunc();
                 // Subtracting from minus zero is the form that the compiler folds into an FMA.
                 fn neg_lanes(a) = a.constant(-0.0) - a;
-                fn abs_lanes(a) = Self::from_bit_lanes(a.to_bits() & !a.constant(-0.0).to_bits());
+                fn abs_lanes(a) = if const { S::HAS_SLOPES } {
+                    a.abs_with_slopes()
+                } else {
+                    Self::from_bit_lanes(a.to_bits() & !a.constant(-0.0).to_bits())
+                };
                 fn signum_lanes(a) = a.is_nan().select(a, a.constant(1.0).copysign(a));
                 fn mul_add_lanes(a, b, c) = Varying::new(a.simd, S::$register::mul_add(a.lanes, b.lanes, c.lanes));
                 fn less_lanes(a, b) -> bool = Mask::new(a.simd, $from_mask(S::$register::lt(a.lanes, b.lanes)));
@@ -125,6 +129,9 @@ impl<T: Float, S: Simd> Varying<T, S> {
 
     #[inline(always)]
     pub fn powi(self, exponent: i32) -> Self {
+        if const { S::HAS_SLOPES } {
+            return self.powi_with_slopes(exponent);
+        }
         let power = self.uniform_power(exponent.unsigned_abs());
         if exponent < 0 { power.recip() } else { power }
     }
@@ -169,6 +176,9 @@ impl<T: Float, S: Simd> Varying<T, S> {
 
     #[inline(always)]
     pub fn copysign(self, sign: Self) -> Self {
+        if const { S::HAS_SLOPES } {
+            return self.copysign_with_slopes(sign.without_slopes());
+        }
         T::from_bit_lanes(self.abs().to_bits() | sign.to_bits() & self.constant(-0.0).to_bits())
     }
 
@@ -201,6 +211,9 @@ impl<T: Float, S: Simd> Varying<T, S> {
 
     #[inline(always)]
     pub fn next_up(self) -> Self {
+        if const { S::HAS_SLOPES } {
+            return self.next_up_with_slopes();
+        }
         // The sum turns minus zero into zero.
         let bits = (self + self.constant(0.0)).to_bits();
         let step = Varying::splat(self.simd, T::Bits::UNIT);
@@ -252,6 +265,9 @@ impl<T: Float, S: Simd> Varying<T, S> {
     /// The exact remainder, by binary long division: each subtraction is exact.
     #[inline(always)]
     fn remainder(self, divisor: Self) -> Self {
+        if const { S::HAS_SLOPES } {
+            return self.remainder_with_slopes(divisor);
+        }
         let zero = self.constant(0.0);
         let step = divisor.abs();
         let defined = self.is_finite() & step.gt(zero);

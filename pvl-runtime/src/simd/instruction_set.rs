@@ -7,6 +7,8 @@ use crate::isa::Isa;
 pub trait Simd: RowAccess {
     const ISA: Isa;
     const HAS_FMA: bool;
+    /// Whether its floats are [dual numbers](super::dual).
+    const HAS_SLOPES: bool = false;
 
     fn detect() -> Option<Self>;
 
@@ -37,4 +39,25 @@ pub trait Simd: RowAccess {
     /// # Safety
     /// `LANES` values must be writable at `to`, and `bits` must come from [`Simd::mask_bits`].
     unsafe fn left_pack(a: Self::U32, bits: u32, to: *mut u32);
+
+    /// Applies a function to dual numbers.
+    fn narrow_by_rule<const N: usize>(self, _rule: impl Rule<N>, _arguments: [Self::F32; N]) -> Self::F32 {
+        unreachable!("only dual numbers need a rule")
+    }
+
+    fn wide_by_rule<const N: usize>(self, _rule: impl Rule<N>, _arguments: [Self::F64; N]) -> Self::F64 {
+        unreachable!("only dual numbers need a rule")
+    }
+}
+
+/// A function's value, and its partial derivative by each argument.
+pub struct Tangent<R, const N: usize> {
+    pub value: R,
+    pub partials: [R; N],
+}
+
+/// A function of `N` floats that knows its derivatives.
+pub trait Rule<const N: usize> {
+    fn narrow<S: Simd>(self, simd: S, arguments: [S::F32; N]) -> Tangent<S::F32, N>;
+    fn wide<S: Simd>(self, simd: S, arguments: [S::F64; N]) -> Tangent<S::F64, N>;
 }

@@ -34,6 +34,7 @@ pub mod avx;
 #[cfg(target_arch = "x86_64")]
 pub mod avx512;
 pub mod dispatch;
+pub mod dual;
 pub mod halves;
 pub mod instruction_set;
 #[cfg(target_arch = "aarch64")]

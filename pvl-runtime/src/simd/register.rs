@@ -13,7 +13,7 @@ pub trait MaskRegister: Copy {
     fn not(a: Self) -> Self;
 }
 
-/// The lanes of one numeric type, laid out in memory like an array.
+/// The lanes of one numeric type. In memory they come first, laid out like an array; only a dual number has more.
 pub trait Register: Copy {
     type Simd: Copy;
     type Lane: Copy + Default;
@@ -108,6 +108,13 @@ pub trait IntegerRegister: Register {
     fn shl(a: Self, count: u32) -> Self;
     /// Shifts zeros in. `count` is below the lane's width.
     fn shr(a: Self, count: u32) -> Self;
+
+    /// Lets these bits of a dual number become a float again, which is a constant.
+    #[inline(always)]
+    #[must_use]
+    fn without_slopes(self) -> Self {
+        self
+    }
 }
 
 /// The register types of an instruction set. All have `LANES` lanes, so a kernel can mix types freely;

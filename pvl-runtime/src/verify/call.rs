@@ -6,6 +6,7 @@ use super::oracle::{Ball, ScalarPair, System, brute_force};
 use super::rehearsal::SearchState;
 use super::report::{Outcome, Report};
 use super::sample::Numbers;
+use crate::derivatives::nudge::Nudge;
 use crate::error::Error;
 use crate::isa::Isa;
 use crate::kernel::collect::Skip;
@@ -32,6 +33,9 @@ use crate::traversal::bound::OutputTypes;
 ///
 /// A result may differ by 1e-5 of the sum of its terms' magnitudes (1e-12 in `f64`), and by what the
 /// rounding of positions can change, which includes a pair on the cut-off. Counts must be exact otherwise.
+///
+/// For a [`pair_potential`](crate::pair_potential), it also compares each pair's derivatives with finite differences of
+/// the function, to 5e-3 (1e-6 in `f64`).
 ///
 /// ```
 /// use pvl_runtime::prelude::*;
@@ -86,6 +90,9 @@ where
 
     let target = |index: usize| input.targets.particle(index);
     let source = |index: usize| input.sources.particle(index);
+    let energy = |pair: ScalarPair, nudge: &mut Nudge| {
+        kernel.call_energy(exact(pair), target(pair.i).borrow(), source(pair.j).borrow(), nudge)
+    };
     let system = System {
         description: &description,
         lattice: &domain.lattice,
@@ -105,19 +112,19 @@ where
         },
         evaluate: &|pair, sample| {
             let call = |pair: ScalarPair| {
-                let ScalarPair { i, j, d, link, .. } = pair;
-                kernel.call_scalar(
-                    ExactPair { d: d.into(), i, j, link },
-                    target(i).borrow(),
-                    source(j).borrow(),
-                )
+                kernel.call_scalar(exact(pair), target(pair.i).borrow(), source(pair.j).borrow())
             };
             sample.set(pair.map(call), pair.is_some_and(|pair| pair.is_in_range));
         },
+        energy: (K::DERIVATIVES > 0).then_some(&energy),
     };
     let mut report = None;
-    run_in(pool, &mut || report = Some(Report::new(&brute_force(&system, &runs[0].numbers), &runs)));
+    run_in(pool, &mut || report = Some(Report::new(&system, &brute_force(&system, &runs[0].numbers), &runs)));
     Ok(report.expect("the closure has run"))
+}
+
+fn exact(ScalarPair { i, j, d, link, .. }: ScalarPair) -> ExactPair {
+    ExactPair { d: d.into(), i, j, link }
 }
 
 fn flatten<F: Terms>(results: &F::Results, particles: usize) -> Numbers {

@@ -5,6 +5,7 @@ use rayon::prelude::*;
 use super::interval::Interval;
 use super::sample::{Numbers, Sample};
 use crate::algebra::types::{Mat3, Vec3};
+use crate::derivatives::nudge::Nudge;
 use crate::kernel::cutoff::Precision;
 use crate::kernel::description::Description;
 use crate::lanes::components::{Label, Reduction};
@@ -29,6 +30,12 @@ pub struct ScalarPair {
     pub is_in_range: bool,
 }
 
+#[derive(Clone, Copy)]
+pub struct PairInRange {
+    pub pair: ScalarPair,
+    pub cutoff: f64,
+}
+
 /// The particles and the kernel, whatever their types.
 pub struct System<'a> {
     pub description: &'a Description,
@@ -42,7 +49,11 @@ pub struct System<'a> {
     pub link: &'a (dyn Fn(usize, usize) -> u32 + Sync),
     /// Sets a sample to a pair's contributions, or with no pair to nothing.
     pub evaluate: &'a (dyn Fn(Option<ScalarPair>, &mut Sample) + Sync),
+    /// Calls the function of a potential, with a field or parameter moved.
+    pub energy: Option<EnergyOf<'a>>,
 }
+
+pub type EnergyOf<'a> = &'a (dyn Fn(ScalarPair, &mut Nudge) -> f64 + Sync);
 
 /// What brute force gives for one target.
 #[derive(Clone)]
@@ -51,6 +62,8 @@ pub struct TargetSums {
     pub pairs: u64,
     /// Whether the function gave the same result whenever it was called twice on one pair.
     pub is_repeatable: bool,
+    /// The pairs themselves, if the kernel is a potential.
+    pub in_range: Vec<PairInRange>,
 }
 
 pub struct Expected {
@@ -144,6 +157,9 @@ impl Oracle<'_> {
                 (self.system.evaluate)(Some(self.just_inside(pair, cutoff)), &mut repeated);
                 sums.is_repeatable &= repeated.is_same_as(&samples[0]);
                 sums.pairs += u64::from(pair.is_in_range);
+                if pair.is_in_range && self.system.energy.is_some() {
+                    sums.in_range.push(PairInRange { pair: self.just_inside(pair, cutoff), cutoff });
+                }
                 self.add_pair(&samples, self.weight(pair, target.centre), &mut sums.values, system_sums);
             }
         }
@@ -213,7 +229,8 @@ pub fn brute_force(system: &System<'_>, labelled: &Numbers) -> Expected {
     let mut nothing = Sample::default();
     (system.evaluate)(None, &mut nothing);
     let values = nothing.particle.values.into_iter().map(Interval::at).collect();
-    let mut particles = vec![TargetSums { values, pairs: 0, is_repeatable: true }; system.output_count];
+    let mut particles =
+        vec![TargetSums { values, pairs: 0, is_repeatable: true, in_range: Vec::new() }; system.output_count];
     let no_system = || vec![Interval::at(0.0); oracle.system_labels.len()];
     let system = (particles.par_iter_mut().enumerate().filter(|(i, _)| oracle.is_target[*i]))
         .fold(no_system, |mut system, (i, sums)| {

@@ -2,8 +2,9 @@
 
 use std::fmt;
 
+use super::derivatives::Derivatives;
 use super::interval::Interval;
-use super::oracle::Expected;
+use super::oracle::{Expected, System};
 use super::rehearsal::SearchState;
 use super::sample::Numbers;
 use crate::isa::Isa;
@@ -41,6 +42,10 @@ pub struct Report {
     /// How many pairs brute force found, counting each once for every target in it. With none, a pass
     /// says nothing about the kernel.
     pub pairs: u64,
+    /// How many derivatives of a potential were compared with finite differences: one for each pair and each
+    /// component of its force and of `derivative_by`, unless the differences do not settle.
+    pub derivatives: u64,
+    differences: Derivatives,
     /// The outputs that brute force gives as NaN wherever there is a pair.
     always_nan: Vec<String>,
     is_repeatable: bool,
@@ -117,7 +122,8 @@ fn worst<'a>(deviations: impl IntoIterator<Item = &'a Deviation>) -> Option<&'a 
 
 impl Report {
     /// The runs of one variant are consecutive.
-    pub(super) fn new(expected: &Expected, runs: &[Outcome]) -> Self {
+    pub(super) fn new(system: &System<'_>, expected: &Expected, runs: &[Outcome]) -> Self {
+        let differences = Derivatives::check(system, expected, &runs[0].numbers);
         // Of two equal deviations the last is taken, and that of a new search is the plainer.
         let deviations: Vec<Deviation> = runs.iter().map(|run| run.deviation(expected)).collect();
         let variants = deviations.chunk_by(|a, b| a.isa == b.isa).filter_map(|runs| worst(runs.iter().rev()));
@@ -125,16 +131,19 @@ impl Report {
             variants: variants.cloned().collect(),
             not_run: Isa::all().filter(|isa| !isa.is_available()).collect(),
             pairs: expected.particles.iter().map(|sums| sums.pairs).sum(),
+            derivatives: differences.compared,
+            differences,
             always_nan: always_nan(expected, &runs[0].numbers),
             is_repeatable: expected.particles.iter().all(|sums| sums.is_repeatable),
         }
     }
 
     /// Whether every variant that ran is within tolerance. It is false too if an output is NaN wherever there
-    /// is a pair, or if the function gives different results for the same arguments.
+    /// is a pair, if the function gives different results for the same arguments, or if a potential has a wrong derivative.
     #[must_use]
     pub fn passed(&self) -> bool {
         self.is_repeatable
+            && self.differences.passed()
             && self.always_nan.is_empty()
             && self.variants.iter().all(|variant| variant.share_of_tolerance <= 1.0)
     }
@@ -168,6 +177,7 @@ impl fmt::Display for Report {
             )?,
             pairs => writeln!(f, "compared {pairs} pairs")?,
         }
+        write!(f, "{}", self.differences)?;
         if let [first, more @ ..] = &self.always_nan[..] {
             let more =
                 if more.is_empty() { String::new() } else { format!(", as are {} more outputs", more.len()) };

@@ -89,6 +89,13 @@ pub fn contact<S: Spring>(
     )
 }
 
+/// A potential, with derivatives by a field and a parameter.
+#[pair_potential(cutoff = i.radius + j.radius, derivative_by = (i.radius, stiffness))]
+#[must_use]
+pub fn elastic(pair: Pair, i: &Grain, j: &Grain, stiffness: f32) -> f32 {
+    stiffness * series(i.radius + j.radius - pair.r, &[0.5, 0.0, 0.0])
+}
+
 /// A histogram in either precision and dimension.
 #[pair_kernel(cutoff = range, bins = bins)]
 pub fn distances<T: Real, const D: usize>(

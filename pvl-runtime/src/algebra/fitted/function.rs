@@ -163,6 +163,10 @@ impl<T: Real> Fitted<T> {
         (x,): (impl Argument<T, S>,),
     ) -> Varying<T, S> {
         let x = x.into_lanes(active.simd);
+        if const { S::HAS_SLOPES } {
+            let both = self.value_and_derivative_marked_lanewise(active, (x.without_slopes(),));
+            return x.chained(both.0, both.1);
+        }
         match &self.form {
             Form::Whole(polynomial) => polynomial.value(x),
             Form::Pieces(pieces) => {

@@ -38,6 +38,9 @@ const ERF_SERIES: [f64; 18] = {
 impl<T: Float, S: Simd> Varying<T, S> {
     #[inline(always)]
     pub fn erf(self) -> Self {
+        if const { S::HAS_SLOPES } {
+            return self.erf_with_slopes();
+        }
         let one = self.constant(1.0);
         let series = self * (self * self).polynomial(&ERF_SERIES[..if T::IS_F32 { 11 } else { 18 }]);
         self.abs().lt(one).select(series, (one - self.abs().erfc()).copysign(self))
@@ -45,6 +48,9 @@ impl<T: Float, S: Simd> Varying<T, S> {
 
     #[inline(always)]
     pub fn erfc(self) -> Self {
+        if const { S::HAS_SLOPES } {
+            return self.erfc_with_slopes();
+        }
         let (fit, k, limit): (&[f64], _, _) =
             if T::IS_F32 { (&FIT_F32, 2.0, 10.2) } else { (&FIT_F64, 4.0, 27.5) };
         let x = self.abs().clamp(self.constant(0.0), self.constant(limit));

@@ -53,6 +53,9 @@ impl<T: Float, S: Simd> Varying<T, S> {
 
     #[inline(always)]
     pub fn exp(self) -> Self {
+        if const { S::HAS_SLOPES } {
+            return self.exp_with_slopes();
+        }
         self.scaled_exp(self.constant(-0.0), self.constant(1.0))
     }
 
@@ -74,11 +77,17 @@ impl<T: Float, S: Simd> Varying<T, S> {
 
     #[inline(always)]
     pub fn exp_m1(self) -> Self {
+        if const { S::HAS_SLOPES } {
+            return self.exp_m1_with_slopes();
+        }
         self.unless_tiny(self.scaled_exp_m1(1.0))
     }
 
     #[inline(always)]
     pub fn tanh(self) -> Self {
+        if const { S::HAS_SLOPES } {
+            return self.tanh_with_slopes();
+        }
         let one = self.constant(1.0);
         let doubled = (self.abs() + self.abs()).clamp(self.constant(0.0), self.constant(40.0));
         let (n, excess) = doubled.exp_parts(self.constant(-0.0));
@@ -116,6 +125,9 @@ impl<T: Float, S: Simd> Varying<T, S> {
 
     #[inline(always)]
     pub fn ln(self) -> Self {
+        if const { S::HAS_SLOPES } {
+            return self.ln_with_slopes();
+        }
         let (n, mantissa) = self.exponent_and_mantissa();
         let excess = mantissa - self.constant(1.0);
         let z = excess / (mantissa + self.constant(1.0));
@@ -128,6 +140,9 @@ impl<T: Float, S: Simd> Varying<T, S> {
 
     #[inline(always)]
     pub fn log2(self) -> Self {
+        if const { S::HAS_SLOPES } {
+            return self.log2_with_slopes();
+        }
         let (n, mantissa) = self.exponent_and_mantissa();
         self.with_special_logarithms(mantissa.ln().mul_add(self.constant(1.0 / LN_2), n))
     }
@@ -144,6 +159,9 @@ impl<T: Float, S: Simd> Varying<T, S> {
 
     #[inline(always)]
     pub fn ln_1p(self) -> Self {
+        if const { S::HAS_SLOPES } {
+            return self.ln_1p_with_slopes();
+        }
         let sum = self.exact_sum(self.constant(1.0));
         let logarithm = sum.high.ln();
         self.unless_tiny(logarithm.is_finite().select(logarithm + sum.low / sum.high, logarithm))
@@ -183,6 +201,9 @@ impl<T: Float, S: Simd> Varying<T, S> {
 
     #[inline(always)]
     pub fn powf(self, exponent: Self) -> Self {
+        if const { S::HAS_SLOPES } {
+            return self.powf_with_slopes(exponent);
+        }
         let zero = self.constant(0.0);
         let one = self.constant(1.0);
         let base = self.abs();

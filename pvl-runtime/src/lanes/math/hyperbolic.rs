@@ -12,6 +12,9 @@ const LARGE: f64 = 1e18;
 impl<T: Float, S: Simd> Varying<T, S> {
     #[inline(always)]
     pub fn sinh(self) -> Self {
+        if const { S::HAS_SLOPES } {
+            return self.sinh_with_slopes();
+        }
         let half = self.constant(0.5);
         let rise = self.abs().scaled_exp_m1(0.5);
         let bounded = rise.min(self.constant(LARGE));
@@ -20,6 +23,9 @@ impl<T: Float, S: Simd> Varying<T, S> {
 
     #[inline(always)]
     pub fn cosh(self) -> Self {
+        if const { S::HAS_SLOPES } {
+            return self.cosh_with_slopes();
+        }
         let rise = self.abs().scaled_exp_m1(0.5) + self.constant(0.5);
         rise + self.constant(0.25) / rise
     }
@@ -33,6 +39,9 @@ impl<T: Float, S: Simd> Varying<T, S> {
 
     #[inline(always)]
     pub fn asinh(self) -> Self {
+        if const { S::HAS_SLOPES } {
+            return self.asinh_with_slopes();
+        }
         let one = self.constant(1.0);
         let x = self.abs();
         self.unless_tiny(x.area(x + x * x / (one + x.mul_add(x, one).sqrt())).copysign(self))
@@ -40,6 +49,9 @@ impl<T: Float, S: Simd> Varying<T, S> {
 
     #[inline(always)]
     pub fn acosh(self) -> Self {
+        if const { S::HAS_SLOPES } {
+            return self.acosh_with_slopes();
+        }
         let one = self.constant(1.0);
         let above = self - one;
         let area = self.area(above + above.mul_add(above, above + above).sqrt());
@@ -48,6 +60,9 @@ impl<T: Float, S: Simd> Varying<T, S> {
 
     #[inline(always)]
     pub fn atanh(self) -> Self {
+        if const { S::HAS_SLOPES } {
+            return self.atanh_with_slopes();
+        }
         let x = self.abs();
         let doubled = ((x + x) / (self.constant(1.0) - x)).ln_1p();
         self.unless_tiny((self.constant(0.5) * doubled).copysign(self))

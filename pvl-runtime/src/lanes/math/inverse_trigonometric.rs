@@ -20,6 +20,9 @@ const ATAN_TAIL: [f64; 19] = {
 impl<T: Float, S: Simd> Varying<T, S> {
     #[inline(always)]
     pub fn atan2(self, x: Self) -> Self {
+        if const { S::HAS_SLOPES } {
+            return self.atan2_with_slopes(x);
+        }
         let zero = self.constant(0.0);
         let one = self.constant(1.0);
         let steep = self.abs().gt(x.abs());

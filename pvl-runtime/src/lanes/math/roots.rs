@@ -7,6 +7,9 @@ use crate::simd::instruction_set::Simd;
 impl<T: Float, S: Simd> Varying<T, S> {
     #[inline(always)]
     pub fn cbrt(self) -> Self {
+        if const { S::HAS_SLOPES } {
+            return self.cbrt_with_slopes();
+        }
         let third = self.constant(1.0 / 3.0);
         let (n, mantissa) = self.abs().exponent_and_mantissa();
         let thirds = (n * third).round_ties_even();
@@ -25,6 +28,9 @@ impl<T: Float, S: Simd> Varying<T, S> {
 
     #[inline(always)]
     pub fn hypot(self, other: Self) -> Self {
+        if const { S::HAS_SLOPES } {
+            return self.hypot_with_slopes(other);
+        }
         // Scaling by a power of two is exact, and keeps the squares within range.
         let limit = self.constant(if T::IS_F32 { 1e15 } else { 1e150 });
         let step = self.constant(if T::IS_F32 { 90.0 } else { 700.0 });

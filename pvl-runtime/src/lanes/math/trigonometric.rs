@@ -79,6 +79,9 @@ impl<T: Float, S: Simd> Varying<T, S> {
 
     #[inline(always)]
     fn sine_and_cosine(self) -> (Self, Self) {
+        if const { S::HAS_SLOPES } {
+            return (self.sin_with_slopes(), self.cos_with_slopes());
+        }
         let (turns, r) = self.reduce_angle();
         let square = r * r;
         let one = self.constant(1.0);
