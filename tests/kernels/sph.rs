@@ -5,7 +5,8 @@ use std::f64::consts::PI;
 
 use fastrand::Rng;
 use pvl_kernels::sph::{
-    CubicSpline, Fluid, Gas, QuinticSpline, Spline, WendlandC2, WendlandC4, WendlandC6, density, force,
+    CubicSpline, Fluid, Gas, QuarticSpline, QuinticSpline, Spline, WendlandC2, WendlandC4, WendlandC6,
+    density, force,
 };
 use pvl_runtime::prelude::*;
 
@@ -76,6 +77,7 @@ macro_rules! spline_tests {
 
 spline_tests! {
     the_cubic_spline: CubicSpline in f32, 3;
+    the_quartic_spline: QuarticSpline in f32, 3;
     the_quintic_spline: QuinticSpline in f64, 3;
     wendland_c2: WendlandC2 in f32, 2;
     wendland_c4: WendlandC4 in f64, 2;

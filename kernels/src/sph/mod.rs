@@ -34,4 +34,4 @@ mod splines;
 
 pub use densities::{Density, DensitySums, Gas, density};
 pub use forces::{Fluid, ForceSums, Rates, force};
-pub use splines::{CubicSpline, QuinticSpline, Spline, WendlandC2, WendlandC4, WendlandC6};
+pub use splines::{CubicSpline, QuarticSpline, QuinticSpline, Spline, WendlandC2, WendlandC4, WendlandC6};

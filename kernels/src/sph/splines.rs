@@ -77,6 +77,21 @@ impl Profile for CubicSpline {
 }
 
 spline! {
+    /// f = (1 − q)⁴ − 5 (⅗ − q)⁴ + 10 (⅕ − q)⁴, each bracket taken as zero where it is negative.
+    QuarticSpline, ratios: [1.977_173, 2.018_932], norms: [46_875.0 / (2398.0 * PI), 15_625.0 / (512.0 * PI)]
+}
+
+#[lanewise]
+impl Profile for QuarticSpline {
+    #[inline]
+    fn value_and_slope<T: Real>(&self, q: T) -> (T, T) {
+        let (a, b, c) = (1.0 - q, (0.6 - q).max(0.0), (0.2 - q).max(0.0));
+        let (a3, b3, c3) = (a.powi(3), 5.0 * b.powi(3), 10.0 * c.powi(3));
+        (a3 * a - b3 * b + c3 * c, -4.0 * (a3 - b3 + c3))
+    }
+}
+
+spline! {
     /// f = (1 − q)⁵ − 6 (⅔ − q)⁵ + 15 (⅓ − q)⁵, each bracket taken as zero where it is negative.
     QuinticSpline, ratios: [2.158_131, 2.195_775], norms: [15_309.0 / (478.0 * PI), 2187.0 / (40.0 * PI)]
 }
