@@ -9,7 +9,6 @@ fn bad_files_are_named_with_their_line() {
     for (name, content, cause) in [
         ("a.csv", "x,y,z\n0,0,0\n1,NaN,1\n", "a.csv, line 3: y is NaN"),
         ("a.csv", "x,y,z\n0,0,0\n1,1", "a.csv, line 3: the table has 3 columns"),
-        ("a.csv", "x,y,z,h\n0,0,0,-1\n", "a.csv, line 2: h is -1.0"),
         ("a.csv", "x;y;z\n1,234;0;0\n", "a.csv, line 2: the comma in '1,234' may mark decimals or thousands"),
         ("a.csv", "", "a.csv: the file holds no particles"),
         ("a.xyz", "0\n\n", "a.xyz: the frame holds no particles"),
@@ -22,6 +21,7 @@ fn bad_files_are_named_with_their_line() {
             folder.assert_refused(&format!("{command} {name} -o out.csv"), cause);
         }
     }
+    Folder::with("a.csv", "x,y,z,h\n0,0,0,-1\n").assert_refused("density a.csv", "a.csv, line 2: h is -1.0");
     Folder::empty().assert_refused("density missing.csv", "missing.csv: cannot open");
 }
 

@@ -15,6 +15,7 @@ fn every_kernel_gives_a_lattice_its_density_in_two_and_three_dimensions() {
     let space = Folder::with_points(&jittered::<3>(random, 6, 0.0));
     for (kernel, gammas) in [
         ("cubic", [1.778002, 1.825742]),
+        ("quartic", [1.977173, 2.018932]),
         ("quintic", [2.158131, 2.195775]),
         ("wendland-c2", [1.897367, 1.936492]),
         ("wendland-c4", [2.171239, 2.207940]),
@@ -66,4 +67,29 @@ fn json_names_the_format_and_every_assumption() {
     let notes = report["notes"].to_string();
     assert_eq!(report["format"], "table");
     assert!(notes.contains("no masses") && notes.contains("no velocities"), "{notes}");
+}
+
+#[test]
+fn a_map_frames_a_halo_or_the_given_region() {
+    let mut points = plummer(&mut Rng::with_seed(3), 300);
+    points.push([900.0, -900.0, 0.0]);
+    let folder = Folder::with_points(&points);
+    for options in ["", "--box 5000"] {
+        let report = folder.json(&format!("density points.csv --plot map.svg {options}"));
+        let region: [f64; 4] = serde_json::from_value(report["region"].clone()).unwrap();
+        assert!(region[1] - region[0] < 40.0 && region[3] - region[2] < 40.0, "{region:?}");
+        assert!(report["notes"].to_string().contains("% of the mass, as --region"), "{report}");
+    }
+    let report = folder.json("density points.csv --plot map.svg --region -1,1,0,3");
+    assert_eq!(report["region"], serde_json::json!([-1.0, 1.0, 0.0, 3.0]));
+    folder.assert_refused("density points.csv --plot map.svg --region 1,0,0,3", "lowest and highest x");
+}
+
+#[test]
+fn axes_carry_the_unit_of_the_file() {
+    let folder = Folder::with("a.csv", "x [pc],y [pc],z [pc],h\n0,0,0,1\n1,1,1,1\n");
+    folder.printed("density a.csv --plot map.svg");
+    assert!(["x (pc)", "y (pc)", "per pc²"].iter().all(|label| folder.read("map.svg").contains(label)));
+    folder.printed("pairs a.csv --edges 0,2 --plot gr.svg");
+    assert!(folder.read("gr.svg").contains("r (pc)"));
 }

@@ -6,7 +6,7 @@ use clap::Args;
 use pvl_runtime::{Domain, Vec3};
 
 use super::options::{finite, zero_or_more};
-use crate::formats::Snapshot;
+use crate::formats::{CellNeeds, Snapshot};
 use crate::report::rounded;
 
 const AXES: [char; 3] = ['x', 'y', 'z'];
@@ -65,6 +65,16 @@ impl FromStr for PeriodicAxes {
 }
 
 impl Boundary {
+    pub fn needs(&self) -> CellNeeds {
+        let axes = self.periodic.map(|PeriodicAxes(axes)| axes);
+        let vectors = self.vectors.is_none() && axes != Some([false; 3]);
+        CellNeeds {
+            vectors,
+            periodicity: vectors && axes.is_none(),
+            wraps_z: axes.is_some_and(|axes| axes[2]),
+        }
+    }
+
     pub fn domain(&self, snapshot: &Snapshot) -> Result<Domain, String> {
         let is_flat = snapshot.dimensions == 2;
         let (vectors, periodic) = match (self.vectors, snapshot.cell) {

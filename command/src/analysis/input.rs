@@ -3,19 +3,22 @@
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
+use pvl_runtime::Domain;
+
+use super::types::Types;
 use super::{Options, System};
 use crate::failure::Failure;
-use crate::formats::{self, Frames, Snapshot};
+use crate::formats::{self, Frames, ReadError, ReadOptions, Snapshot};
 use crate::report::counted;
 
 #[derive(Clone, Copy)]
-pub enum Selection {
+pub enum FrameChoice {
     One(usize),
     Last,
     Range { first: usize, end: Option<usize> },
 }
 
-impl FromStr for Selection {
+impl FromStr for FrameChoice {
     type Err = &'static str;
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
@@ -33,77 +36,32 @@ impl FromStr for Selection {
     }
 }
 
-pub struct Input<'a> {
-    options: &'a Options,
+/// Counts the frames of a file as it reads them.
+pub(super) struct Reader {
+    name: String,
     frames: Frames,
     frames_read: usize,
 }
 
-impl<'a> Input<'a> {
-    pub(super) fn open(
-        options: &'a Options,
+impl Reader {
+    pub fn open(
+        file: &Path,
+        options: &ReadOptions,
         progress: impl Fn(usize, usize) + 'static,
     ) -> Result<Self, Failure> {
-        Ok(Self {
-            options,
-            frames: formats::open(&options.file, &options.reading, progress)?,
-            frames_read: 0,
-        })
+        let name = if file == Path::new("-") { "standard input".into() } else { file.display().to_string() };
+        Ok(Self { name, frames: formats::open(file, options, progress)?, frames_read: 0 })
     }
 
-    pub(super) fn paths(&self) -> &[PathBuf] {
+    pub fn paths(&self) -> &[PathBuf] {
         self.frames.paths()
     }
 
-    /// The first frame of the selection.
-    pub fn first_frame(&mut self) -> Result<System, Failure> {
-        match self.options.frame {
-            None => {
-                let mut snapshot = self.seek(0)?;
-                // Nobody should take a result for that of the whole trajectory.
-                if self.read()?.is_some() {
-                    snapshot.notes.push("this is the first of several frames; --frame picks others".into());
-                }
-                self.system(snapshot)
-            }
-            Some(Selection::One(first) | Selection::Range { first, .. }) => {
-                let snapshot = self.seek(first)?;
-                self.system(snapshot)
-            }
-            Some(Selection::Last) => {
-                let mut snapshot = self.seek(0)?;
-                while let Some(later) = self.read()? {
-                    snapshot = later;
-                }
-                self.system(snapshot)
-            }
-        }
+    pub fn frames_read(&self) -> usize {
+        self.frames_read
     }
 
-    /// The next frame of the selection, after [`first_frame`](Self::first_frame).
-    pub fn next_frame(&mut self) -> Result<Option<System>, Failure> {
-        let snapshot = match self.options.frame {
-            Some(Selection::Range { end: None, .. }) => self.read()?,
-            Some(Selection::Range { end: Some(end), .. }) if self.frames_read < end => {
-                Some(self.seek(self.frames_read)?)
-            }
-            _ => None,
-        };
-        snapshot.map(|snapshot| self.system(snapshot)).transpose()
-    }
-
-    pub(super) fn only_frame(&mut self) -> Result<System, Failure> {
-        if let Some(Selection::Range { .. }) = self.options.frame {
-            return Err(Failure::usage("only pairs takes several frames; give --frame a number, or last"));
-        }
-        let system = self.first_frame()?;
-        if system.particle_count() == 0 {
-            return Err(system.failure("the frame holds no particles"));
-        }
-        Ok(system)
-    }
-
-    fn read(&mut self) -> Result<Option<Snapshot>, Failure> {
+    pub fn read(&mut self) -> Result<Option<Snapshot>, ReadError> {
         let snapshot = self.frames.next().transpose()?;
         self.frames_read += usize::from(snapshot.is_some());
         Ok(snapshot)
@@ -115,26 +73,97 @@ impl<'a> Input<'a> {
                 return Ok(snapshot);
             }
         }
-        Err(Failure::new(format!(
-            "{}: there is no frame {frame}; the file has {}, numbered from 0",
-            self.name(),
-            counted(self.frames_read, "frame")
-        )))
+        Err(self.lacks(frame))
     }
 
-    fn name(&self) -> String {
-        let file = &self.options.file;
-        if file == Path::new("-") { "standard input".into() } else { file.display().to_string() }
+    pub fn lacks(&self, frame: usize) -> Failure {
+        let frames = counted(self.frames_read, "frame");
+        Failure::new(format!(
+            "{}: there is no frame {frame}; the file has {frames}, numbered from 0",
+            self.name
+        ))
+    }
+
+    fn origin(&self, names_frame: bool) -> String {
+        if names_frame { format!("{}, frame {}", self.name, self.frames_read - 1) } else { self.name.clone() }
+    }
+
+    /// Of the frame that was read last.
+    pub fn system(&self, mut snapshot: Snapshot, domain: Domain, names_frame: bool) -> System {
+        System {
+            origin: self.origin(names_frame),
+            format: self.frames.format_name(),
+            frame: self.frames_read - 1,
+            types: Types::new(std::mem::take(&mut snapshot.types), snapshot.positions.len()),
+            file_rows: None,
+            snapshot,
+            domain,
+        }
+    }
+}
+
+pub struct Input<'a> {
+    options: &'a Options,
+    reader: Reader,
+}
+
+impl<'a> Input<'a> {
+    pub(super) fn new(options: &'a Options, reader: Reader) -> Self {
+        Self { options, reader }
+    }
+
+    /// The first of the chosen frames.
+    pub fn first_frame(&mut self) -> Result<System, Failure> {
+        let first = match self.options.frame {
+            Some(FrameChoice::One(first) | FrameChoice::Range { first, .. }) => first,
+            None | Some(FrameChoice::Last) => 0,
+        };
+        let mut snapshot = self.reader.seek(first)?;
+        if let Some(FrameChoice::Last) = self.options.frame {
+            while let Some(later) = self.reader.read()? {
+                snapshot = later;
+            }
+        }
+        let mut system = self.system(snapshot)?;
+        if self.options.frame.is_none() {
+            // Nobody should take a result for that of the whole trajectory.
+            let note = match self.reader.read() {
+                Ok(next) => next.map(|_| "this is the first of several frames; --frame picks others".into()),
+                Err(error) if error.is_damage() => return Err(error.into()),
+                Err(error) => Some(format!("warning: what follows the first frame cannot be read: {error}")),
+            };
+            system.snapshot.notes.extend(note);
+        }
+        Ok(system)
+    }
+
+    /// The next of the chosen frames, after [`first_frame`](Self::first_frame).
+    pub fn next_frame(&mut self) -> Result<Option<System>, Failure> {
+        let next = self.reader.frames_read;
+        let snapshot = match self.options.frame {
+            Some(FrameChoice::Range { end: None, .. }) => self.reader.read()?,
+            Some(FrameChoice::Range { end: Some(end), .. }) if next < end => Some(self.reader.seek(next)?),
+            _ => None,
+        };
+        snapshot.map(|snapshot| self.system(snapshot)).transpose()
+    }
+
+    pub(super) fn only_frame(&mut self) -> Result<System, Failure> {
+        if let Some(FrameChoice::Range { .. }) = self.options.frame {
+            return Err(Failure::usage("only pairs takes several frames; give --frame a number, or last"));
+        }
+        let system = self.first_frame()?;
+        if system.particle_count() == 0 {
+            return Err(system.failure("the frame holds no particles"));
+        }
+        Ok(system)
     }
 
     fn system(&self, snapshot: Snapshot) -> Result<System, Failure> {
-        let origin = match self.options.frame {
-            Some(_) => format!("{}, frame {}", self.name(), self.frames_read - 1),
-            None => self.name(),
-        };
+        let names_frame = self.options.frame.is_some();
         match self.options.boundary.domain(&snapshot) {
-            Ok(domain) => Ok(System { origin, format: self.frames.format_name(), snapshot, domain }),
-            Err(cause) => Err(Failure::new(format!("{origin}: {cause}"))),
+            Ok(domain) => Ok(self.reader.system(snapshot, domain, names_frame)),
+            Err(cause) => Err(Failure::new(format!("{}: {cause}", self.reader.origin(names_frame)))),
         }
     }
 }

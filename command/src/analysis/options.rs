@@ -7,7 +7,7 @@ use clap::{Args, ValueEnum};
 use pvl_runtime::Isa;
 
 use super::boundary::Boundary;
-use super::input::Selection;
+use super::input::FrameChoice;
 use crate::formats::ReadOptions;
 
 /// More than any machine has cores, and few enough that starting them is quick.
@@ -30,7 +30,11 @@ pub struct Options {
     /// Which frame of a trajectory: a number from 0, or last; pairs also takes all, or FIRST:END
     /// without END itself [default: 0]
     #[arg(long, value_name = "FRAME", allow_negative_numbers = true)]
-    pub(super) frame: Option<Selection>,
+    pub(super) frame: Option<FrameChoice>,
+
+    /// Only the particles of these types, by number, label or element; rows keep their numbers in the file
+    #[arg(long, value_name = "A,B", value_delimiter = ',', value_parser = type_name)]
+    pub select: Vec<String>,
 
     #[command(flatten)]
     pub(super) boundary: Boundary,
@@ -66,9 +70,13 @@ impl fmt::Display for Precision {
     }
 }
 
-pub(super) fn finite(text: &str) -> Result<f64, String> {
+pub fn finite(text: &str) -> Result<f64, String> {
     let number = text.trim().parse().ok().filter(|number: &f64| number.is_finite());
     number.ok_or_else(|| format!("{text:?} is not a finite number"))
+}
+
+pub fn type_name(text: &str) -> Result<String, &'static str> {
+    Some(text.trim().to_owned()).filter(|name| !name.is_empty()).ok_or("the name of a type cannot be empty")
 }
 
 pub fn positive(text: &str) -> Result<f64, String> {

@@ -6,6 +6,7 @@ use pvl_runtime::{Domain, Error, Vec3};
 use serde_json::json;
 
 use super::boundary;
+use super::types::{Members, Types};
 use crate::failure::Failure;
 use crate::formats::Snapshot;
 use crate::output::Column;
@@ -16,6 +17,12 @@ pub struct System {
     pub(super) origin: String,
     /// The value of `--format` that reads it.
     pub(super) format: String,
+    /// Its number in the file.
+    pub(super) frame: usize,
+    /// Those of every row of the file, whatever is selected.
+    pub types: Types,
+    /// The row in the file of each particle, if only some are selected.
+    pub(super) file_rows: Option<Vec<usize>>,
     pub snapshot: Snapshot,
     pub domain: Domain,
 }
@@ -29,6 +36,27 @@ impl System {
 
     pub fn particle_count(&self) -> usize {
         self.snapshot.positions.len()
+    }
+
+    /// The particles of some types, each of which must occur. `option` is what names them.
+    pub fn members(&self, option: &str, names: &[String]) -> Result<Members, Failure> {
+        self.types.find(option, names).map_err(|cause| self.failure(cause))
+    }
+
+    /// Drops the other particles.
+    pub(super) fn keep(&mut self, members: &Members) {
+        let rows = members.rows();
+        self.snapshot = self.snapshot.subset(&rows);
+        self.file_rows = Some(rows);
+    }
+
+    pub fn file_row(&self, row: usize) -> usize {
+        self.file_rows.as_ref().map_or(row, |rows| rows[row])
+    }
+
+    /// The name of an axis or a quantity, with the file's unit of length if it has one.
+    pub fn with_unit(&self, name: &str) -> String {
+        self.snapshot.unit.as_ref().map_or_else(|| name.to_owned(), |unit| format!("{name} ({unit})"))
     }
 
     /// The origin without its folders, for the title of a plot.
@@ -46,15 +74,16 @@ impl System {
     pub fn id_column(&self) -> Column<'_> {
         match &self.snapshot.ids {
             Some(ids) => Column::labels("id", ids),
-            None => Column::integers("id", |row| row as i64),
+            None => Column::integers("id", |row| self.file_row(row) as i64),
         }
     }
 
     /// Counts from 0, as the library's messages and the neighbour list do.
     pub fn name_row(&self, row: usize) -> String {
+        let file_row = self.file_row(row);
         match &self.snapshot.ids {
-            Some(ids) => format!("particle {row} (id {:.40})", ids.get(row)),
-            None => format!("particle {row}"),
+            Some(ids) => format!("particle {file_row} (id {:.40})", ids.get(row)),
+            None => format!("particle {file_row}"),
         }
     }
 
@@ -69,7 +98,11 @@ impl System {
     /// Places an error of the library in the file.
     pub fn locate(&self, error: Error) -> Failure {
         match error.particle() {
-            Some(row) => self.failure_at(row, error),
+            Some(row) => {
+                // The library counts the selected particles alone.
+                let [own, in_file] = [row, self.file_row(row)].map(|row| format!("particle {row}"));
+                self.failure_at(row, error.to_string().replacen(&own, &in_file, 1))
+            }
             None => self.failure(error),
         }
     }
@@ -81,6 +114,7 @@ impl System {
         report.line("read", format!("{}: {particles} in {dimensions}D ({format})", self.origin));
         report.line("box", boundary::describe(&self.domain, *dimensions));
         report.key("particles", self.particle_count());
+        report.key("particles_in_file", self.particle_count());
         report.key("dimensions", *dimensions);
         report.key("format", self.format.as_str());
         report.key("box", json!(self.domain.vectors()));

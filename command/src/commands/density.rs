@@ -1,20 +1,24 @@
 //! `pvl density`: the SPH density sums.
 
+use std::borrow::Cow;
+use std::f64::consts::PI;
 use std::path::PathBuf;
 
 use clap::Args;
 use pvl_kernels::sph::{
-    CubicSpline, Density, Gas, QuinticSpline, Spline, WendlandC2, WendlandC4, WendlandC6, density,
+    CubicSpline, Density, DensitySums, Gas, QuarticSpline, QuinticSpline, Spline, WendlandC2, WendlandC4,
+    WendlandC6, density,
 };
-use pvl_runtime::{Real, Vector};
+use pvl_runtime::{Error, Real, Vector, columns};
 use rayon::prelude::*;
 
+use super::density_map::{Map, Region};
+use super::piles::Piles;
 use super::spline_name::SplineName;
-use crate::analysis::{Analysis, Engine, Options, Precision, System, positive};
+use crate::analysis::{Analysis, Engine, Job, Options, Precision, System, positive};
 use crate::failure::Failure;
-use crate::formats::{Smoothing, Snapshot};
+use crate::formats::{Needs, Smoothing, Snapshot};
 use crate::output::Column;
-use crate::plot::{DensityMap, Figure};
 use crate::report::{Report, rounded};
 
 const DEFAULT_NEIGHBOURS: f64 = 48.0;
@@ -32,13 +36,17 @@ pub struct Arguments {
     #[arg(long, alias = "neighbors", value_name = "N", value_parser = positive, allow_negative_numbers = true)]
     neighbours: Option<f64>,
 
-    /// cubic, quintic, wendland-c2, wendland-c4 or wendland-c6 [default: the file's, else cubic]
+    /// cubic, quartic, quintic, wendland-c2, wendland-c4 or wendland-c6 [default: the file's, else cubic]
     #[arg(long, value_name = "NAME")]
     kernel: Option<SplineName>,
 
     /// Draw the density projected along z, as OUT.svg or OUT.png
     #[arg(long, value_name = "OUT")]
     plot: Option<PathBuf>,
+
+    /// The part of the xy plane to draw [default: all, or most of the mass if that would be a dot]
+    #[arg(long, value_name = "X0,X1,Y0,Y1", allow_hyphen_values = true, requires = "plot")]
+    region: Option<Region>,
 
     #[command(flatten)]
     options: Options,
@@ -51,15 +59,37 @@ enum Sizes<'a> {
     Solved { neighbours: f64 },
 }
 
-struct Field {
+struct Field<'a> {
     gamma: f64,
-    lengths: Vec<f64>,
-    supports: Vec<f64>,
+    smoothing: Cow<'a, Smoothing>,
     densities: Vec<Density>,
 }
 
+impl Field<'_> {
+    fn length(&self, row: usize) -> f64 {
+        length(&self.smoothing, self.gamma, row)
+    }
+
+    fn support(&self, row: usize) -> f64 {
+        match &*self.smoothing {
+            Smoothing::Length(lengths) => lengths[row] * self.gamma,
+            Smoothing::Support(supports) => supports[row],
+        }
+    }
+}
+
+fn length(smoothing: &Smoothing, gamma: f64, row: usize) -> f64 {
+    match smoothing {
+        Smoothing::Length(lengths) => lengths[row],
+        Smoothing::Support(supports) => supports[row] / gamma,
+    }
+}
+
 pub fn run(arguments: &Arguments) -> Result<(), Failure> {
-    Analysis::run(&arguments.options, arguments.plot.as_deref(), |mut analysis| {
+    let smoothing = arguments.neighbours.is_none();
+    let needs = Needs { ids: true, masses: true, velocities: true, smoothing, ..Needs::POSITIONS };
+    let job = Job { plot: arguments.plot.as_deref(), ..Job::needing(needs) };
+    Analysis::run(&arguments.options, job, |mut analysis| {
         let system = analysis.read_one_frame()?;
         let name = arguments.kernel.map_or_else(|| spline_of(&system), Ok)?;
         let sizes = match (arguments.neighbours, &system.snapshot.smoothing) {
@@ -75,6 +105,11 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
         let field = compute(name, &mut analysis.engine, &system, sizes)?;
         check_finite(&system, &field, analysis.precision)?;
         describe(&mut analysis.report, &system.snapshot, name, sizes, &field);
+        let map = arguments.plot.is_some().then(|| {
+            let supports = (0..system.particle_count()).map(|row| field.support(row)).collect();
+            Map::new(&system, supports, arguments.region)
+        });
+        map.iter().for_each(|map| map.describe(&mut analysis.report));
 
         let of_density = |name, value: fn(&Density) -> f64| {
             let densities = &field.densities;
@@ -82,8 +117,8 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
         };
         let columns = [
             system.id_column(),
-            Column::floats("h", |row| field.lengths[row]),
-            Column::floats("support", |row| field.supports[row]),
+            Column::floats("h", |row| field.length(row)),
+            Column::floats("support", |row| field.support(row)),
             of_density("rho", |density| density.rho),
             of_density("rho_dh", |density| density.rho_dh),
             of_density("wcount", |density| density.wcount),
@@ -93,7 +128,8 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
             of_density("rot_y", |density| density.rot_v.y),
             of_density("rot_z", |density| density.rot_v.z),
         ];
-        analysis.finish(system.particle_count(), &columns, Some(&|| draw(&system, &field)))
+        let draw = map.as_ref().map(|map| || map.draw());
+        analysis.finish(system.particle_count(), &columns, draw.as_ref().map(|draw| draw as _))
     })
 }
 
@@ -104,69 +140,77 @@ fn spline_of(system: &System) -> Result<SplineName, Failure> {
     })
 }
 
-fn compute_with<T: Real, const D: usize>(
+fn compute_with<'a, T: Real, const D: usize>(
     name: SplineName,
     engine: &mut Engine,
     system: &System,
-    sizes: Sizes<'_>,
-) -> Result<Field, Failure> {
-    let gas = engine.timed("preparing", system, |_| gather::<T, D>(system))?;
+    sizes: Sizes<'a>,
+) -> Result<Field<'a>, Failure> {
     match name {
-        SplineName::Cubic => compute(CubicSpline, gas, engine, system, sizes),
-        SplineName::Quintic => compute(QuinticSpline, gas, engine, system, sizes),
-        SplineName::WendlandC2 => compute(WendlandC2, gas, engine, system, sizes),
-        SplineName::WendlandC4 => compute(WendlandC4, gas, engine, system, sizes),
-        SplineName::WendlandC6 => compute(WendlandC6, gas, engine, system, sizes),
+        SplineName::Cubic => compute::<T, _, D>(CubicSpline, engine, system, sizes),
+        SplineName::Quartic => compute::<T, _, D>(QuarticSpline, engine, system, sizes),
+        SplineName::Quintic => compute::<T, _, D>(QuinticSpline, engine, system, sizes),
+        SplineName::WendlandC2 => compute::<T, _, D>(WendlandC2, engine, system, sizes),
+        SplineName::WendlandC4 => compute::<T, _, D>(WendlandC4, engine, system, sizes),
+        SplineName::WendlandC6 => compute::<T, _, D>(WendlandC6, engine, system, sizes),
     }
 }
 
-/// The particles, with no smoothing lengths yet.
-fn gather<T: Real, const D: usize>(system: &System) -> Result<Vec<Gas<T, D>>, Failure> {
+fn compute<'a, T: Real, W: Spline, const D: usize>(
+    spline: W,
+    engine: &mut Engine,
+    system: &System,
+    sizes: Sizes<'a>,
+) -> Result<Field<'a>, Failure> {
+    let smoothing = match sizes {
+        Sizes::Stored(smoothing) => Cow::Borrowed(smoothing),
+        Sizes::Solved { neighbours } => Cow::Owned(solve::<W, D>(spline, neighbours, engine, system)?),
+    };
+    let gamma = spline.support_ratio::<D>();
+    let densities = engine.timed("densities", system, |search| {
+        let gas = gather::<T, D>(system, &smoothing, gamma)?;
+        let sums = search.run(density::kernel(spline), &gas).map_err(|error| system.locate(error))?;
+        // Collecting reuses the memory of sums as large as the results, which costs a fifth of touching new pages.
+        Ok::<_, Failure>(if size_of::<DensitySums<T>>() == size_of::<Density>() {
+            sums.into_iter().zip(&gas).map(|(sums, particle)| sums.normalised(particle, spline)).collect()
+        } else {
+            for_each_row(gas.len(), &|row| sums[row].normalised(&gas[row], spline))
+        })
+    })?;
+    Ok(Field { gamma, smoothing, densities })
+}
+
+/// The search reads particles in scattered order, which is faster from one array than from four columns.
+fn gather<T: Real, const D: usize>(
+    system: &System,
+    smoothing: &Smoothing,
+    gamma: f64,
+) -> Result<Vec<Gas<T, D>>, Failure> {
     let Snapshot { positions, velocities, masses, .. } = &system.snapshot;
-    check_range::<T>(system, "mass", masses.as_deref().unwrap_or_default())?;
+    if let Some(masses) = masses {
+        check_range::<T>(system, "mass", |row| masses[row])?;
+    }
+    check_range::<T>(system, "smoothing length", |row| length(smoothing, gamma, row))?;
     let particle = |row: usize| Gas {
         position: std::array::from_fn(|axis| positions[row][axis]),
         velocity: velocities.as_ref().map_or(Vector::ZERO, |velocities| {
             std::array::from_fn(|axis| T::of(velocities[row][axis])).into()
         }),
         mass: masses.as_ref().map_or(T::ONE, |masses| T::of(masses[row])),
-        h: T::ZERO,
+        h: T::of(length(smoothing, gamma, row)),
     };
     Ok((0..positions.len()).into_par_iter().map(particle).collect())
 }
 
 /// Refuses a value that would overflow in `T`, or lose its digits to underflow.
-fn check_range<T: Real>(system: &System, what: &str, values: &[f64]) -> Result<(), Failure> {
-    let is_lost = |&value: &f64| (T::of(value).to_f64() - value).abs() > T::EPSILON.to_f64() * value;
-    values.iter().position(is_lost).map_or(Ok(()), |row| {
-        let cause = format!("the {what} {:e} is beyond the range of f32; use --precision f64", values[row]);
+fn check_range<T: Real>(system: &System, what: &str, value: impl Fn(usize) -> f64) -> Result<(), Failure> {
+    if size_of::<T>() == size_of::<f64>() {
+        return Ok(());
+    }
+    let is_lost = |value: f64| (T::of(value).to_f64() - value).abs() > T::EPSILON.to_f64() * value;
+    (0..system.particle_count()).find(|&row| is_lost(value(row))).map_or(Ok(()), |row| {
+        let cause = format!("the {what} {:e} is beyond the range of f32; use --precision f64", value(row));
         Err(system.failure_at(row, cause))
-    })
-}
-
-fn compute<T: Real, W: Spline, const D: usize>(
-    spline: W,
-    mut gas: Vec<Gas<T, D>>,
-    engine: &mut Engine,
-    system: &System,
-    sizes: Sizes<'_>,
-) -> Result<Field, Failure> {
-    let solved;
-    let smoothing = match sizes {
-        Sizes::Stored(smoothing) => smoothing,
-        Sizes::Solved { neighbours } => {
-            solved = solve::<W, D>(spline, neighbours, engine, system)?;
-            &solved
-        }
-    };
-    engine.timed("densities", system, |search| {
-        let gamma = spline.support_ratio::<D>();
-        let (lengths, supports) = lengths_and_supports(smoothing, gamma);
-        check_range::<T>(system, "smoothing length", &lengths)?;
-        gas.iter_mut().zip(&lengths).for_each(|(particle, &h)| particle.h = T::of(h));
-        let sums = search.run(density::kernel(spline), &gas).map_err(|error| system.locate(error))?;
-        let normalise = |row: usize| sums[row].normalised(&gas[row], spline);
-        Ok(Field { gamma, lengths, supports, densities: for_each_row(gas.len(), &normalise) })
     })
 }
 
@@ -177,16 +221,50 @@ fn solve<W: Spline, const D: usize>(
     engine: &mut Engine,
     system: &System,
 ) -> Result<Smoothing, Failure> {
-    engine.timed("smoothing lengths", system, |search| {
-        let positions = in_dimensions::<D>(&system.snapshot.positions);
-        let mut supports = vec![0.0; positions.len()];
-        let outcome = search.solve_supports(spline, &positions, neighbours, &mut supports);
-        outcome.map(|()| Smoothing::Support(supports)).map_err(|error| system.locate(error))
-    })
+    let solved = engine.timed("smoothing lengths", system, |search| {
+        let mut supports = vec![0.0; system.particle_count()];
+        let in_dimensions =
+            |(position,): ([f64; 3],)| -> [f64; D] { std::array::from_fn(|axis| position[axis]) };
+        let positions = columns((&system.snapshot.positions,), in_dimensions)?;
+        search.solve_supports(spline, &positions, neighbours, &mut supports)?;
+        Ok(Smoothing::Support(supports))
+    });
+    let ball = if D == 2 { PI } else { 4.0 / 3.0 * PI };
+    let own_count = ball * spline.normalisation::<D>() * spline.value_and_slope(0.0_f64).0;
+    solved.map_err(|error| unsolved(system, error, neighbours, own_count))
 }
 
-fn in_dimensions<const D: usize>(positions: &[[f64; 3]]) -> Vec<[f64; D]> {
-    positions.iter().map(|position| std::array::from_fn(|axis| position[axis])).collect()
+/// Adds a way out to the solver's error. `own_count` is how many neighbours a particle counts for at
+/// distance zero.
+fn unsolved(system: &System, error: Error, neighbours: f64, own_count: f64) -> Failure {
+    const OTHER_WAYS: &str = "remove the duplicates, or give smoothing lengths in a column h";
+    match error {
+        Error::TooFewParticles { .. } => {
+            system.failure(format!("{error}; lower --neighbours, or pass --box"))
+        }
+        Error::CoincidentParticles { particle, .. } => {
+            let piles = Piles::of(&system.snapshot.positions);
+            let size = |row: usize| piles.sizes[piles.of_row[row]];
+            let rows = (0..system.particle_count()).rev();
+            let row = rows.max_by(|&left, &right| size(left).total_cmp(&size(right))).unwrap_or(particle);
+            let count = size(row) * own_count;
+            if count < neighbours {
+                let cause = "too many particles lie at or next to this position or its periodic images";
+                return system.failure_at(particle, format!("{cause}; raise --neighbours, {OTHER_WAYS}"));
+            }
+            system.failure_at(
+                row,
+                format!(
+                    "{} particles share this position, and count for {} of the {neighbours} neighbours at any \
+                     smoothing length; pass --neighbours {} or more, {OTHER_WAYS}",
+                    size(row),
+                    rounded(count, 3),
+                    (1.1 * count).ceil()
+                ),
+            )
+        }
+        _ => system.locate(error),
+    }
 }
 
 /// Takes a trait object, so that rayon is not compiled again for each spline.
@@ -194,16 +272,7 @@ fn for_each_row(rows: usize, density: &(dyn Fn(usize) -> Density + Sync)) -> Vec
     (0..rows).into_par_iter().map(density).collect()
 }
 
-fn lengths_and_supports(smoothing: &Smoothing, gamma: f64) -> (Vec<f64>, Vec<f64>) {
-    match smoothing {
-        Smoothing::Length(lengths) => (lengths.clone(), lengths.iter().map(|h| h * gamma).collect()),
-        Smoothing::Support(supports) => {
-            (supports.iter().map(|support| support / gamma).collect(), supports.clone())
-        }
-    }
-}
-
-fn check_finite(system: &System, field: &Field, precision: Precision) -> Result<(), Failure> {
+fn check_finite(system: &System, field: &Field<'_>, precision: Precision) -> Result<(), Failure> {
     let is_sound = |&Density { rho, rho_dh, wcount, wcount_dh, div_v, rot_v, .. }: &Density| {
         [rho, rho_dh, wcount, wcount_dh, div_v, rot_v.x, rot_v.y, rot_v.z].iter().all(|sum| sum.is_finite())
     };
@@ -216,7 +285,7 @@ fn check_finite(system: &System, field: &Field, precision: Precision) -> Result<
     })
 }
 
-fn describe(report: &mut Report, snapshot: &Snapshot, name: SplineName, sizes: Sizes<'_>, field: &Field) {
+fn describe(report: &mut Report, snapshot: &Snapshot, name: SplineName, sizes: Sizes<'_>, field: &Field<'_>) {
     report.line("kernel", format!("{name}, support = {} h", field.gamma));
     report.key("kernel", name.to_string());
     report.key("gamma", field.gamma);
@@ -234,7 +303,8 @@ fn describe(report: &mut Report, snapshot: &Snapshot, name: SplineName, sizes: S
         report.note("the file has no velocities, so div_v and rot_v are 0");
     }
     let densities: Vec<_> = field.densities.iter().map(|density| density.rho).collect();
-    for (name, values) in [("h", &field.lengths), ("rho", &densities)] {
+    let lengths: Vec<_> = (0..densities.len()).map(|row| field.length(row)).collect();
+    for (name, values) in [("h", &lengths), ("rho", &densities)] {
         let least = values.iter().copied().fold(f64::INFINITY, f64::min);
         let most = values.iter().copied().fold(0.0, f64::max);
         let mean: f64 = values.iter().map(|value| value / values.len() as f64).sum();
@@ -242,28 +312,4 @@ fn describe(report: &mut Report, snapshot: &Snapshot, name: SplineName, sizes: S
             .line(name, format!("{} to {}, mean {}", rounded(least, 6), rounded(most, 6), rounded(mean, 6)));
         report.key(name, serde_json::json!({ "min": least, "mean": mean, "max": most }));
     }
-}
-
-fn draw(system: &System, field: &Field) -> Figure {
-    let Snapshot { positions, masses, dimensions, .. } = &system.snapshot;
-    let vectors = system.domain.vectors();
-    let period = |axis: usize| {
-        let is_square = |other: usize| {
-            vectors[axis].is_some_and(|own| own[other] == 0.0)
-                && vectors[other].is_none_or(|vector| vector[axis] == 0.0)
-        };
-        vectors[axis]
-            .filter(|_| is_square((axis + 1) % 3) && is_square((axis + 2) % 3))
-            .map(|own| own[axis].abs())
-    };
-    let view = if *dimensions == 2 { "Density" } else { "Density projected along z" };
-    DensityMap {
-        title: &format!("{view}: {}", system.short_name()),
-        quantity: if masses.is_some() { "mass per area" } else { "particles per area" },
-        positions,
-        masses: masses.as_deref(),
-        supports: &field.supports,
-        periods: [0, 1].map(period),
-    }
-    .draw()
 }

@@ -7,9 +7,9 @@ use clap::Args;
 use pvl_kernels::lennard_jones::{Atom, LennardJones, Mixture, lennard_jones_mixture};
 use pvl_runtime::{Input, Real, Search};
 
-use crate::analysis::{Analysis, Options, Precision, System, positive, zero_or_more};
+use crate::analysis::{Analysis, Job, Options, Precision, System, positive, zero_or_more};
 use crate::failure::Failure;
-use crate::formats::Label;
+use crate::formats::Needs;
 use crate::output::Column;
 use crate::report::rounded;
 
@@ -91,7 +91,8 @@ impl Arguments {
 }
 
 pub fn run(arguments: &Arguments) -> Result<(), Failure> {
-    Analysis::run(&arguments.options, None, |analysis| match analysis.precision {
+    let needs = Needs { ids: true, types: !arguments.overrides.is_empty(), ..Needs::POSITIONS };
+    Analysis::run(&arguments.options, Job::needing(needs), |analysis| match analysis.precision {
         Precision::F32 => run_in::<f32>(arguments, analysis),
         Precision::F64 => run_in::<f64>(arguments, analysis),
     })
@@ -99,8 +100,10 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
 
 fn run_in<T: Real>(arguments: &Arguments, mut analysis: Analysis<'_>) -> Result<(), Failure> {
     let system = analysis.read_one_frame()?;
+    let kinds = Kinds::find(&arguments.overrides, &system)?;
+    kinds.notes.iter().for_each(|note| analysis.report.note(note));
     let ((forces, energies, energy, virial), pairs) = analysis.engine.timed("forces", &system, |search| {
-        let (mixture, atoms) = mix::<T>(arguments, &system)?;
+        let (mixture, atoms) = mix::<T>(arguments, &kinds, &system)?;
         search.run(lennard_jones_mixture::kernel(&mixture), &atoms).map_err(|error| system.locate(error))
     })?;
 
@@ -145,15 +148,57 @@ fn run_in<T: Real>(arguments: &Arguments, mut analysis: Analysis<'_>) -> Result<
     analysis.finish(forces.len(), &columns, None)
 }
 
-/// Gives each type that `--pair` names a kind of its own, and all other atoms one more.
-fn mix<T: Real>(arguments: &Arguments, system: &System) -> Result<(Mixture<T>, Vec<Atom>), Failure> {
-    let mut named = HashMap::new();
+/// Each type that `--pair` names has a kind of its own, from 1, and all other atoms have kind 0.
+#[derive(Default)]
+struct Kinds<'a> {
+    of_name: HashMap<&'a str, usize>,
+    /// For each row of the file; empty if no type is named.
+    of_row: Vec<usize>,
+    notes: Vec<String>,
+}
+
+impl<'a> Kinds<'a> {
+    /// Two names for the same atoms, such as a number and a label, are one kind.
+    fn find(overrides: &'a [Override], system: &System) -> Result<Self, Failure> {
+        let mut kinds = Self::default();
+        let mut first_names: Vec<&str> = Vec::new();
+        for name in overrides.iter().flat_map(|pair| &pair.types) {
+            if kinds.of_name.contains_key(name.as_str()) {
+                continue;
+            }
+            let members = system.members("--pair", std::slice::from_ref(name))?;
+            kinds.of_row.resize(members.is_member.len(), 0);
+            let rows = members.rows();
+            let kind = match rows.iter().map(|&row| kinds.of_row[row]).find(|kind| *kind > 0) {
+                Some(kind) if kinds.of_row.iter().map(|other| *other == kind).eq(members.is_member) => kind,
+                Some(kind) => {
+                    let other = first_names[kind - 1];
+                    return Err(system
+                        .failure(format!("--pair names '{other}' and '{name}', which share some atoms")));
+                }
+                None => {
+                    first_names.push(name);
+                    first_names.len()
+                }
+            };
+            rows.into_iter().for_each(|row| kinds.of_row[row] = kind);
+            kinds.of_name.insert(name, kind);
+            kinds.notes.extend(members.notes);
+        }
+        Ok(kinds)
+    }
+}
+
+fn mix<T: Real>(
+    arguments: &Arguments,
+    kinds: &Kinds<'_>,
+    system: &System,
+) -> Result<(Mixture<T>, Vec<Atom>), Failure> {
+    // If every atom has a named type, kind 0 would take up a row and a column of the table for nothing.
+    let lowest = kinds.of_row.iter().copied().min().unwrap_or(0);
     let mut potentials = HashMap::new();
     for Override { types, potential } in &arguments.overrides {
-        let [a, b] = types.each_ref().map(|name| {
-            let next = named.len();
-            *named.entry(Label::from(name.as_str())).or_insert(next)
-        });
+        let [a, b] = types.each_ref().map(|name| kinds.of_name[name.as_str()] - lowest);
         if potentials.insert((a.min(b), a.max(b)), potential.narrowed::<T>()?).is_some() {
             return Err(Failure::usage(format!(
                 "--pair gives the types {} and {} twice",
@@ -161,25 +206,15 @@ fn mix<T: Real>(arguments: &Arguments, system: &System) -> Result<(Mixture<T>, V
             )));
         }
     }
-    let numbers: Vec<usize> = match &system.snapshot.types {
-        _ if named.is_empty() => vec![0; system.particle_count()],
-        None => return Err(system.failure("--pair needs the atoms' types, and the file has none")),
-        Some(types) => types.iter().map(|label| named.get(&label).copied().unwrap_or(named.len())).collect(),
-    };
-    let mut names = arguments.overrides.iter().flat_map(|pair| &pair.types);
-    if let Some(name) = names.find(|name| !numbers.contains(&named[&Label::from(name.as_str())])) {
-        return Err(system.failure(format!("--pair names the type '{name}', which no atom has")));
-    }
-
-    let kinds = numbers.iter().max().map_or(1, |highest| highest + 1);
+    let count = kinds.of_name.values().max().map_or(1, |highest| highest + 1 - lowest);
     let default = arguments.potential().narrowed()?;
-    let mixture = Mixture::new(kinds, |a, b| Ok(potentials.get(&(a, b)).copied().unwrap_or(default)))
+    let mixture = Mixture::new(count, |a, b| Ok(potentials.get(&(a, b)).copied().unwrap_or(default)))
         .map_err(|error| Failure::new(format!("--pair names too many types: {error}")))?;
-    let atom = |(&position, number)| Atom {
-        position,
-        kind: mixture.kind(number).expect("the mixture goes up to the highest number"),
+    let atom = |(row, &position)| {
+        let number = kinds.of_row.get(system.file_row(row)).map_or(0, |kind| kind - lowest);
+        Atom { position, kind: mixture.kind(number).expect("the mixture goes up to the highest number") }
     };
-    let atoms = system.snapshot.positions.iter().zip(numbers).map(atom).collect();
+    let atoms = system.snapshot.positions.iter().enumerate().map(atom).collect();
     Ok((mixture, atoms))
 }
 

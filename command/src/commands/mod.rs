@@ -2,9 +2,11 @@
 
 mod bench;
 mod density;
+mod density_map;
 mod forces;
 mod neighbours;
 mod pairs;
+mod piles;
 mod published;
 mod spline_name;
 

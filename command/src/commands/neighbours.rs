@@ -1,14 +1,16 @@
 //! `pvl neighbours`: the list of pairs within a cut-off.
 
 use clap::Args;
-use pvl_kernels::statistics::{Bins, pair_counts};
-use pvl_runtime::{Error, Input, Neighbour, NeighbourList, Search};
+use pvl_kernels::statistics::{Bins, Weighted, neighbour_counts, pair_counts};
+use pvl_runtime::{Error, Input, Neighbour, NeighbourList, Pair, Search, columns, pair_kernel};
 use rayon::slice::ParallelSliceMut;
 
-use crate::analysis::{Analysis, Options, Precision, System, positive};
+use super::piles::Piles;
+use crate::analysis::{Analysis, Job, Options, System, positive};
 use crate::failure::Failure;
+use crate::formats::Needs;
 use crate::output::Column;
-use crate::report::rounded;
+use crate::report::{Report, rounded};
 
 /// How many particles the size of the list is estimated from.
 const SAMPLE: usize = 64;
@@ -16,15 +18,20 @@ const SAMPLE: usize = 64;
 #[derive(Args)]
 #[command(after_help = "\
 Columns of --output: i,j,sx,sy,sz,r. Rows i <= j count from 0, and r = |x[j] + sx a + sy b + sz c - x[i]|.
-Distances are always tested in f64, whatever --precision says.
+With --count they are id,neighbours. Distances are always tested in f64, whatever --precision says.
 
 Examples:
   pvl neighbours protein.pdb --cutoff 4.5 --periodic none -o contacts.csv
-  pvl neighbours points.npy --cutoff 1.5 --box 20 -o list.npy")]
+  pvl neighbours points.npy --cutoff 1.5 --box 20 -o list.npy
+  pvl neighbours water.gro --select OW --cutoff 0.35 --count -o coordination.csv")]
 pub struct Arguments {
     /// List the pairs that are closer than this
     #[arg(long, value_name = "RC", value_parser = positive, allow_negative_numbers = true)]
     cutoff: f64,
+
+    /// Count each particle's neighbours, and hold no list
+    #[arg(long)]
+    count: bool,
 
     #[command(flatten)]
     options: Options,
@@ -38,40 +45,75 @@ struct Row {
 }
 
 pub fn run(arguments: &Arguments) -> Result<(), Failure> {
-    Analysis::run(&arguments.options, None, |mut analysis| {
+    let job = Job::needing(Needs { ids: arguments.count, ..Needs::POSITIONS });
+    Analysis::run(&arguments.options, job, |mut analysis| {
         let system = analysis.read_one_frame()?;
-        let bytes_per_pair =
-            size_of::<Neighbour>() + if analysis.writes_table() { size_of::<Row>() } else { 0 };
-        check_memory(&system, arguments.cutoff, bytes_per_pair)?;
-        let list = analysis
-            .engine
-            .timed("neighbours", &system, |search| {
-                search.half_list(&system.snapshot.positions, arguments.cutoff)
-            })
-            .map_err(|error| system.locate(error))?;
-
-        if std::mem::replace(&mut analysis.precision, Precision::F64) == Precision::F32 {
-            analysis.report.note("neighbour lists are always built in f64");
+        if analysis.widen() {
+            analysis.report.note("neighbours are always found in f64");
         }
-        let each = rounded(2.0 * list.len() as f64 / system.particle_count() as f64, 4);
-        let cutoff = rounded(arguments.cutoff, 9);
-        analysis.report.line("pairs", format!("{} closer than {cutoff}; {each} neighbours each", list.len()));
-        analysis.report.key("pairs", list.len());
-
-        let rows = &if analysis.writes_table() { sorted_rows(&list) } else { Vec::new() };
-        let shift = |name, axis: usize| Column::integers(name, move |row| rows[row].shift[axis].into());
-        let columns = [
-            Column::integers("i", |row| rows[row].i.into()),
-            Column::integers("j", |row| rows[row].j.into()),
-            shift("sx", 0),
-            shift("sy", 1),
-            shift("sz", 2),
-            Column::floats("r", |row| {
-                system.distance(rows[row].i as usize, rows[row].j as usize, rows[row].shift)
-            }),
-        ];
-        analysis.finish(rows.len(), &columns, None)
+        let work = if arguments.count { count } else { list };
+        work(analysis, &system, arguments.cutoff)
     })
+}
+
+fn list(mut analysis: Analysis<'_>, system: &System, cutoff: f64) -> Result<(), Failure> {
+    let bytes_per_pair = size_of::<Neighbour>() + if analysis.writes_table() { size_of::<Row>() } else { 0 };
+    check_memory(system, cutoff, bytes_per_pair)?;
+    let list = analysis
+        .engine
+        .timed("neighbours", system, |search| search.half_list(&system.snapshot.positions, cutoff))
+        .map_err(|error| system.locate(error))?;
+    describe(&mut analysis.report, system, list.len() as u64, cutoff);
+
+    let rows = &if analysis.writes_table() { sorted_rows(&list) } else { Vec::new() };
+    let shift = |name, axis: usize| Column::integers(name, move |row| rows[row].shift[axis].into());
+    let columns = [
+        Column::integers("i", |row| system.file_row(rows[row].i as usize) as i64),
+        Column::integers("j", |row| system.file_row(rows[row].j as usize) as i64),
+        shift("sx", 0),
+        shift("sy", 1),
+        shift("sz", 2),
+        Column::floats("r", |row| {
+            system.distance(rows[row].i as usize, rows[row].j as usize, rows[row].shift)
+        }),
+    ];
+    analysis.finish(rows.len(), &columns, None)
+}
+
+fn count(mut analysis: Analysis<'_>, system: &System, cutoff: f64) -> Result<(), Failure> {
+    let positions = &system.snapshot.positions;
+    let counts = analysis.engine.timed("neighbours", system, |search| {
+        // If merging fails, the plain search meets the same error at once, and names the right row.
+        let merged = Piles::are_worth_merging(positions).then(|| count_in_piles(search, positions, cutoff));
+        if let Some(Ok(counts)) = merged {
+            return Ok(counts);
+        }
+        let counts = search.run(neighbour_counts::kernel(cutoff), positions)?;
+        Ok(counts.into_iter().map(u64::from).collect::<Vec<_>>())
+    });
+    let counts = counts.map_err(|error| system.locate(error))?;
+    describe(&mut analysis.report, system, counts.iter().sum::<u64>() / 2, cutoff);
+    let columns = [system.id_column(), Column::integers("neighbours", |row| counts[row] as i64)];
+    analysis.finish(counts.len(), &columns, None)
+}
+
+#[pair_kernel(cutoff = radius)]
+fn weight_around(_: Pair<f64>, _: &Weighted<f64>, j: &Weighted<f64>, radius: f64) -> f64 {
+    j.weight
+}
+
+fn count_in_piles(search: &mut Search, positions: &[[f64; 3]], cutoff: f64) -> Result<Vec<u64>, Error> {
+    let piles = Piles::of(positions);
+    let weighted =
+        columns((&piles.positions, &piles.sizes), |(position, weight)| Weighted { position, weight })?;
+    let around = search.run(weight_around::kernel(cutoff), &weighted)?;
+    Ok(piles.of_row.iter().map(|&pile| (around[pile] + piles.sizes[pile]) as u64 - 1).collect())
+}
+
+fn describe(report: &mut Report, system: &System, pairs: u64, cutoff: f64) {
+    let each = rounded(2.0 * pairs as f64 / system.particle_count() as f64, 4);
+    report.line("pairs", format!("{pairs} closer than {}; {each} neighbours each", rounded(cutoff, 9)));
+    report.key("pairs", pairs);
 }
 
 /// A cut-off in the wrong unit can ask for terabytes, and running out of memory would abort the process.
@@ -85,7 +127,7 @@ fn check_memory(system: &System, cutoff: f64, bytes_per_pair: usize) -> Result<(
     std::hint::black_box(trial);
     outcome.map_err(|_| {
         system.failure(format!(
-            "about {pairs:.1e} pairs are within the cut-off, and their {} GB do not fit in memory",
+            "about {pairs:.1e} pairs are within the cut-off, and their {} GB do not fit in memory; --count holds no list",
             rounded(bytes / 1e9, 2)
         ))
     })

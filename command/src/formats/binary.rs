@@ -1,6 +1,6 @@
 //! Arrays of machine numbers, as `.npy` and HDF5 files store them.
 
-use super::Label;
+use super::{Label, Labels};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Kind {
@@ -78,24 +78,31 @@ impl Array {
 
     pub fn number(&self, index: usize) -> f64 {
         let bits = self.bits(index);
-        let unused = 64 - 8 * self.element.size;
         match self.element.kind {
-            Kind::Float if unused == 0 => f64::from_bits(bits),
+            Kind::Float if self.element.size == 8 => f64::from_bits(bits),
             Kind::Float => f32::from_bits(bits as u32).into(),
             Kind::ShortFloat(layout) => layout.decode(bits),
-            Kind::Signed => ((bits << unused).cast_signed() >> unused) as f64,
+            Kind::Signed => self.signed(index) as f64,
             Kind::Unsigned => bits as f64,
         }
     }
 
     /// Keeps all 64 bits of an integer, which a double would not.
-    pub fn label(&self, index: usize) -> Result<Label<'static>, String> {
+    pub fn push_label(&self, index: usize, labels: &mut Labels) {
         let number = self.number(index);
-        let label = match self.element.kind {
-            Kind::Float | Kind::ShortFloat(_) => Label::from_whole_number(number),
-            Kind::Signed | Kind::Unsigned => (number >= 0.0).then(|| Label::Integer(self.bits(index))),
-        };
-        label.ok_or_else(|| format!("an id or type is {number:?}, but must be a whole number, zero or more"))
+        match self.element.kind {
+            Kind::Signed if number < 0.0 => labels.push(Label::Text(&self.signed(index).to_string())),
+            Kind::Signed | Kind::Unsigned => labels.push(Label::Integer(self.bits(index))),
+            Kind::Float | Kind::ShortFloat(_) => match Label::from_whole_number(number) {
+                Some(label) => labels.push(label),
+                None => labels.push(Label::Text(&number.to_string())),
+            },
+        }
+    }
+
+    fn signed(&self, index: usize) -> i64 {
+        let unused = 64 - 8 * self.element.size;
+        (self.bits(index) << unused).cast_signed() >> unused
     }
 
     fn bits(&self, index: usize) -> u64 {

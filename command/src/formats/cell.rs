@@ -9,9 +9,21 @@ pub struct Cell {
 }
 
 impl Cell {
-    /// A zero vector on an axis that does not wrap, as written for slabs and wires, becomes a unit
-    /// vector at right angles to the others.
-    pub(super) fn new(mut vectors: [[f64; 3]; 3], periodic: [bool; 3]) -> Result<Self, String> {
+    /// An axis that does not wrap may have any vector, or none, as written for slabs and wires. If the box
+    /// then has no volume, it gets a unit vector at right angles to the others.
+    pub(super) fn new(vectors: [[f64; 3]; 3], periodic: [bool; 3]) -> Result<Self, String> {
+        let wrapping = std::array::from_fn(|axis| if periodic[axis] { vectors[axis] } else { [0.0; 3] });
+        Self::completed(vectors, periodic).or_else(|_| Self::completed(wrapping, periodic))
+    }
+
+    /// For formats in which an axis with no length is open. `None` if no axis has one.
+    pub(super) fn along_stated(vectors: [[f64; 3]; 3], periodic: [bool; 3]) -> Result<Option<Self>, String> {
+        let is_stated = vectors.map(|vector| vector != [0.0; 3]);
+        let periodic = std::array::from_fn(|axis| periodic[axis] && is_stated[axis]);
+        is_stated.contains(&true).then(|| Self::new(vectors, periodic)).transpose()
+    }
+
+    fn completed(mut vectors: [[f64; 3]; 3], periodic: [bool; 3]) -> Result<Self, String> {
         for axis in 0..3 {
             if !periodic[axis] && vectors[axis] == [0.0; 3] {
                 vectors[axis] = unit_normal(vectors[(axis + 1) % 3], vectors[(axis + 2) % 3], axis);
@@ -28,18 +40,25 @@ impl Cell {
         }
     }
 
-    /// The crystallographic setting: a along x and b in the xy plane. Angles are in degrees.
-    pub(super) fn from_lengths_and_angles([a, b, c]: [f64; 3], angles: [f64; 3]) -> Result<Self, String> {
+    /// The crystallographic setting: a along x and b in the xy plane. Angles are in degrees. An axis of
+    /// length zero is open.
+    pub(super) fn from_lengths_and_angles(
+        lengths: [f64; 3],
+        angles: [f64; 3],
+    ) -> Result<Option<Self>, String> {
+        let [a, b, c] = lengths;
+        let is_defined = |angle: usize| lengths[(angle + 1) % 3] != 0.0 && lengths[(angle + 2) % 3] != 0.0;
+        let angles = [0, 1, 2].map(|angle| if is_defined(angle) { angles[angle] } else { 90.0 });
         // cos(90°) is 6e-17 in floating point, which would make a rectangular box look tilted.
         let [cos_alpha, cos_beta, cos_gamma] =
             angles.map(|angle| if angle == 90.0 { 0.0 } else { angle.to_radians().cos() });
         let sin_gamma = angles[2].to_radians().sin();
         let slant = (cos_alpha - cos_beta * cos_gamma) / sin_gamma;
         let height = (1.0 - cos_beta * cos_beta - slant * slant).sqrt();
-        if !(height > 0.0 && sin_gamma > 0.0 && a.min(b).min(c) > 0.0) {
+        if !(height > 0.0 && sin_gamma > 0.0 && a.min(b).min(c) >= 0.0) {
             return Err("no box has these lengths and angles".into());
         }
-        Self::new(
+        Self::along_stated(
             [[a, 0.0, 0.0], [b * cos_gamma, b * sin_gamma, 0.0], [c * cos_beta, c * slant, c * height]],
             [true; 3],
         )
@@ -47,6 +66,17 @@ impl Cell {
 
     pub(super) fn rectangular([x, y, z]: [f64; 3], periodic: [bool; 3]) -> Result<Self, String> {
         Self::new([[x, 0.0, 0.0], [0.0, y, 0.0], [0.0, 0.0, z]], periodic)
+    }
+
+    /// How many boxes lie between the lowest and the highest of some positions, along each vector.
+    pub(super) fn spans(&self, positions: &[[f64; 3]]) -> [f64; 3] {
+        std::array::from_fn(|axis| {
+            let normal = cross(self.vectors[(axis + 1) % 3], self.vectors[(axis + 2) % 3]);
+            let heights = || positions.iter().map(|position| dot(*position, normal));
+            let extent =
+                heights().fold(f64::NEG_INFINITY, f64::max) - heights().fold(f64::INFINITY, f64::min);
+            extent.max(0.0) / dot(self.vectors[axis], normal).abs()
+        })
     }
 
     pub(super) fn flattened(self) -> Result<Self, String> {

@@ -1,155 +1,140 @@
-//! What each column holds, and the gathering of rows into a snapshot.
+//! The gathering of rows into a snapshot.
 
-use super::error::{Fault, excerpt};
+use super::error::{Fault, excerpt, listed};
 use super::fields::{Delimiter, Fields};
 use super::lines::Lines;
 use super::number::Decimals;
 use super::options::DecimalMark;
-use super::{Label, Labels, Smoothing, Snapshot};
+use super::role::{POSITION, Role, VELOCITY};
+use super::{Label, Labels, Naming, Needs, Smoothing, Snapshot};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Role {
-    Id,
-    Type,
-    Position(usize),
-    Velocity(usize),
-    Mass,
-    SmoothingLength,
-    Support,
-    Ignored,
+/// The columns of a file. Either list may stop before the last column.
+#[derive(Clone, Default)]
+pub(super) struct Layout {
+    pub names: Vec<String>,
+    pub roles: Vec<Role>,
 }
 
-/// Each role's own name, then its other names in order of preference, in lower case without punctuation.
-const NAMES: [(Role, &[&str]); 11] = [
-    (Role::Id, &["id", "ids", "particleid", "particleids", "atomid"]),
-    (Role::Type, &["type", "types", "particletype", "atomtype", "typelabel", "species", "element"]),
-    (Role::Position(0), &["x", "posx", "xpos", "positionx", "rx"]),
-    (Role::Position(1), &["y", "posy", "ypos", "positiony", "ry"]),
-    (Role::Position(2), &["z", "posz", "zpos", "positionz", "rz"]),
-    (Role::Velocity(0), &["vx", "velx", "velocityx"]),
-    (Role::Velocity(1), &["vy", "vely", "velocityy"]),
-    (Role::Velocity(2), &["vz", "velz", "velocityz"]),
-    (Role::Mass, &["mass", "masses", "m"]),
-    (Role::SmoothingLength, &["h"]),
-    (Role::Support, &["support"]),
-];
-
-pub(super) const POSITION: [Role; 3] = [Role::Position(0), Role::Position(1), Role::Position(2)];
-pub(super) const VELOCITY: [Role; 3] = [Role::Velocity(0), Role::Velocity(1), Role::Velocity(2)];
-
-impl Role {
-    pub fn from_option(name: &str) -> Result<Self, String> {
-        match Self::ranked(name) {
-            Some((role, _)) => Ok(role),
-            None if matches!(name.trim(), "_" | "") => Ok(Self::Ignored),
-            None => Err(format!("expected {} or _", NAMES.map(|(_, names)| names[0]).join(", "))),
-        }
+impl Layout {
+    pub fn unnamed(roles: &[Role]) -> Self {
+        Self { names: Vec::new(), roles: roles.to_vec() }
     }
 
-    /// The role of each named column. Of two names for one role, the preferred one takes it.
-    pub fn from_names(names: &[impl AsRef<str>]) -> Vec<Self> {
-        let ranked: Vec<_> = names.iter().map(|name| Self::ranked(name.as_ref())).collect();
-        let best = NAMES.map(|(role, _)| {
-            ranked.iter().flatten().filter(|named| named.0 == role).min_by_key(|named| named.1)
-        });
-        ranked
-            .iter()
-            .map(|named| {
-                named.filter(|named| best.contains(&Some(named))).map_or(Self::Ignored, |named| named.0)
-            })
-            .collect()
+    fn name(&self, column: usize) -> &str {
+        self.names.get(column).map_or_else(|| self.roles[column].name(), String::as_str)
     }
 
-    /// Ignores letter case, punctuation and a unit in brackets.
-    fn ranked(name: &str) -> Option<(Self, usize)> {
-        let stem = name.split(['(', '[']).next().unwrap_or_default();
-        let key = stem.replace(|character: char| !character.is_alphanumeric(), "").to_lowercase();
-        NAMES.iter().find_map(|(role, names)| Some((*role, names.iter().position(|name| *name == key)?)))
+    fn columns_of(&self, role: Role) -> impl Iterator<Item = usize> {
+        (0..self.roles.len()).filter(move |&column| self.roles[column] == role)
     }
 
-    pub fn name(self) -> &'static str {
-        NAMES.iter().find(|(role, _)| *role == self).map_or("_", |(_, names)| names[0])
-    }
-
-    /// Passes on a value that this quantity can have.
-    pub fn check(self, value: f64) -> Result<f64, String> {
-        let requirement = match self {
-            _ if !value.is_finite() => "finite",
-            Self::Mass if value < 0.0 => "zero or more",
-            Self::SmoothingLength | Self::Support if value <= 0.0 => "positive",
-            _ => return Ok(value),
-        };
-        Err(format!("{} is {value:?}, but must be {requirement}", self.name()))
+    /// The column with this name, or else that with this role.
+    fn find(&self, name: &str) -> Result<usize, String> {
+        let exact = self.names.iter().position(|other| other == name);
+        let by_role = || self.columns_of(Role::all().into_iter().find(|role| role.name() == name)?).next();
+        exact.or_else(by_role).ok_or_else(|| {
+            let names = self.names.iter().filter(|name| !name.is_empty());
+            match listed(names).as_str() {
+                "" => format!("no column is named {}; name one weight in --columns", excerpt(name)),
+                names => format!("no column is named {}; the file has {names}", excerpt(name)),
+            }
+        })
     }
 }
 
 /// One row of a file, by column index.
 pub(super) trait Record {
     fn number(&mut self, column: usize, role: Role) -> Result<f64, String>;
-    fn push_label(&self, column: usize, labels: &mut Labels) -> Result<(), String>;
+    fn push_label(&self, column: usize, labels: &mut Labels);
 }
 
 /// A snapshot under construction.
 pub(super) struct Rows {
-    /// The columns that are read, in order.
+    /// The columns that are read, but for types.
     used: Vec<(usize, Role)>,
+    /// The column of each of the snapshot's namings.
+    type_columns: Vec<usize>,
+    width: usize,
     pub snapshot: Snapshot,
 }
 
 impl Rows {
-    pub fn new(format: &'static str, roles: &[Role]) -> Result<Self, String> {
-        let has = |role| roles.contains(&role);
-        if let Some((role, _)) =
-            NAMES.iter().find(|(role, _)| roles.iter().filter(|other| *other == role).count() > 1)
-        {
-            return Err(format!("two columns are named {}", role.name()));
+    pub fn new(format: &'static str, layout: &Layout, needs: &Needs) -> Result<Self, String> {
+        let mut used = Vec::new();
+        for role in Role::all().into_iter().filter(|role| role.is_read_for(needs) && *role != Role::Type) {
+            match layout.columns_of(role).collect::<Vec<_>>()[..] {
+                [] => {}
+                [column] => used.push((column, role)),
+                _ if role == Role::Id && !needs.ids => {}
+                _ => return Err(format!("two columns are named {}", role.name())),
+            }
         }
+        if let Some(name) = &needs.weights {
+            used.push((layout.find(name)?, Role::Weight));
+        }
+        used.sort_by_key(|&(column, _)| column);
+        let has = |role| used.iter().any(|&(_, other)| other == role);
         let dimensions = if has(Role::Position(2)) { 3 } else { 2 };
         let has_velocity = VELOCITY.into_iter().any(has);
         let velocity = if has_velocity { &VELOCITY[..dimensions] } else { &[] };
         if let Some(missing) = POSITION[..2].iter().chain(velocity).find(|role| !has(**role)) {
             return Err(format!("there is no {} column", missing.name()));
         }
+        let mut type_columns: Vec<usize> = layout.columns_of(Role::Type).filter(|_| needs.types).collect();
+        type_columns.sort_by_key(|&column| match Role::ranked(layout.name(column)) {
+            Some((Role::Type, rank)) => rank,
+            _ => usize::MAX,
+        });
         let mut snapshot = Snapshot {
             dimensions,
             ids: has(Role::Id).then(Labels::default),
-            types: has(Role::Type).then(Labels::default),
+            types: type_columns.iter().map(|&column| Naming::new(layout.name(column))).collect(),
             masses: has(Role::Mass).then(Vec::new),
             velocities: has_velocity.then(Vec::new),
             smoothing: has(Role::SmoothingLength).then(|| Smoothing::Length(Vec::new())),
+            weights: has(Role::Weight).then(Vec::new),
             ..Snapshot::new(format)
         };
-        let mut used: Vec<_> =
-            roles.iter().copied().enumerate().filter(|(_, role)| *role != Role::Ignored).collect();
         if has(Role::Support) && snapshot.smoothing.replace(Smoothing::Support(Vec::new())).is_some() {
             used.retain(|(_, role)| *role != Role::SmoothingLength);
             snapshot.note("the support column is used and the h column is not");
         }
-        Ok(Self { used, snapshot })
+        let last_role = layout.roles.iter().rposition(|role| *role != Role::Ignored);
+        let width = last_role.max(used.last().map(|&(column, _)| column)).map_or(0, |last| last + 1);
+        Ok(Self { used, type_columns, width, snapshot })
     }
 
     /// How many fields a row needs.
     pub fn width(&self) -> usize {
-        self.used.last().map_or(0, |(column, _)| column + 1)
+        self.width
+    }
+
+    pub fn reads(&self, column: usize) -> bool {
+        self.type_columns.contains(&column) || self.used.iter().any(|&(other, _)| other == column)
     }
 
     pub fn push(&mut self, record: &mut impl Record) -> Result<(), String> {
         let snapshot = &mut self.snapshot;
-        let (mut position, mut velocity) = ([0.0; 3], [0.0; 3]);
+        let mut position = [0.0; 3];
+        let mut velocity = [0.0; 3];
         for &(column, role) in &self.used {
             let mut number = || role.check(record.number(column, role)?);
             match (role, &mut snapshot.smoothing) {
-                (Role::Id, _) => record.push_label(column, snapshot.ids.get_or_insert_default())?,
-                (Role::Type, _) => record.push_label(column, snapshot.types.get_or_insert_default())?,
+                (Role::Id, _) => record.push_label(column, snapshot.ids.get_or_insert_default()),
+                (Role::Frame, _) => record.push_label(column, snapshot.frame_labels.get_or_insert_default()),
                 (Role::Position(axis), _) => position[axis] = number()?,
                 (Role::Velocity(axis), _) => velocity[axis] = number()?,
                 (Role::Mass, _) => snapshot.masses.get_or_insert_default().push(number()?),
+                (Role::Weight, _) => snapshot.weights.get_or_insert_default().push(number()?),
                 (Role::SmoothingLength, Some(Smoothing::Length(sizes)))
                 | (Role::Support, Some(Smoothing::Support(sizes))) => {
                     sizes.push(number()?);
                 }
                 _ => {}
             }
+        }
+        for (&column, naming) in self.type_columns.iter().zip(&mut snapshot.types) {
+            record.push_label(column, &mut naming.labels);
         }
         snapshot.positions.push(position);
         if let Some(velocities) = &mut snapshot.velocities {
@@ -186,15 +171,30 @@ impl TextRows {
         count: u64,
         width: Option<usize>,
     ) -> Result<(), Fault> {
-        self.fields.split(lines.text(), Delimiter::Blanks);
-        let (found, expected) = (self.fields.len(), width.unwrap_or_default().max(self.rows.width()));
-        if found < expected || (found > expected && width.is_some()) {
-            let (atom, text) = (index + 1, excerpt(lines.text()));
-            return Err(lines.fault(format!(
-                "atom {atom} of {count} should have {expected} fields, but {text} has {found}"
-            )));
+        self.push_counted(lines.text(), lines.number(), index, count, width)
+    }
+
+    /// Like [`push_atom`](Self::push_atom), for a line that was read earlier.
+    pub fn push_counted(
+        &mut self,
+        text: &str,
+        line: u64,
+        index: u64,
+        count: u64,
+        width: Option<usize>,
+    ) -> Result<(), Fault> {
+        self.fields.split(text, Delimiter::Blanks);
+        let found = self.fields.len();
+        let expected = width.unwrap_or_default().max(self.rows.width());
+        if found < expected && width.is_some() {
+            // Where a header counts the fields, a value may start with # or a quotation mark.
+            self.fields.split_words(text);
         }
-        self.push(lines.text(), lines.number())
+        if self.fields.len() != expected && (found < expected || width.is_some()) {
+            let cause = format!("should have {expected} fields, but {} has {found}", excerpt(text));
+            return Err(Fault::at(line, format!("atom {} of {count} {cause}", index + 1)));
+        }
+        self.push(text, line)
     }
 
     pub fn finish(self) -> Result<Snapshot, Fault> {
@@ -251,8 +251,7 @@ impl Record for TextRecord<'_> {
         })
     }
 
-    fn push_label(&self, column: usize, labels: &mut Labels) -> Result<(), String> {
+    fn push_label(&self, column: usize, labels: &mut Labels) {
         labels.push(Label::from(&*self.fields.get(self.text, column)));
-        Ok(())
     }
 }

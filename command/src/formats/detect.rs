@@ -4,17 +4,7 @@ use std::path::Path;
 
 use super::error::Fault;
 use super::options::Format;
-use super::{gro, hdf5, npy, number};
-
-/// Signatures of files that people may well try, and what to do with each.
-const UNREADABLE: [(&[u8], &str); 6] = [
-    (b"PK\x03\x04", "a zip archive (.npz or .xlsx); save the positions as .npy or CSV"),
-    (b"BZh", "compressed with bzip2; pipe it through bzcat and read -"),
-    (b"\xfd7zXZ", "compressed with xz; pipe it through xzcat and read -"),
-    (b"\x28\xb5\x2f\xfd", "compressed with zstd; pipe it through zstdcat and read -"),
-    (b"\x00\x01\x00\x00", "a binary Gadget snapshot; only HDF5 snapshots are read"),
-    (b"\x08\x00\x00\x00HEAD", "a binary Gadget snapshot; only HDF5 snapshots are read"),
-];
+use super::{gro, hdf5, npy, number, unread};
 
 /// Content that only one format has comes first, since `.data`, `.xyz` and `.txt` are used loosely.
 pub(super) fn format(path: &Path, head: &[u8]) -> Result<Format, Fault> {
@@ -24,23 +14,31 @@ pub(super) fn format(path: &Path, head: &[u8]) -> Result<Format, Fault> {
     if hdf5::has_signature(head) {
         return Ok(Format::Hdf5);
     }
-    if let Some((_, kind)) = UNREADABLE.iter().find(|(signature, _)| head.starts_with(signature)) {
-        return Err(Fault::new(format!("this is {kind}")));
-    }
     let text = String::from_utf8_lossy(head).to_ascii_lowercase().replace("\r\n", "\n");
     let lines: Vec<&str> = text.trim_start_matches('\u{feff}').split(['\n', '\r']).collect();
     let mut content =
         lines.iter().map(|line| line.trim()).filter(|line| !line.is_empty() && !line.starts_with('#'));
     let is_count = |line: &str| number::count(line).is_some();
+    if let Some(refusal) = unread::by_content(head, &lines) {
+        return Err(Fault::new(refusal));
+    }
+    let has_line = |keyword: &[&str]| content.clone().any(|line| is_lammps_count(line, keyword));
+    let is_lammps_data =
+        content.clone().any(is_lammps_box_line) || (has_line(&["atoms"]) && has_line(&["atom", "types"]));
+    let extension = extension(path);
+    let refusal = unread::by_extension(&extension);
 
-    Ok(match extension(path).as_str() {
+    Ok(match extension.as_str() {
         "npy" => Format::Npy,
         "hdf5" | "h5" => Format::Hdf5,
         _ if head.contains(&0) => {
-            return Err(Fault::new("the file holds binary data, but is neither HDF5 nor .npy"));
+            let way_out = unread::through_python("another library");
+            return Err(Fault::new(refusal.unwrap_or_else(|| {
+                format!("the file holds binary data, but is neither HDF5 nor .npy; {way_out}")
+            })));
         }
         _ if content.clone().next().is_some_and(|line| line.starts_with("item:")) => Format::LammpsDump,
-        _ if content.clone().any(is_lammps_box_line) => Format::LammpsData,
+        _ if is_lammps_data => Format::LammpsData,
         "csv" | "tsv" => Format::Table,
         "gro" => Format::Gro,
         "pdb" | "ent" => Format::Pdb,
@@ -50,6 +48,7 @@ pub(super) fn format(path: &Path, head: &[u8]) -> Result<Format, Fault> {
         "xyz" | "extxyz" if content.clone().take(4).any(is_count) => Format::Xyz,
         _ if lines.iter().any(|line| is_pdb_record(line)) => Format::Pdb,
         _ if starts_as_gro(&lines) => Format::Gro,
+        _ if refusal.is_some() => return Err(Fault::new(refusal.unwrap_or_default())),
         _ if content.next().is_some_and(is_count) && !continues_as_table(&lines) => Format::Xyz,
         _ => Format::Table,
     })
@@ -65,7 +64,16 @@ fn extension(path: &Path) -> String {
 
 fn is_lammps_box_line(line: &str) -> bool {
     let words: Vec<&str> = line.split_whitespace().take(4).collect();
-    matches!(words[..], [first, _, "xlo", "xhi"] | [first, _, _, "avec"] if number::parse(first).is_some())
+    let is_box = matches!(
+        words[..],
+        [_, _, "xlo", "xhi"] | [_, _, "ylo", "yhi"] | [_, _, "zlo", "zhi"] | [_, _, _, "avec"]
+    );
+    is_box && number::parse(words[0]).is_some()
+}
+
+fn is_lammps_count(line: &str, keyword: &[&str]) -> bool {
+    let mut words = line.split_whitespace();
+    words.next().and_then(number::count).is_some() && words.take(keyword.len()).eq(keyword.iter().copied())
 }
 
 fn is_pdb_record(line: &str) -> bool {
@@ -86,5 +94,5 @@ fn continues_as_table(lines: &[&str]) -> bool {
 
 fn starts_as_gro(lines: &[&str]) -> bool {
     let [_, count, atom, ..] = lines else { return false };
-    number::count(count).is_some() && gro::field_width(atom).is_some()
+    number::leading_count(count).is_some() && gro::is_atom(atom)
 }

@@ -8,16 +8,22 @@ use std::path::{Path, PathBuf};
 #[derive(Debug)]
 pub struct ReadError {
     path: PathBuf,
-    line: Option<u64>,
-    cause: String,
+    fault: Fault,
+}
+
+impl ReadError {
+    /// Whether the bytes are at fault, as a wrong checksum shows, so that earlier frames may be wrong too.
+    pub fn is_damage(&self) -> bool {
+        self.fault.is_damage
+    }
 }
 
 impl fmt::Display for ReadError {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         let file =
             if self.path == Path::new("-") { "standard input".into() } else { self.path.to_string_lossy() };
-        let line = self.line.map(|line| format!(", line {line}")).unwrap_or_default();
-        formatter.write_str(&printable(&format!("{file}{line}: {}", self.cause)))
+        let line = self.fault.line.map(|line| format!(", line {line}")).unwrap_or_default();
+        formatter.write_str(&printable(&format!("{file}{line}: {}", self.fault.cause)))
     }
 }
 
@@ -30,15 +36,20 @@ pub(super) struct Fault {
     part: Option<PathBuf>,
     line: Option<u64>,
     cause: String,
+    is_damage: bool,
 }
 
 impl Fault {
     pub fn new(cause: impl Into<String>) -> Self {
-        Self { part: None, line: None, cause: cause.into() }
+        Self { part: None, line: None, cause: cause.into(), is_damage: false }
     }
 
     pub fn at(line: u64, cause: impl Into<String>) -> Self {
-        Self { line: Some(line), ..Self::new(cause) }
+        Self::new(cause).on_line(line)
+    }
+
+    pub fn on_line(self, line: u64) -> Self {
+        Self { line: Some(line), ..self }
     }
 
     pub fn in_part(self, part: &Path) -> Self {
@@ -46,7 +57,7 @@ impl Fault {
     }
 
     pub fn in_file(self, path: &Path) -> ReadError {
-        ReadError { path: self.part.unwrap_or_else(|| path.to_owned()), line: self.line, cause: self.cause }
+        ReadError { path: self.part.clone().unwrap_or_else(|| path.to_owned()), fault: self }
     }
 }
 
@@ -58,7 +69,7 @@ impl From<String> for Fault {
 
 impl From<io::Error> for Fault {
     fn from(error: io::Error) -> Self {
-        Self::new(describe(&error))
+        Self { is_damage: error.kind() != io::ErrorKind::UnexpectedEof, ..Self::new(describe(&error)) }
     }
 }
 
@@ -84,11 +95,22 @@ pub fn printable(text: &str) -> String {
 }
 
 /// The start of some text from a file, quoted for a message.
-pub(super) fn excerpt(text: &str) -> String {
+pub fn excerpt(text: &str) -> String {
     const LONGEST: usize = 48;
     let text = text.trim();
     match text.char_indices().nth(LONGEST) {
         Some((end, _)) => format!("'{}...'", &text[..end]),
         None => format!("'{text}'"),
+    }
+}
+
+/// The first few of some names from a file, quoted for a message.
+pub fn listed(names: impl IntoIterator<Item = impl fmt::Display>) -> String {
+    const MOST: usize = 24;
+    let mut names = names.into_iter();
+    let shown: Vec<String> = names.by_ref().take(MOST).map(|name| excerpt(&name.to_string())).collect();
+    match names.count() {
+        0 => shown.join(", "),
+        more => format!("{} and {more} more", shown.join(", ")),
     }
 }

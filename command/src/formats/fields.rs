@@ -52,6 +52,16 @@ impl Fields {
         true
     }
 
+    /// Splits at blanks alone, with no quoting and no comments.
+    pub fn split_words(&mut self, line: &str) {
+        self.spans.clear();
+        let mut start = 0;
+        for word in line.split([' ', '\t']) {
+            self.spans.extend((!word.is_empty()).then_some(start..start + word.len()));
+            start += word.len() + 1;
+        }
+    }
+
     pub fn len(&self) -> usize {
         self.spans.len()
     }

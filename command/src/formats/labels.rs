@@ -15,7 +15,7 @@ pub struct Labels {
 }
 
 /// One row of [`Labels`]. Labels that display alike are equal.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Label<'a> {
     Integer(u64),
     Text(&'a str),
@@ -35,6 +35,10 @@ impl Labels {
         (0..self.integers.len() + self.text_ends.len()).map(|row| self.get(row))
     }
 
+    pub fn subset(&self, rows: &[usize]) -> Self {
+        rows.iter().map(|&row| self.get(row)).collect()
+    }
+
     pub fn push(&mut self, label: Label<'_>) {
         match label {
             Label::Integer(integer) if self.text_ends.is_empty() => return self.integers.push(integer),
@@ -42,6 +46,14 @@ impl Labels {
             Label::Text(text) => self.text.push_str(text),
         }
         self.text_ends.push(self.text.len());
+    }
+}
+
+impl<'a> FromIterator<Label<'a>> for Labels {
+    fn from_iter<I: IntoIterator<Item = Label<'a>>>(rows: I) -> Self {
+        let mut labels = Self::default();
+        rows.into_iter().for_each(|label| labels.push(label));
+        labels
     }
 }
 

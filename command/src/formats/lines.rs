@@ -4,7 +4,7 @@ use std::io::{BufRead, BufReader};
 
 use encoding_rs::WINDOWS_1252;
 
-use super::error::{Fault, describe};
+use super::error::Fault;
 use super::source::Source;
 
 /// Bounds the memory that a file with no line endings can take.
@@ -103,7 +103,7 @@ impl Lines {
         let mut bytes = std::mem::take(&mut self.text).into_bytes();
         let start = bytes.len();
         let terminated =
-            self.read_to_line_ending(&mut bytes).map_err(|cause| Fault::at(self.number + 1, cause))?;
+            self.read_to_line_ending(&mut bytes).map_err(|fault| fault.on_line(self.number + 1))?;
         if !terminated && bytes.last() == Some(&0x1a) {
             bytes.pop(); // The end-of-file mark of DOS tools.
         }
@@ -121,9 +121,9 @@ impl Lines {
         Ok(found)
     }
 
-    fn read_to_line_ending(&mut self, line: &mut Vec<u8>) -> Result<bool, String> {
+    fn read_to_line_ending(&mut self, line: &mut Vec<u8>) -> Result<bool, Fault> {
         loop {
-            let buffer = self.reader.fill_buf().map_err(|error| describe(&error))?;
+            let buffer = self.reader.fill_buf()?;
             if buffer.is_empty() {
                 return Ok(false);
             }
@@ -132,7 +132,7 @@ impl Lines {
             let end = ending.unwrap_or(buffer.len());
             line.extend_from_slice(&buffer[start..end]);
             if line.len() > LONGEST_LINE {
-                return Err(format!("the line is longer than {} MiB", LONGEST_LINE >> 20));
+                return Err(Fault::new(format!("the line is longer than {} MiB", LONGEST_LINE >> 20)));
             }
             if ending.is_some() {
                 self.after_carriage_return = buffer[end] == b'\r';

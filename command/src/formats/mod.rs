@@ -11,15 +11,19 @@ mod hdf5;
 mod labels;
 mod lammps;
 mod lines;
+mod needs;
 mod npy;
 mod number;
 mod options;
 mod pdb;
+mod role;
 mod snapshot;
 mod source;
+mod stacked;
 mod table;
 #[cfg(test)]
 mod tests;
+mod unread;
 mod xyz;
 
 use std::path::{Path, PathBuf};
@@ -27,15 +31,22 @@ use std::path::{Path, PathBuf};
 use clap::ValueEnum;
 
 pub use cell::Cell;
-pub use error::{ReadError, printable};
+pub use error::{ReadError, excerpt, listed, printable};
 pub use labels::{Label, Labels};
+pub use needs::{CellNeeds, Needs};
 pub use options::ReadOptions;
-pub use snapshot::{Smoothing, Snapshot};
+pub use snapshot::{Naming, Smoothing, Snapshot};
 
 use error::Fault;
 use lines::Lines;
 use options::Format;
 use source::Source;
+use stacked::Stacked;
+
+/// Molecules are often kept whole or unwrapped, so only a span of several boxes is worth a warning.
+const MOST_BOXES_SPANNED: f64 = 4.0;
+/// The codes that write HDF5 snapshots keep their particles in the box.
+const MOST_BOXES_IN_A_SNAPSHOT: f64 = 1.1;
 
 /// Opens a file, or standard input for `-`, and works out its format. `progress` is told the bytes read
 /// so far and in all, where the size is known.
@@ -66,6 +77,7 @@ enum Reader {
     Text(Lines, ReadFrame),
     Npy(Source),
     Hdf5(hdf5::Parts),
+    Stacked(Box<Stacked>),
 }
 
 impl Frames {
@@ -77,10 +89,10 @@ impl Frames {
         let reader = match format {
             Format::Table => text(source, Box::new(table::read)),
             Format::Xyz => text(source, Box::new(xyz::read_frame)),
-            Format::Gro => text(source, Box::new(|lines, _| gro::read_frame(lines))),
+            Format::Gro => text(source, Box::new(gro::read_frame)),
             Format::Pdb => {
                 let mut models = pdb::Models::default();
-                text(source, Box::new(move |lines, _| models.read_frame(lines)))
+                text(source, Box::new(move |lines, options| models.read_frame(lines, &options.needs)))
             }
             Format::LammpsData => text(source, Box::new(lammps::read_data)),
             Format::LammpsDump => text(source, Box::new(lammps::read_dump_frame)),
@@ -123,11 +135,23 @@ impl Frames {
             },
             Some(Reader::Npy(source)) if first => Some(npy::read(source, &self.options)?),
             Some(Reader::Hdf5(parts)) if first => Some(hdf5::read(parts, &self.options)?),
+            Some(Reader::Stacked(stacked)) => stacked.next(),
             _ => None,
         };
         match snapshot {
             None if first => Err(Fault::new("the file holds no particles")),
-            snapshot => snapshot.map(|snapshot| snapshot.settle(&self.options)).transpose(),
+            None => Ok(None),
+            Some(snapshot) if snapshot.frame_labels.is_some() => {
+                self.reader = Some(Reader::Stacked(Box::new(Stacked::new(snapshot))));
+                self.read_frame()
+            }
+            Some(snapshot) => {
+                let mut snapshot = snapshot.settle(&self.options)?;
+                let most =
+                    if self.format == Format::Hdf5 { MOST_BOXES_IN_A_SNAPSHOT } else { MOST_BOXES_SPANNED };
+                snapshot.note_strays(&self.options.needs, most);
+                Ok(Some(snapshot))
+            }
         }
     }
 }

@@ -3,8 +3,9 @@
 use std::io::Read;
 
 use super::binary::{Array, Element, Kind};
-use super::columns::{POSITION, Record, Role, Rows};
+use super::columns::{Layout, Record, Rows};
 use super::error::{Fault, excerpt};
+use super::role::{POSITION, Role};
 use super::source::Source;
 use super::{Labels, ReadOptions, Snapshot};
 
@@ -23,7 +24,7 @@ pub(super) fn read(source: &mut Source, options: &ReadOptions) -> Result<Snapsho
             )));
         }
     };
-    let mut particles = Rows::new("NumPy array", roles)?;
+    let mut particles = Rows::new("NumPy array", &Layout::unnamed(roles), &options.needs)?;
     if particles.width() > columns {
         return Err(Fault::new(format!(
             "--columns names {} columns, but there are {columns}",
@@ -83,6 +84,11 @@ impl Header {
             rest.split_once(end).map(|(value, _)| value).ok_or_else(damaged)
         };
         let description = value("descr", &[',', '}'])?.trim_matches('\'');
+        if description.starts_with('[') {
+            return Err("this is a structured array, which pvl does not read; save a plain one, such as \
+                        numpy.column_stack([a['x'], a['y'], a['z']])"
+                .into());
+        }
         let element = parse_element(description).ok_or_else(|| {
             format!(
                 "the array holds {}, not plain numbers; save it as float64 or float32",
@@ -128,7 +134,7 @@ impl Record for Row<'_> {
         Ok(self.array.number(self.start + column * self.step))
     }
 
-    fn push_label(&self, column: usize, labels: &mut Labels) -> Result<(), String> {
-        self.array.label(self.start + column * self.step).map(|label| labels.push(label))
+    fn push_label(&self, column: usize, labels: &mut Labels) {
+        self.array.push_label(self.start + column * self.step, labels);
     }
 }

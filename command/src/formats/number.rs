@@ -35,6 +35,13 @@ pub(super) fn count(line: &str) -> Option<u64> {
     without_comment(line).trim().parse().ok()
 }
 
+/// The count at the start of a line, whatever follows it.
+pub(super) fn leading_count(line: &str) -> Option<u64> {
+    let line = line.trim_start();
+    let end = line.find(|character: char| !character.is_ascii_digit() && character != '+');
+    line[..end.unwrap_or(line.len())].parse().ok()
+}
+
 pub(super) fn without_comment(line: &str) -> &str {
     line.split_once('#').map_or(line, |(content, _)| content)
 }

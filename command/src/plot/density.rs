@@ -2,7 +2,8 @@
 
 use super::axes::{self, BOTTOM_MARGIN, LABEL_SIZE, TICK_SIZE, TOP_MARGIN};
 use super::figure::{Align, Area, Colour, FAINT_INK, Figure, Mark};
-use super::projection::{COARSEST_CELL, Projection, Span};
+use super::framing::{Cloud, Frame};
+use super::projection::{COARSEST_CELL, Projection};
 use super::scale::Scale;
 
 const CELLS_ON_LONG_SIDE: usize = 24 * COARSEST_CELL;
@@ -14,25 +15,27 @@ pub struct DensityMap<'a> {
     pub title: &'a str,
     /// Names the colour bar.
     pub quantity: &'a str,
-    pub positions: &'a [[f64; 3]],
-    /// One for every particle if absent.
-    pub masses: Option<&'a [f64]>,
-    pub supports: &'a [f64],
-    /// The box lengths along x and y, for an axis that wraps without tilt.
-    pub periods: [Option<f64>; 2],
+    /// Name x and y.
+    pub axes: [&'a str; 2],
+    pub cloud: Cloud<'a>,
+    pub frame: Frame,
 }
 
 impl DensityMap<'_> {
     pub fn draw(&self) -> Figure {
-        let spans = [0, 1].map(|axis| self.span(axis));
+        let spans = self.frame.spans;
         let longest = spans[0].length.max(spans[1].length);
         // True to shape, short of a sliver with no room for its labels.
         let shares = spans.map(|span| (span.length / longest).max(0.25));
         let cells = shares
             .map(|share| ((share * CELLS_ON_LONG_SIDE as f64) as usize).next_multiple_of(COARSEST_CELL));
         let mut projection = Projection::new(spans, cells);
-        for (row, (&[x, y, _], &support)) in self.positions.iter().zip(self.supports).enumerate() {
-            projection.add([x, y], self.masses.map_or(1.0, |masses| masses[row]), support);
+        for (row, &support) in self.cloud.supports.iter().enumerate() {
+            for x in self.cloud.images(&self.frame, row, 0) {
+                for y in self.cloud.images(&self.frame, row, 1) {
+                    projection.add([x, y], self.cloud.mass(row), support);
+                }
+            }
         }
         let density = projection.into_surface_density();
         let colours = colour_scale(&density);
@@ -55,8 +58,8 @@ impl DensityMap<'_> {
         let mut figure = Figure::new((label_x + 16.0).max(LONG_SIDE), area.bottom() + BOTTOM_MARGIN);
         figure.title(self.title, area.left);
         figure.marks.push(Mark::Image { area, columns: cells[0], pixels });
-        axes::left_axis(&mut figure, area, &y_ticks, "y", false);
-        axes::bottom_axis(&mut figure, area, x_scale, "x", false);
+        axes::left_axis(&mut figure, area, &y_ticks, self.axes[1], false);
+        axes::bottom_axis(&mut figure, area, x_scale, self.axes[0], false);
         figure.outline(area);
 
         let gradient = (0..=255_u8).rev().map(|step| colour(f32::from(step) / 255.0)).collect();
@@ -71,22 +74,6 @@ impl DensityMap<'_> {
         }
         figure.text(self.quantity, [label_x, bar.top + bar.height / 2.0], LABEL_SIZE, Align::Upwards);
         figure
-    }
-
-    fn span(&self, axis: usize) -> Span {
-        let coordinates = || self.positions.iter().map(|position| position[axis]);
-        let low = coordinates().reduce(f64::min).unwrap_or(0.0);
-        let high = coordinates().reduce(f64::max).unwrap_or(0.0);
-        if let Some(length) = self.periods[axis].filter(|length| length.is_normal() && *length > 0.0) {
-            // Boxes start at the origin or are centred on it, and otherwise are where their particles are.
-            let holds_all = |start: &f64| low >= start - 0.02 * length && high <= start + 1.02 * length;
-            let start = [0.0, -length / 2.0, (low + high - length) / 2.0].into_iter().find(holds_all);
-            return Span { start: start.unwrap_or(0.0), length, periodic: true };
-        }
-        let mean_support = self.supports.iter().sum::<f64>() / self.supports.len().max(1) as f64;
-        let margin = if high > low { (0.5 * mean_support).min(0.25 * (high - low)) } else { mean_support };
-        let length = Some(high - low + 2.0 * margin).filter(|length| length.is_normal()).unwrap_or(1.0);
-        Span { start: low.midpoint(high) - length / 2.0, length, periodic: false }
     }
 }
 

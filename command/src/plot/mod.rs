@@ -5,6 +5,7 @@ mod bars;
 mod density;
 mod figure;
 mod font;
+mod framing;
 mod line;
 mod png;
 mod projection;
@@ -16,6 +17,7 @@ mod tests;
 pub use bars::{BarChart, BarSeries};
 pub use density::DensityMap;
 pub use figure::Figure;
+pub use framing::{Cloud, Frame};
 pub use line::{Axis, LinePlot, Series};
 
 use crate::output::{Destination, FileFormat, StagedFile, WriteError};

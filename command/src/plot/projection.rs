@@ -6,6 +6,8 @@ const LEVELS: usize = 6;
 /// The number of cells along each axis must be a multiple of this.
 pub(super) const COARSEST_CELL: usize = 1 << (LEVELS - 1);
 const WIDEST_RADIUS_IN_CELLS: f64 = 10.0;
+/// A particle wider than this, even at the coarsest level, covers more than the grid.
+const WIDEST_SUMMED: f64 = 4.0 * WIDEST_RADIUS_IN_CELLS;
 
 /// The stretch of one axis that the grid covers.
 #[derive(Clone, Copy, Debug)]
@@ -42,15 +44,24 @@ impl Projection {
         let radii = [0, 1].map(|axis| support / self.spans[axis].length * self.cells[axis] as f64);
         let level =
             ((radii[0].max(radii[1]) / WIDEST_RADIUS_IN_CELLS).log2().ceil() as usize).min(LEVELS - 1);
+        // At least a cell, so that no mass falls between cell centres.
+        let radii = [0, 1].map(|axis| {
+            let most = if self.spans[axis].periodic { WIDEST_SUMMED } else { f64::MAX };
+            (radii[axis] / f64::from(1 << level)).clamp(1.5, most)
+        });
+        let is_wide = radii[0].max(radii[1]) > WIDEST_SUMMED;
         for (axis, reach) in self.reach.iter_mut().enumerate() {
             let (span, count) = (self.spans[axis], self.cells[axis] >> level);
             let share = (position[axis] - span.start) / span.length;
-            let centre = if span.periodic { share.rem_euclid(1.0) } else { share.clamp(0.0, 1.0) }
-                * count as f64
-                - 0.5;
-            // At least a cell, so that no mass falls between cell centres.
-            let radius = (radii[axis] / f64::from(1 << level)).clamp(1.5, 4.0 * WIDEST_RADIUS_IN_CELLS);
-            let indices = (centre - radius).ceil() as i64..=(centre + radius).floor() as i64;
+            let centre = if span.periodic { share.rem_euclid(1.0) } else { share } * count as f64 - 0.5;
+            let radius = radii[axis];
+            if !span.periodic && !(-radius..=count as f64 + radius).contains(&centre) {
+                return;
+            }
+            let mut indices = (centre - radius).ceil() as i64..=(centre + radius).floor() as i64;
+            if is_wide && !span.periodic {
+                indices = *indices.start().max(&0)..=*indices.end().min(&(count as i64 - 1));
+            }
             reach.clear();
             reach.extend(
                 indices.map(|index| (span.wrap(index, count), ((index as f64 - centre) / radius).powi(2))),
@@ -59,8 +70,11 @@ impl Projection {
         // Close to a cubic spline summed along the line of sight, and with no square root.
         let weight = |x_squared: f64, y_squared: f64| (1.0 - x_squared - y_squared).max(0.0).powi(5);
         let [columns, rows] = &self.reach;
-        let total: f64 =
-            rows.iter().map(|row| columns.iter().map(|column| weight(column.1, row.1)).sum::<f64>()).sum();
+        let total: f64 = if is_wide {
+            std::f64::consts::PI / 6.0 * radii[0] * radii[1]
+        } else {
+            rows.iter().map(|row| columns.iter().map(|column| weight(column.1, row.1)).sum::<f64>()).sum()
+        };
         let (width, mass_per_weight) = (self.cells[0] >> level, mass / total);
         for &(row, y_squared) in rows {
             for &(column, x_squared) in columns {

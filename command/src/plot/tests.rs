@@ -22,7 +22,8 @@ fn bar_chart(values: &[f64]) -> Figure {
 }
 
 fn density_map(positions: &[[f64; 3]], supports: &[f64], periods: [Option<f64>; 2]) -> Figure {
-    DensityMap { title: "", quantity: "", positions, masses: None, supports, periods }.draw()
+    let cloud = Cloud { positions, masses: None, supports, periods };
+    DensityMap { title: "", quantity: "", axes: ["x", "y"], cloud, frame: cloud.frame() }.draw()
 }
 
 #[test]
@@ -77,14 +78,18 @@ fn projection_keeps_the_mass_whatever_the_support() {
 
 #[test]
 fn the_map_has_x_to_the_right_and_y_upwards() {
-    let figure = density_map(&[[1.0, 7.0, 0.0]], &[0.5], [Some(8.0); 2]);
+    // The frame has the particle's image in the next box.
+    let cloud =
+        Cloud { positions: &[[1.0, 7.0, 0.0]], masses: None, supports: &[0.5], periods: [Some(4.0), None] };
+    let frame = Frame::of_region([[0.0, 8.0]; 2]);
+    let figure = DensityMap { title: "", quantity: "", axes: ["x", "y"], cloud, frame }.draw();
     let Some(Mark::Image { columns, pixels, .. }) =
         figure.marks.iter().find(|mark| matches!(mark, Mark::Image { .. }))
     else {
         panic!("the map has no image");
     };
     let green = |across: usize, down: usize| pixels[columns * down / 8 * columns + columns * across / 8][1];
-    assert!(green(1, 1) > 240 && green(1, 7) == 0 && green(7, 1) == 0);
+    assert!(green(1, 1) > 240 && green(5, 1) > 240 && green(1, 7) == 0 && green(7, 1) == 0);
 }
 
 #[test]
@@ -134,4 +139,18 @@ fn the_extension_chooses_the_format() {
         "the title should leave ink"
     );
     assert!(std::fs::read_to_string(&paths[1]).unwrap().contains("data:image/png;base64,iVBOR"));
+}
+
+#[test]
+fn mass_outside_a_frame_stays_outside_it() {
+    let span = Span { start: 0.0, length: 1.0, periodic: false };
+    let mass_within = |position: [f64; 2], support: f64| {
+        let mut projection = Projection::new([span; 2], [64; 2]);
+        projection.add(position, 1.0, support);
+        projection.into_surface_density().iter().sum::<f64>() / (64.0 * 64.0)
+    };
+    assert_eq!(mass_within([3.0, 0.5], 0.1), 0.0);
+    assert!((mass_within([1.0, 0.5], 0.1) - 0.5).abs() < 1e-9);
+    let peak = 6.0 / (std::f64::consts::PI * 1e4);
+    assert!((mass_within([0.5, 0.5], 100.0) / peak - 1.0).abs() < 1e-3);
 }

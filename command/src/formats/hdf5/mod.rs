@@ -1,16 +1,18 @@
-//! Gadget and SWIFT snapshots in HDF5.
+//! Gadget, GIZMO and SWIFT snapshots in HDF5.
 
 mod container;
+mod links;
+mod particles;
 mod parts;
 mod run;
 
 pub(super) use parts::Parts;
 
-use super::binary::Array;
-use super::columns::{POSITION, Role, VELOCITY};
 use super::error::Fault;
+use super::role::Role;
 use super::{ReadOptions, Smoothing, Snapshot};
-use container::{Attributes, Container};
+use container::Attributes;
+use particles::Gathering;
 use run::Run;
 
 /// The signature may follow a user block of 512 bytes, or of twice that, and so on.
@@ -21,11 +23,16 @@ pub(super) fn has_signature(head: &[u8]) -> bool {
 
 pub(super) fn read(parts: &Parts, options: &ReadOptions) -> Result<Snapshot, Fault> {
     let header = parts::header(&parts.lead)?;
-    let Run { is_swift, gamma, mut snapshot } = Run::read(&parts.lead, &header)?;
+    let Run { is_swift, is_gizmo, gamma, snapshot } = Run::read(&parts.lead, &header, options)?;
+    let needs = &options.needs;
     let totals = totals(&header);
     let kind = choose_type(&totals, options.particle_type)?;
-    let mut sizes = None;
-    parts.try_for_each(|part| append_part(part, kind, &mut snapshot, &mut sizes))?;
+    let table_mass = header.numbers("MassTable").get(kind).copied().filter(|mass| *mass != 0.0);
+    // Gadget and GIZMO ignore the dataset if the table has a mass, and SWIFT ignores the table.
+    let reads_masses = needs.reads_masses() && (is_swift || table_mass.is_none());
+    let mut gathering = Gathering { kind, needs, reads_masses, snapshot, sizes: None };
+    parts.try_for_each(|part| gathering.append(part))?;
+    let Gathering { mut snapshot, sizes, .. } = gathering;
 
     let count = snapshot.positions.len();
     if count as f64 != totals[kind] {
@@ -34,7 +41,9 @@ pub(super) fn read(parts: &Parts, options: &ReadOptions) -> Result<Snapshot, Fau
             totals[kind]
         )));
     }
+    snapshot.ids.take_if(|ids| !needs.ids && ids.iter().len() != count);
     let lengths = [
+        snapshot.weights.as_ref().map(Vec::len),
         snapshot.ids.as_ref().map(|ids| ids.iter().len()),
         snapshot.velocities.as_ref().map(Vec::len),
         snapshot.masses.as_ref().map(Vec::len),
@@ -51,9 +60,10 @@ pub(super) fn read(parts: &Parts, options: &ReadOptions) -> Result<Snapshot, Fau
     snapshot.note(format!(
         "PartType{kind}{files}, as stored: no factors of the scale factor or Hubble parameter are applied"
     ));
-    if snapshot.masses.is_none()
-        && let Some(&mass) = header.numbers("MassTable").get(kind).filter(|mass| **mass != 0.0)
-    {
+    if is_gizmo && options.leaves_dimensions() {
+        infer_dimensions(&mut snapshot)?;
+    }
+    if let Some(mass) = table_mass.filter(|_| needs.reads_masses() && snapshot.masses.is_none()) {
         snapshot.masses =
             Some(vec![Role::Mass.check(mass).map_err(|cause| format!("Header/MassTable: {cause}"))?; count]);
         snapshot.note("masses are from the header's MassTable");
@@ -72,11 +82,11 @@ pub(super) fn read(parts: &Parts, options: &ReadOptions) -> Result<Snapshot, Fau
                 )
             }
             None if is_swift => {
-                (Smoothing::Length(sizes), Some("the stored smoothing length is h, as in SWIFT".into()))
+                (Smoothing::Length(sizes), Some("the stored smoothing length is h, as in SWIFT; --smoothing overrides this".into()))
             }
             None => (
                 Smoothing::Support(sizes),
-                Some("the stored smoothing length is the support radius, as in Gadget".into()),
+                Some("the stored smoothing length is the support radius, as in Gadget; --smoothing overrides this".into()),
             ),
         };
         snapshot.smoothing = Some(smoothing);
@@ -112,99 +122,16 @@ fn choose_type(totals: &[f64], chosen: Option<u8>) -> Result<usize, String> {
     }
 }
 
-fn append_part(
-    file: &Container,
-    kind: usize,
-    snapshot: &mut Snapshot,
-    sizes: &mut Option<Vec<f64>>,
-) -> Result<(), String> {
-    let stated = parts::header(file)?.numbers("NumPart_ThisFile").get(kind).copied();
-    if stated == Some(0.0) {
+/// GIZMO does not record its dimensions, but keeps the unused coordinates at zero.
+fn infer_dimensions(snapshot: &mut Snapshot) -> Result<(), String> {
+    let is_zero = |axis: usize| snapshot.positions.iter().all(|position| position[axis] == 0.0);
+    if snapshot.positions.len() < 2 || !is_zero(2) {
         return Ok(());
     }
-    let coordinates = format!("PartType{kind}/Coordinates");
-    let shape = file.shape(&coordinates)?.ok_or_else(|| format!("there is no {coordinates}"))?;
-    let (rows, width) = match shape[..] {
-        [rows, width @ (2 | 3)] if stated.is_none_or(|stated| stated == rows as f64) => {
-            (rows, width as usize)
-        }
-        _ => return Err(format!("{coordinates} has shape {shape:?}, not NumPart_ThisFile rows of 3")),
-    };
-    if width == 2 {
-        snapshot.dimensions = 2;
+    if is_zero(1) {
+        return Err(run::one_dimensional("every y and z is 0, as in a one-dimensional run"));
     }
-    let group = Particles { file, kind, rows };
-    if let Some(dataset) = group.find(&["Coordinates"], width)? {
-        dataset.append_vectors(POSITION, &mut snapshot.positions)?;
-    }
-    if let Some(dataset) = group.find(&["Velocities", "Velocity"], width)? {
-        dataset.append_vectors(VELOCITY, snapshot.velocities.get_or_insert_default())?;
-    }
-    if let Some(dataset) = group.find(&["Masses", "Mass", "DynamicalMasses"], 1)? {
-        dataset.append_scalars(Role::Mass, snapshot.masses.get_or_insert_default())?;
-    }
-    if let Some(dataset) = group.find(&["SmoothingLengths", "SmoothingLength"], 1)? {
-        // Initial conditions often hold zeros, for the code to replace.
-        if (0..dataset.array.len()).any(|row| dataset.array.number(row) != 0.0) {
-            dataset.append_scalars(Role::SmoothingLength, sizes.get_or_insert_default())?;
-        }
-    }
-    if let Some(dataset) = group.find(&["ParticleIDs"], 1)? {
-        let ids = snapshot.ids.get_or_insert_default();
-        for row in 0..dataset.array.len() {
-            ids.push(dataset.array.label(row).map_err(|cause| dataset.locate(row, &cause))?);
-        }
-    }
+    snapshot.dimensions = 2;
+    snapshot.note("every z is 0, so the system is taken as 2D; --dimensions 3 overrides this");
     Ok(())
-}
-
-/// The group of one particle type in one file.
-struct Particles<'a> {
-    file: &'a Container,
-    kind: usize,
-    rows: u64,
-}
-
-impl Particles<'_> {
-    /// Reads the first of `names` that exists, once its shape is known to be right.
-    fn find(&self, names: &[&str], width: usize) -> Result<Option<Dataset>, String> {
-        for name in names {
-            let path = format!("PartType{}/{name}", self.kind);
-            let Some(shape) = self.file.shape(&path)? else { continue };
-            if shape != [self.rows, width as u64] && (width > 1 || shape != [self.rows]) {
-                return Err(format!("{path} has shape {shape:?}, not {} rows of {width}", self.rows));
-            }
-            return Ok(Some(Dataset { array: self.file.read(&path)?, path, width }));
-        }
-        Ok(None)
-    }
-}
-
-struct Dataset {
-    path: String,
-    array: Array,
-    width: usize,
-}
-
-impl Dataset {
-    fn append_vectors(&self, roles: [Role; 3], vectors: &mut Vec<[f64; 3]>) -> Result<(), String> {
-        for row in 0..self.array.len() / self.width {
-            let component =
-                |axis: usize| if axis < self.width { self.value(row, axis, roles[axis]) } else { Ok(0.0) };
-            vectors.push([component(0)?, component(1)?, component(2)?]);
-        }
-        Ok(())
-    }
-
-    fn append_scalars(&self, role: Role, scalars: &mut Vec<f64>) -> Result<(), String> {
-        (0..self.array.len()).try_for_each(|row| self.value(row, 0, role).map(|value| scalars.push(value)))
-    }
-
-    fn value(&self, row: usize, column: usize, role: Role) -> Result<f64, String> {
-        role.check(self.array.number(row * self.width + column)).map_err(|cause| self.locate(row, &cause))
-    }
-
-    fn locate(&self, row: usize, cause: &str) -> String {
-        format!("{}, row {row}: {cause}", self.path)
-    }
 }

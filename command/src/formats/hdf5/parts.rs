@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use super::container::{Attributes, Container};
 use crate::formats::error::Fault;
 use crate::formats::source::Source;
+use crate::formats::unread::through_python;
 
 pub(in crate::formats) struct Parts {
     /// The file that describes the run.
@@ -85,6 +86,10 @@ impl Parts {
 }
 
 pub(super) fn header(file: &Container) -> Result<Attributes, String> {
-    file.attributes("Header")?
-        .ok_or_else(|| "there is no Header group, so this is not a Gadget or SWIFT snapshot".into())
+    file.attributes("Header")?.ok_or_else(|| {
+        format!(
+            "there is no Header group, so this is not a Gadget or SWIFT snapshot; {}",
+            through_python("h5py")
+        )
+    })
 }

@@ -1,11 +1,10 @@
 //! Text dumps in the `atom` and `custom` styles.
 
-use super::region::Region;
-use crate::formats::columns::{
-    POSITION, Role, Rows, TextRows, VELOCITY, advance_to_atom, expect_end_of_atoms,
-};
+use super::region::{Region, length_unit};
+use crate::formats::columns::{Layout, Rows, TextRows, advance_to_atom, expect_end_of_atoms};
 use crate::formats::error::{Fault, excerpt};
 use crate::formats::lines::Lines;
+use crate::formats::role::{POSITION, Role, VELOCITY, find_exact};
 use crate::formats::{Cell, ReadOptions, Snapshot, number};
 
 /// Suffixes of the coordinate columns in order of preference, and what the summary says of each.
@@ -16,6 +15,20 @@ const COORDINATES: [(&str, Option<&str>); 4] = [
     ("su", Some("positions are converted from scaled, unwrapped coordinates")),
 ];
 
+/// The other columns that are read. `h` and `support` are names that `dump_modify colname` can give.
+const ATTRIBUTES: [(&str, Role); 10] = [
+    ("id", Role::Id),
+    ("type", Role::Type),
+    ("typelabel", Role::Type),
+    ("element", Role::Type),
+    ("mass", Role::Mass),
+    ("vx", VELOCITY[0]),
+    ("vy", VELOCITY[1]),
+    ("vz", VELOCITY[2]),
+    ("h", Role::SmoothingLength),
+    ("support", Role::Support),
+];
+
 pub(in crate::formats) fn read_frame(
     lines: &mut Lines,
     options: &ReadOptions,
@@ -23,7 +36,10 @@ pub(in crate::formats) fn read_frame(
     if !lines.advance_to_content()? {
         return Ok(None);
     }
-    let (mut count, mut region, mut states_boundaries) = (None, None, false);
+    let mut count = None;
+    let mut region = None;
+    let mut unit = None;
+    let mut states_boundaries = false;
     loop {
         let item = lines.text().to_ascii_lowercase();
         match item.split_whitespace().collect::<Vec<_>>()[..] {
@@ -38,17 +54,23 @@ pub(in crate::formats) fn read_frame(
                 states_boundaries = periodic.is_some();
                 region = Some(read_region(lines, keywords, periodic.unwrap_or([true; 3]))?);
             }
-            ["item:", "atoms", ref names @ ..] => {
+            ["item:", "atoms", ..] => {
                 let (Some(count), Some(region)) = (count, region) else {
                     return Err(lines.fault("ITEM: ATOMS comes before the number of atoms or the box bounds"));
                 };
-                let mut snapshot = read_atoms(lines, names, count, &region, options)?;
+                let names = lines.text().split_whitespace().skip(2).map(str::to_owned).collect();
+                let mut snapshot = Snapshot { unit, ..read_atoms(lines, names, count, &region, options)? };
                 if !states_boundaries {
-                    snapshot.note("the dump has no boundary flags: all three axes are taken as periodic");
+                    let note = "the dump has no boundary flags: all three axes are taken as periodic";
+                    snapshot.note_on_periodicity(&options.needs, note);
                 }
                 return Ok(Some(snapshot));
             }
-            ["item:", "timestep" | "time" | "units"] => lines.require("the value of this item")?,
+            ["item:", "units"] => {
+                lines.require("the value of this item")?;
+                unit = length_unit(lines.text().trim());
+            }
+            ["item:", "timestep" | "time"] => lines.require("the value of this item")?,
             _ => {
                 return Err(
                     lines.fault(format!("expected an ITEM of an atom dump, found {}", excerpt(lines.text())))
@@ -109,48 +131,63 @@ fn read_bounds<const N: usize>(lines: &mut Lines) -> Result<[[f64; N]; 3], Fault
 
 fn read_atoms(
     lines: &mut Lines,
-    names: &[&str],
+    names: Vec<String>,
     count: u64,
     region: &Region,
     options: &ReadOptions,
 ) -> Result<Snapshot, Fault> {
-    let mut roles = Role::from_names(names);
-    roles.iter_mut().filter(|role| POSITION.contains(role)).for_each(|role| *role = Role::Ignored);
+    let mut roles = vec![Role::Ignored; names.len()];
+    for (name, role) in ATTRIBUTES {
+        if let Some(column) = find_exact(&names, name) {
+            roles[column] = role;
+        }
+    }
     // Each axis may have its own kind of coordinate, as in "xu yu z".
-    let mut scaled = Vec::new();
+    let mut scaled = [false; 3];
     let mut notes = Vec::new();
-    for axis in POSITION {
-        let column = |suffix| names.iter().position(|name| name.strip_prefix(axis.name()) == Some(suffix));
-        if let Some((column, suffix, note)) =
-            COORDINATES.iter().find_map(|&(suffix, note)| Some((column(suffix)?, suffix, note)))
-        {
-            roles[column] = axis;
-            scaled.push(suffix.starts_with('s'));
+    for (axis, role) in POSITION.into_iter().enumerate() {
+        let exact = |suffix| names.iter().position(|name| *name == format!("{}{suffix}", role.name()));
+        let alike = |suffix| {
+            names.iter().position(|name| name.eq_ignore_ascii_case(&format!("{}{suffix}", role.name())))
+        };
+        let found = (COORDINATES.iter().find_map(|&(suffix, note)| Some((exact(suffix)?, suffix, note))))
+            .or_else(|| COORDINATES.iter().find_map(|&(suffix, note)| Some((alike(suffix)?, suffix, note))));
+        if let Some((column, suffix, note)) = found {
+            roles[column] = role;
+            scaled[axis] = suffix.starts_with('s');
             notes.extend(note.filter(|note| !notes.contains(note)));
         }
     }
-    if scaled.contains(&true) && scaled.contains(&false) {
-        return Err(lines.fault("the dump mixes scaled and unscaled coordinates"));
+    let dimensions = if roles.contains(&POSITION[2]) { 3 } else { 2 };
+    if scaled.contains(&true) && scaled[..dimensions].contains(&false) && region.is_tilted() {
+        return Err(lines.fault("the dump mixes scaled and unscaled coordinates in a tilted box"));
+    }
+    if dimensions == 2 && options.dimensions.is_none() {
+        notes.push("the dump has no z, so the system is taken as 2D; --dimensions 3 puts it at z = 0");
     }
     // Dumping one component of the velocity is common, and of no use here.
-    if !VELOCITY[..scaled.len()].iter().all(|role| roles.contains(role)) {
+    if !VELOCITY[..dimensions].iter().all(|role| roles.contains(role)) {
         roles.iter_mut().filter(|role| VELOCITY.contains(role)).for_each(|role| *role = Role::Ignored);
     }
 
-    let mut atoms =
-        TextRows::new(Rows::new("LAMMPS dump", &roles).map_err(|cause| lines.fault(cause))?, options.decimal);
+    let width = names.len();
+    let rows = Rows::new("LAMMPS dump", &Layout { names, roles }, &options.needs);
+    let mut atoms = TextRows::new(rows.map_err(|cause| lines.fault(cause))?, options.decimal);
     for index in 0..count {
         advance_to_atom(lines, index, count)?;
         if is_item(lines.text()) {
             return Err(lines.fault(format!("the frame ends after {index} of {count} atoms")));
         }
-        atoms.push_atom(lines, index, count, Some(names.len()))?;
+        atoms.push_atom(lines, index, count, Some(width))?;
     }
     expect_end_of_atoms(lines, count, is_item)?;
 
     let mut snapshot = atoms.finish()?;
     if scaled.contains(&true) {
-        snapshot.positions.iter_mut().for_each(|position| *position = region.unscale(*position));
+        for position in &mut snapshot.positions {
+            let unscaled = region.unscale(*position);
+            *position = [0, 1, 2].map(|axis| if scaled[axis] { unscaled[axis] } else { position[axis] });
+        }
     }
     snapshot.notes.extend(notes.into_iter().map(String::from));
     region.enclose(&mut snapshot, options);

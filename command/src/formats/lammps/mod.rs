@@ -3,7 +3,12 @@
 mod atom_style;
 mod data;
 mod dump;
+mod header;
+mod inference;
+mod masses;
 mod region;
+mod section;
+mod types;
 
 pub(super) use atom_style::AtomStyle;
 pub(super) use data::read as read_data;

@@ -1,6 +1,6 @@
 use std::fs;
 
-use hdf5_pure::{AttrValue, FileBuilder};
+use hdf5_pure::{AttrValue, FileBuilder, MaxExtent};
 
 use super::*;
 use crate::formats::{Cell, Smoothing, open};
@@ -201,4 +201,109 @@ fn bad_snapshots_are_refused() {
     );
     let negative = Sample { scalars: vec![("SmoothingLengths", -1.0)], ..Sample::swift() };
     assert_refused("a.hdf5", negative.bytes(), "PartType0/SmoothingLengths, row 0: h is -1.0");
+}
+
+fn flag() -> AttrValue {
+    AttrValue::String(String::new())
+}
+
+#[test]
+fn gizmo_gives_its_kernel_and_leaves_z_at_zero_in_two_dimensions() {
+    let gizmo =
+        |id| Sample::gadget(0, &[1, 2], 2).with("Header", "Kernel_Function_ID", AttrValue::I32(id)).bytes();
+    for (id, name) in
+        [(3, "Cubic"), (4, "Quartic"), (5, "Quintic"), (6, "C2"), (7, "C4"), (8, "quadratic"), (9, "C6")]
+    {
+        assert!(first("a.hdf5", gizmo(id)).kernel.unwrap().contains(name), "{id}");
+    }
+    assert_eq!(first("a.hdf5", gizmo(3)).dimensions, 2);
+    assert_noted(&first("a.hdf5", gizmo(3)), "--dimensions 3");
+    assert_eq!(first("a.hdf5 --dimensions 3", gizmo(3)).dimensions, 3);
+    assert_noted(&first("a.hdf5", Sample::gadget(0, &[1, 2], 2).bytes()), "every z is equal");
+}
+
+#[test]
+fn build_options_open_an_axis_or_rule_out_the_run() {
+    let periodic = |sample: Sample| first("a.hdf5", sample.bytes()).cell.unwrap().periodic;
+    let gadget4 = Sample::gadget(0, &[1], 1).with("Config", "PERIODIC", flag());
+    assert_eq!(
+        periodic(gadget4.clone().with("Config", "GRAVITY_TALLBOX", AttrValue::F64(0.0))),
+        [false, true, true]
+    );
+    let arepo =
+        Sample::gadget(0, &[1], 1).with("Header", "NumPart_Total_HighWord", AttrValue::U64Array(vec![0; 6]));
+    assert_eq!(periodic(arepo.with("Config", "REFLECTIVE_Y", AttrValue::F64(1.0))), [true, false, true]);
+    let line = gadget4.with("Config", "ONEDIMS", flag()).bytes();
+    assert_refused("a.hdf5", &line, "the run is one-dimensional");
+    assert_eq!(first("a.hdf5 --dimensions 3", &line).dimensions, 3);
+}
+
+#[test]
+fn particles_beyond_the_box_are_a_warning() {
+    assert_noted(&first("a.hdf5", Sample::gadget(0, &[1, 25], 2).bytes()), "over 3.0 boxes along x");
+    assert_not_noted(&first("a.hdf5", Sample::gadget(0, &[0, 8], 2).bytes()), "outside");
+}
+
+#[test]
+fn a_mass_in_the_table_wins_in_gadget() {
+    for stored in [0.0, 6.0, -1.0] {
+        let sample = Sample { scalars: vec![("Masses", stored)], ..Sample::gadget(0, &[1], 1) };
+        assert_eq!(first("a.hdf5", sample.bytes()).masses, Some(vec![2.5]));
+    }
+}
+
+#[test]
+fn the_unit_of_length_is_named() {
+    let unit = |sample: Sample| first("a.hdf5", sample.bytes()).unit;
+    let swift = Sample::swift().with("Units", "Unit length in cgs (U_L)", AttrValue::F64(3.085_677_58e24));
+    assert_eq!(unit(swift).as_deref(), Some("Mpc"));
+    let gadget =
+        Sample::gadget(0, &[1], 1).with("Parameters", "UnitLength_in_cm", AttrValue::F64(3.085_678e21));
+    assert_eq!(unit(gadget.with("Parameters", "HubbleParam", AttrValue::F64(0.7))).as_deref(), Some("kpc/h"));
+}
+
+/// Four particles, whose coordinates count from 0 to 11.
+fn with_positions(name: &str, adjust: impl FnOnce(&mut hdf5_pure::DatasetBuilder)) -> Vec<u8> {
+    let mut file = FileBuilder::new();
+    let mut header = file.create_group("Header");
+    header.set_attr("NumPart_Total", AttrValue::U64(4));
+    file.add_group(header.finish());
+    let mut gas = file.create_group("PartType0");
+    let values: Vec<f64> = (0..12).map(f64::from).collect();
+    adjust(gas.create_dataset(name).with_f64_data(&values).with_shape(&[4, 3]));
+    file.add_group(gas.finish());
+    file.finish().unwrap()
+}
+
+#[test]
+fn what_would_be_misread_is_refused_by_name() {
+    assert_refused("a.hdf5", with_positions("IntCoordinates", |_| ()), "stored as IntCoordinates");
+    let resizable = |most: [u64; 2]| {
+        with_positions("Coordinates", |dataset| {
+            dataset.with_chunks(&[1, 3]).with_maxshape(&most.map(MaxExtent::Fixed));
+        })
+    };
+    assert_refused("a.hdf5", resizable([4, 9]), "has a maxshape wider than its shape");
+    assert_eq!(first("a.hdf5", resizable([50, 3])).positions[3], [9.0, 10.0, 11.0]);
+}
+
+/// h5py wrote these, since the writer above has no links. `PartType0/Masses` of the first is an external link
+/// to the dataset `weights` of `store.h5`, which holds 4 and 6.
+const LINKED: &[u8] = include_bytes!("samples/linked.hdf5");
+const STORE: &[u8] = include_bytes!("samples/store.h5");
+
+#[test]
+fn an_external_link_is_followed_or_is_an_error() {
+    let folder = tempfile::tempdir().unwrap();
+    let [snapshot, store] = ["linked.hdf5", "store.h5"].map(|name| folder.path().join(name));
+    let read = || open(&snapshot, &ReadOptions::default(), |_, _| ()).unwrap().next().unwrap();
+    fs::write(&snapshot, LINKED).unwrap();
+    let is_refused = || read().unwrap_err().to_string().contains("Masses is a link into 'store.h5'");
+    assert!(is_refused());
+    fs::write(&store, sample()).unwrap();
+    assert!(is_refused());
+    fs::write(&store, STORE).unwrap();
+    assert_eq!(read().unwrap().masses, Some(vec![4.0, 6.0]));
+    assert_refused("-", LINKED, "is a link into");
+    assert_eq!(first_for(Needs::POSITIONS, "-", LINKED).positions.len(), 2);
 }

@@ -98,8 +98,8 @@ fn the_atom_style_is_inferred_only_when_one_fits() {
         &ambiguous,
         "line 10: cannot tell the atom style from 6 columns; pass --atom-style",
     );
-    assert_eq!(texts(&first("a.data --atom-style charge", &ambiguous).types), ["2"]);
-    assert_eq!(texts(&first("a.data --atom-style bond", &ambiguous).types), ["1"]);
+    assert_eq!(types(&first("a.data --atom-style charge", &ambiguous)), ["2"]);
+    assert_eq!(types(&first("a.data --atom-style bond", &ambiguous)), ["1"]);
     assert_refused("a.data --atom-style full", &ambiguous, "6 columns do not fit atom style full");
 }
 
@@ -115,7 +115,18 @@ fn flat_atoms_in_a_thin_box_are_two_dimensional() {
     let snapshot = first("a.data", &text);
     assert_eq!((snapshot.dimensions, snapshot.cell.unwrap().periodic), (2, [true, true, false]));
     assert_eq!(first("a.data --dimensions 3", &text).dimensions, 3);
-    assert_eq!(first("a.data", text.replace("-0.5 0.5", "-10 10")).dimensions, 3);
+    let thick = first("a.data", text.replace("-0.5 0.5", "-1.9 1.9"));
+    assert_eq!(thick.dimensions, 2);
+    assert_noted(&thick, "--dimensions 3");
+    let sheet =
+        data_with_atom("1 1 1 2 0\n2 1 3 2 0").replace("1 atoms", "2 atoms").replace("-0.5 0.5", "-10 10");
+    assert_eq!(first("a.data", &sheet).dimensions, 3);
+    assert_noted(&first("a.data", &sheet), "--dimensions 2");
+    assert_not_noted(&first("a.data --dimensions 3", &sheet), "--dimensions");
+
+    let dump = "ITEM: NUMBER OF ATOMS\n1\nITEM: BOX BOUNDS pp pp pp\n0 30\n0 30\n-1 2\nITEM: ATOMS xs ys zs\n0 0 0.333333\n";
+    assert_eq!(first("a.dump", dump).dimensions, 2);
+    assert_eq!(first("a.dump", dump.replace("pp pp pp", "pp pp ff")).dimensions, 3);
 }
 
 #[test]
@@ -137,7 +148,7 @@ fn a_dump_holds_the_bounding_box_and_may_be_scaled() {
     let frames = all("a.dump", DUMP).unwrap();
     assert_eq!(frames[0].cell, Some(Cell { vectors: TILTED, periodic: [true, true, false] }));
     assert_eq!(frames[0].positions, [[-1.0, 0.0, 0.0], [0.0, 5.5, 6.0]]);
-    assert_eq!((frames[1].positions[0], texts(&frames[1].types)), ([-2.0, 5.0, 3.0], vec!["Ar".into()]));
+    assert_eq!((frames[1].positions[0], types(&frames[1])), ([-2.0, 5.0, 3.0], vec!["Ar".into()]));
 }
 
 #[test]
@@ -164,4 +175,56 @@ fn bad_dumps_are_refused() {
     );
     assert_refused("a.dump", DUMP.replace("xs ys zs", "x y zs"), "mixes scaled and unscaled");
     assert_refused("a.dump", DUMP.replace("pp pp fs", "pp pp"), "line 7: expected three boundary flags");
+}
+
+#[test]
+fn data_is_read_as_loosely_as_lammps_reads_it() {
+    let clean = without_notes(first("a.data", DATA));
+    for (from, to) in [
+        ("Masses\n\n", "Masses\nkind weight\n"),
+        ("# full\n\n", "# full\nid mol type q x y z\n"),
+        ("Velocities\n\n", "Velocities\n-----\n"),
+        ("ylo yhi", "ylo yhi ! the width"),
+        ("2 atoms", "2 atoms in all"),
+        ("2 atom types", "2 atom types (C and O)"),
+    ] {
+        assert_eq!(without_notes(first("a.data", DATA.replace(from, to))), clean, "{to}");
+    }
+    let boxless = first("-", "\n1 atoms\n1 atom types\n\nAtoms\n\n1 1 0.1 0.2 0.3\n");
+    assert_eq!(boxless.cell, Cell::rectangular([1.0; 3], [true; 3]).ok());
+    assert_noted(&boxless, "no box along y");
+}
+
+#[test]
+fn a_type_has_a_number_and_a_name() {
+    assert_eq!(namings(&first("a.data", DATA)), ["type: 2 1", "label: O C"]);
+    let commented = data_with_atom("1 2 1 2 3").replace("Atoms", "Masses\n\n1 1 # H\n2 4 # He\n\nAtoms");
+    assert_eq!(namings(&first("a.data", commented)), ["type: 2", "label: He"]);
+    let dump = dump_with("element type x y z", "Si 3 1 2 3");
+    assert_eq!(namings(&first("a.dump", dump)), ["type: 3", "element: Si"]);
+}
+
+fn dump_with(names: &str, atom: &str) -> String {
+    format!(
+        "ITEM: NUMBER OF ATOMS\n1\nITEM: BOX BOUNDS pp pp pp\n0 4\n0 4\n1 5\nITEM: ATOMS {names}\n{atom}\n"
+    )
+}
+
+#[test]
+fn the_columns_of_a_dump_have_exact_names() {
+    let variables = first("a.dump", dump_with("x y z v_x v_y v_z i_d M H", "1 2 3 4 5 6 7 8 9"));
+    assert_eq!((variables.velocities, variables.ids), (None, None));
+    assert_eq!((variables.masses, variables.smoothing), (None, None));
+    let both = first("a.dump", dump_with("v_y x y z vx vy vz x", "9 1 2 3 4 5 6 1"));
+    assert_eq!((both.positions, both.velocities), (vec![[1.0, 2.0, 3.0]], Some(vec![[4.0, 5.0, 6.0]])));
+    assert_eq!(first("a.dump", dump_with("x yu zs", "1 2 0.5")).positions, [[1.0, 2.0, 3.0]]);
+}
+
+#[test]
+fn units_give_the_unit_of_length() {
+    assert_eq!(first("a.dump", DUMP).unit.as_deref(), Some("σ"));
+    assert_eq!(
+        first("a.data", DATA.replace("A title", "timestep = 0, units = metal")).unit.as_deref(),
+        Some("Å")
+    );
 }

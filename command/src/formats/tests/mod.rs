@@ -2,8 +2,11 @@ mod hdf5;
 mod lammps;
 mod molecular;
 mod mutation;
+mod needs;
 mod npy;
 mod reference;
+mod soundness;
+mod styles;
 mod table;
 
 use std::io::{Cursor, Write};
@@ -12,7 +15,7 @@ use std::path::Path;
 use clap::Parser;
 use flate2::{Compression, write::GzEncoder};
 
-use super::{Frames, Labels, ReadError, ReadOptions, Snapshot, Source};
+use super::{Frames, Labels, Needs, ReadError, ReadOptions, Snapshot, Source};
 
 fn options(arguments: &[&str]) -> ReadOptions {
     #[derive(Parser)]
@@ -25,11 +28,15 @@ fn options(arguments: &[&str]) -> ReadOptions {
 
 /// Opens bytes as a file. `command` is the file's name, then any options.
 fn frames(command: &str, content: impl AsRef<[u8]>) -> Result<Frames, ReadError> {
+    frames_for(Needs::default(), command, content)
+}
+
+fn frames_for(needs: Needs, command: &str, content: impl AsRef<[u8]>) -> Result<Frames, ReadError> {
     let words: Vec<&str> = command.split(' ').collect();
     let path = Path::new(words[0]);
     let options = if words.len() > 1 { options(&words[1..]) } else { ReadOptions::default() };
     Source::decode(Box::new(Cursor::new(content.as_ref().to_vec())), false)
-        .and_then(|source| Frames::new(path, source, &options))
+        .and_then(|source| Frames::new(path, source, &options.for_job(needs)))
         .map_err(|fault| fault.in_file(path))
 }
 
@@ -59,12 +66,34 @@ fn assert_noted(snapshot: &Snapshot, expected: &str) {
     );
 }
 
+#[track_caller]
+fn assert_not_noted(snapshot: &Snapshot, text: &str) {
+    assert!(snapshot.notes.iter().all(|note| !note.contains(text)), "{:?} has {text:?}", snapshot.notes);
+}
+
 fn texts(labels: &Option<Labels>) -> Vec<String> {
     labels.iter().flat_map(Labels::iter).map(|label| label.to_string()).collect()
 }
 
+/// Under the usual naming.
+fn types(snapshot: &Snapshot) -> Vec<String> {
+    texts(&Some(snapshot.types[0].labels.clone()))
+}
+
+/// Each naming, as `title: A B`.
+fn namings(snapshot: &Snapshot) -> Vec<String> {
+    let names = |labels: &Labels| texts(&Some(labels.clone())).join(" ");
+    snapshot.types.iter().map(|naming| format!("{}: {}", naming.title, names(&naming.labels))).collect()
+}
+
+/// Opens a file for a job that needs less than everything.
+#[track_caller]
+fn first_for(needs: Needs, command: &str, content: impl AsRef<[u8]>) -> Snapshot {
+    frames_for(needs, command, content).unwrap().next().unwrap().unwrap()
+}
+
 fn without_notes(snapshot: Snapshot) -> Snapshot {
-    Snapshot { notes: Vec::new(), ..snapshot }
+    Snapshot { notes: Vec::new(), unit: None, ..snapshot }
 }
 
 fn gzip(content: impl AsRef<[u8]>) -> Vec<u8> {
@@ -124,7 +153,22 @@ fn damaged_gzip_is_refused() {
 fn files_that_are_not_particles_say_what_they_are() {
     assert_refused("-", "", "standard input: the file holds no particles");
     assert_refused("a.npz", b"PK\x03\x04", "zip archive");
-    assert_refused("a.dcd", b"T\0\0\0CORD", "binary data");
+    assert_refused("a.bin", b"T\0\0\0COLD", "binary data");
+    let poscar = "salt\n5.6\n1 0 0\n0 1 0\n0 0 1\nNa Cl\n1 1\nDirect\n0 0 0\n.5 .5 .5\n";
+    for (name, content, kind) in [
+        ("-", &b"T\0\0\0CORD"[..], "a DCD trajectory"),
+        ("-", b"\0\0\x07\xcb\0\0\0\x02", "a GROMACS XTC trajectory"),
+        ("-", b"\xdf\x65\xdf\x65\xdf\x65\xdf\x65\0", "a GSD file"),
+        ("-", b"\0\x01\0\0\x02\0\0\0", "a binary Gadget snapshot"),
+        ("-", b"data_x\nloop_\n_atom_site.id\nATOM 1 C 1.0 2.0 3.0\n", "a CIF file"),
+        ("-", poscar.as_bytes(), "a VASP POSCAR"),
+        ("-", poscar.replace("Na Cl\n", "").as_bytes(), "a VASP POSCAR"),
+        ("a.tpr", b"\0\0\0\x0f", "a GROMACS run input"),
+        ("a.rst7", b"title\n1\n1.0 2.0 3.0\n", "an AMBER coordinate file"),
+    ] {
+        assert_refused(name, content, &format!("this is {kind}"));
+        assert_refused(name, content, "the Python package pseudoverlet");
+    }
     assert_refused("a.txt", "Dear reader,\nno numbers here.\n", "--format");
     assert_refused("a.csv", "x".repeat(5 << 20), "line 1: the line is longer");
     assert_refused("a.gro --columns x,y", molecular::GRO, "--columns applies only");

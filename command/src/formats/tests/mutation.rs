@@ -7,8 +7,8 @@ use std::time::Duration;
 
 use fastrand::Rng;
 
+use super::soundness::assert_sound;
 use super::*;
-use crate::formats::Smoothing;
 
 const MOST_BYTES: u64 = 256 << 20;
 const MOST_TIME: Duration = Duration::from_secs(20);
@@ -50,20 +50,6 @@ fn mutate(random: &mut Rng, sample: &[u8], reach: usize, is_text: bool) -> Vec<u
         }
     }
     bytes
-}
-
-fn assert_sound(snapshot: &Snapshot) {
-    let count = snapshot.positions.len();
-    let sizes =
-        snapshot.smoothing.as_ref().map(|(Smoothing::Length(sizes) | Smoothing::Support(sizes))| sizes);
-    for column in [sizes, snapshot.masses.as_ref()].into_iter().flatten() {
-        assert!(column.len() == count && column.iter().all(|value| value.is_finite() && *value >= 0.0));
-    }
-    for vectors in snapshot.velocities.iter().chain([&snapshot.positions]) {
-        assert!(vectors.len() == count && vectors.as_flattened().iter().all(|value| value.is_finite()));
-    }
-    assert!(snapshot.ids.iter().chain(&snapshot.types).all(|labels| labels.iter().count() == count));
-    assert!(snapshot.cell.iter().flat_map(|cell| cell.vectors.as_flattened()).all(|value| value.is_finite()));
 }
 
 fn survive_mutants(name: &'static str, sample: Vec<u8>, reach: usize, mutants: u64) {

@@ -51,3 +51,16 @@ fn bad_arrays_are_refused() {
     assert_refused("a.npy", file("|O", "False", "(1, 3)", []), "holds '|O', not plain numbers");
     assert_refused("a.npy", "x,y\n1,2\n", "not a .npy file");
 }
+
+#[test]
+fn a_structured_array_is_named_as_one() {
+    let header = "{'descr': [('a', '<f4'), ('b', '<f4')], 'fortran_order': False, 'shape': (0,), }\n";
+    let bytes = [b"\x93NUMPY\x01\x00", &[header.len() as u8, 0][..], header.as_bytes()].concat();
+    assert_refused("a.npy", bytes, "a structured array, which pvl does not read; save a plain one");
+}
+
+#[test]
+fn any_number_is_an_id() {
+    let snapshot = first("a.npy --columns id,x,y", doubles("(2, 3)", &[-1.0, 0.0, 0.0, 2.5, 1.0, 1.0]));
+    assert_eq!(texts(&snapshot.ids), ["-1", "2.5"]);
+}

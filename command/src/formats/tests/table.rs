@@ -10,7 +10,7 @@ fn columns_are_found_by_name_in_any_order() {
     assert_eq!(snapshot.positions, [[1.0, 2.0, 3.0]]);
     assert_eq!(snapshot.velocities, Some(vec![[4.0, 5.0, 6.0]]));
     assert_eq!(snapshot.smoothing, Some(Smoothing::Length(vec![0.1])));
-    assert_eq!(texts(&snapshot.types), ["Ar"]);
+    assert_eq!(types(&snapshot), ["Ar"]);
     assert_noted(&snapshot, "not used: 'note'");
 }
 
@@ -107,4 +107,45 @@ fn labels_keep_their_spelling() {
     assert_eq!(texts(&snapshot.ids), ["18446744073709551615", "007", "5", "Å"]);
     assert_noted(&snapshot, "line 5 is not UTF-8");
     assert_eq!(snapshot.ids.unwrap().get(2), Label::Integer(5));
+}
+
+#[test]
+fn the_numbers_that_pandas_gives_to_columns_are_no_particle() {
+    let rows = [[4.0, 2.5, 1.0], [3.5, 7.0, 6.25]];
+    let text = "0,1,2\n4.0,2.5,1.0\n3.5,7.0,6.25\n";
+    assert_eq!(first("a.csv", text).positions, rows);
+    assert_noted(&first("a.csv", text), "taken as a header; --header no");
+    assert_eq!(first("a.csv", ",0,1,2\n0,4.0,2.5,1.0\n1,3.5,7.0,6.25\n").positions, rows);
+    assert_eq!(first("a.csv --columns _,x,y,z", ",0,1,2\n0,4,2.5,1\n1,3.5,7,6.25\n").positions, rows);
+    assert_eq!(first("a.csv --header no", text).positions.len(), 3);
+    assert_not_noted(&first("a.csv --header no", text), "--header");
+
+    assert_noted(&first("a.csv", text.replace("0,1,2", "0.0,1.0,2.0")), "taken as a particle; --header yes");
+
+    let grid = "0,1,2\n4.5,2.5,1.5\n3,7,6\n";
+    assert_eq!(first("a.csv", grid).positions.len(), 3);
+    assert_noted(&first("a.csv", grid), "taken as a particle; --header yes");
+    assert_eq!(first("a.csv --header yes", grid).positions.len(), 2);
+}
+
+#[test]
+fn a_frame_column_splits_the_rows_in_any_order() {
+    let text = "id,Frame,x,y\n1,10,1,0\n1,9,2,0\n2,10,3,0\n2,9,4,0\n3,11,5,0\n";
+    let frames = all("a.csv", text).unwrap();
+    let along_x = |frame: &Snapshot| frame.positions.iter().map(|position| position[0]).collect::<Vec<_>>();
+    assert_eq!(frames.iter().map(along_x).collect::<Vec<_>>(), [&[2.0, 4.0][..], &[1.0, 3.0], &[5.0]]);
+    assert_eq!(texts(&frames[1].ids), ["1", "2"]);
+    assert_noted(&frames[0], "whose frame is '9'");
+    assert_eq!(first("a.csv --columns id,_,x,y", text).positions.len(), 5);
+    assert_noted(&first("a.csv", text.replace("Frame", "time")), "if 'time' tells frames apart");
+    assert_noted(&first("a.dat", "1 2\n3 4\n\n1 3\n3 5\n"), "line 3 is blank");
+}
+
+#[test]
+fn guesses_from_names_are_shown() {
+    let snapshot = first("a.csv", "element,x (kpc),y,z,M,type\nC,0,0,5,2,1\nO,1,1,5,3,2\n");
+    assert_noted(&snapshot, "'M' is taken as the mass; --columns");
+    assert_noted(&snapshot, "every z is equal, but the system is taken as 3D; --dimensions 2");
+    assert_eq!(namings(&snapshot), ["type: 1 2", "element: C O"]);
+    assert_eq!(snapshot.unit.as_deref(), Some("kpc"));
 }
