@@ -86,7 +86,7 @@ impl Evidence<'_> {
         if let Some(z) = rival
             && self.fits(&hybrid)
             && self.looks_hybrid()
-            && (!is_common || self.varies_less_than_hybrid_x(z))
+            && (!is_common || (self.varies_less_than_hybrid_x(z) && !self.has_charges_first()))
         {
             candidates.push(hybrid);
         }
@@ -152,6 +152,15 @@ impl Evidence<'_> {
             self.header.region.may_hold(position)
         };
         self.atoms.rows().all(is_inside) && !self.atoms.rows().all(|row| is_integer(row.word(2)))
+    }
+
+    /// Whether the third field has both signs, and a far smaller range than the fourth.
+    fn has_charges_first(&self) -> bool {
+        let [[low, high], [next_low, next_high]] = [2, 3].map(|column| {
+            let values = || self.atoms.rows().filter_map(move |row| value(row.word(column)));
+            [values().fold(f64::INFINITY, f64::min), values().fold(f64::NEG_INFINITY, f64::max)]
+        });
+        low < 0.0 && high > 0.0 && high - low < 0.5 * (next_high - next_low)
     }
 
     /// Coordinates take many values, and charges or densities few. A z of zero is that of a 2D run.

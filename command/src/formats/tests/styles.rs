@@ -68,6 +68,12 @@ fn a_hybrid_style_is_not_taken_for_a_plain_one() {
 }
 
 #[test]
+fn the_charges_of_a_layer_are_not_taken_for_hybrid_positions() {
+    let layer = data("", "Atoms\n\n1 1 -0.4 -3.0 1.0 2.0\n2 2 0.4 3.0 1.5 2.0").replace("0 8 ", "-4 4 ");
+    assert_eq!(first("a.data", layer).positions[0], [-3.0, 1.0, 2.0]);
+}
+
+#[test]
 fn a_hybrid_sphere_has_the_mass_of_its_volume() {
     let text = data("", &format!("{MASSES}Atoms # hybrid\n\n1 1 1 2 3 1.5 4.0 -1.0\n2 2 4 5 6 0.0 5.0 1.0"));
     let expected = [4.0 * PI / 6.0 * 3.375, 5.0];
