@@ -114,11 +114,13 @@ fn compare_simulations(programs: &Programs) {
     programs.compare_replay("argon, f32, two threads", &["gromacs", "argon", "2"], &[]);
     programs.compare_replay("field, f32, plain", &["gromacs", "field"], &["--plain"]);
     programs.compare_replay("field, f32, opt-ins", &["gromacs", "field"], &[]);
+    programs.compare_replay("field, f32, with links", &["gromacs", "field"], &["--links"]);
     programs.compare_replay("ewald, f32", &["gromacs", "ewald"], &[]);
     programs.compare_replay("argon, from its energy", &["openmm", "argon"], &["--derived"]);
     programs.compare_replay("field, from its energy", &["openmm", "field"], &["--derived"]);
     programs.compare_replay("liquid, f64", &["lammps", "liquid"], &[]);
     programs.compare_replay("copper, f64", &["lammps", "copper"], &[]);
+    programs.compare_replay("grains, f64", &["lammps", "grains"], &[]);
 }
 
 fn compare_analyses(programs: &Programs) {

@@ -39,6 +39,19 @@ pub fn error<W: Work>(
 ) -> Result<f64, Failure> {
     match W::REFERENCE {
         Reference::Lammps => against_lammps(work, search, trajectory, forces),
+        Reference::NextStep => {
+            let sample: Vec<usize> = (0..trajectory.atoms).step_by(SAMPLE_STRIDE).collect();
+            let expected = work.next_forces(&sample);
+            let mut next = Vec::new();
+            work.forces(search, &mut next)?;
+            let errors: Vec<_> =
+                sample.iter().zip(expected).map(|(&i, exact)| next[i].to_precision() - exact).collect();
+            within(
+                "the forces differ from brute force",
+                root_mean_square(&errors) / root_mean_square(forces),
+                WIDE_TOLERANCE,
+            )
+        }
         Reference::BruteForce { cutoff, repulsion } => {
             against_brute_force(trajectory, cutoff, repulsion, forces)
         }

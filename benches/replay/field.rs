@@ -10,34 +10,43 @@ use crate::work::{Reference, Work};
 
 const REACTION: f32 = (1.0 / (CUTOFF * CUTOFF * CUTOFF)) as f32;
 
-#[pair_kernel(cutoff = CUTOFF, symmetric)]
-fn force(pair: Pair, i: &Atom, j: &Atom) -> Option<Opposite<Vec3>> {
-    let inv_r = pair.r.recip();
-    let inv_r2 = inv_r * inv_r;
-    let coulomb = i.charge * j.charge * (inv_r * inv_r2 - REACTION);
-    let force_over_r = i.dispersion * j.dispersion * lennard_jones(inv_r2) * inv_r2 + coulomb;
-    (i.molecule != j.molecule).then_some(Opposite(pair.d * force_over_r))
+/// Defines the two kernels, with a test for the atoms of different molecules.
+macro_rules! kernels {
+    ($force:ident, $tuned_force:ident, |$pair:ident, $i:ident, $j:ident| $are_apart:expr) => {
+        #[pair_kernel(cutoff = CUTOFF, symmetric)]
+        fn $force($pair: Pair, $i: &Atom, $j: &Atom) -> Option<Opposite<Vec3>> {
+            let inv_r = $pair.r.recip();
+            let inv_r2 = inv_r * inv_r;
+            let coulomb = $i.charge * $j.charge * (inv_r * inv_r2 - REACTION);
+            let force_over_r = $i.dispersion * $j.dispersion * lennard_jones(inv_r2) * inv_r2 + coulomb;
+            ($are_apart).then_some(Opposite($pair.d * force_over_r))
+        }
+
+        /// The same with estimated roots, and no Lennard-Jones for the targets that have none.
+        #[pair_kernel(cutoff = CUTOFF, symmetric, reciprocal_estimate)]
+        fn $tuned_force($pair: Pair, $i: &Atom, $j: &Atom) -> Option<Opposite<Vec3>> {
+            let inv_r2 = $pair.inv_r * $pair.inv_r;
+            let mut force_over_r = $i.charge * $j.charge * ($pair.inv_r * inv_r2 - REACTION);
+            if $i.dispersion > 0.0 {
+                force_over_r += $i.dispersion * $j.dispersion * inv_r2 * lennard_jones(inv_r2);
+            }
+            ($are_apart).then_some(Opposite($pair.d * force_over_r))
+        }
+    };
 }
 
-/// The same with estimated roots, and no Lennard-Jones for the targets that have none.
-#[pair_kernel(cutoff = CUTOFF, symmetric, reciprocal_estimate)]
-fn tuned_force(pair: Pair, i: &Atom, j: &Atom) -> Option<Opposite<Vec3>> {
-    let inv_r2 = pair.inv_r * pair.inv_r;
-    let mut force_over_r = i.charge * j.charge * (pair.inv_r * inv_r2 - REACTION);
-    if i.dispersion > 0.0 {
-        force_over_r += i.dispersion * j.dispersion * inv_r2 * lennard_jones(inv_r2);
-    }
-    (i.molecule != j.molecule).then_some(Opposite(pair.d * force_over_r))
-}
+kernels!(force, tuned_force, |pair, i, j| i.molecule != j.molecule);
+kernels!(linked_force, tuned_linked_force, |pair, i, j| pair.link == 0);
 
 pub struct Field {
     is_plain: bool,
+    links: Option<Links>,
     atoms: Vec<Atom>,
 }
 
 impl Field {
-    pub fn new(is_plain: bool) -> Self {
-        Self { is_plain, atoms: Vec::new() }
+    pub fn new(is_plain: bool, links: Option<Links>) -> Self {
+        Self { is_plain, links, atoms: Vec::new() }
     }
 }
 
@@ -53,10 +62,14 @@ impl Work for Field {
     }
 
     fn forces(&mut self, search: &mut Search, forces: &mut Vec<Vec3>) -> Result<(), Error> {
-        if self.is_plain {
-            search.run_into(force::kernel(), &self.atoms, forces)
-        } else {
-            search.run_into(tuned_force::kernel(), &self.atoms, forces)
+        let atoms = &self.atoms;
+        match (&self.links, self.is_plain) {
+            (None, true) => search.run_into(force::kernel(), atoms, forces),
+            (None, false) => search.run_into(tuned_force::kernel(), atoms, forces),
+            (Some(links), true) => search.run_into(linked_force::kernel(), &linked(atoms, links), forces),
+            (Some(links), false) => {
+                search.run_into(tuned_linked_force::kernel(), &linked(atoms, links), forces)
+            }
         }
     }
 }

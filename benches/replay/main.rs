@@ -11,6 +11,7 @@ mod copper;
 mod derived;
 mod ewald;
 mod field;
+mod grains;
 mod liquid;
 mod setfl;
 mod trajectory;
@@ -36,6 +37,7 @@ enum WorkName {
     Ewald,
     Liquid,
     Copper,
+    Grains,
 }
 
 /// Replays another program's trajectory through one search, and times the forces.
@@ -62,6 +64,9 @@ struct Options {
     /// Derive the forces of `argon` and `field` from their energies
     #[arg(long)]
     derived: bool,
+    /// Run `field` with links in place of molecule numbers
+    #[arg(long, conflicts_with = "derived")]
+    links: bool,
     /// Fail unless the last frame's forces agree with LAMMPS's last.dump, or else with brute force
     #[arg(long)]
     check: bool,
@@ -132,9 +137,13 @@ fn run(options: &Options) -> Result<(), Failure> {
         WorkName::Field if options.derived => replay(derived::Field::default(), &trajectory, options),
         _ if options.derived => Err("only argon and field have derived forces".into()),
         WorkName::Argon => replay(argon::Argon::default(), &trajectory, options),
-        WorkName::Field => replay(field::Field::new(options.plain), &trajectory, options),
+        WorkName::Field => {
+            let links = options.links.then(|| water::links(trajectory.atoms)).transpose()?;
+            replay(field::Field::new(options.plain, links), &trajectory, options)
+        }
         WorkName::Ewald => replay(ewald::Ewald::new(options.plain)?, &trajectory, options),
         WorkName::Liquid => replay(liquid::Liquid::default(), &trajectory, options),
+        WorkName::Grains => replay(grains::Grains::read(&trajectory)?, &trajectory, options),
         WorkName::Copper => {
             let potential = setfl::Setfl::read(&locate(&options.potential))?;
             replay(copper::Copper::new(potential), &trajectory, options)

@@ -1,5 +1,6 @@
 //! SPC/E water in the order O, H, H, in nm and kJ/mol. Atoms of one molecule do not interact.
 
+use pvl_runtime::Error;
 use pvl_runtime::prelude::*;
 
 pub const CUTOFF: f64 = 1.0;
@@ -29,6 +30,14 @@ pub fn place(positions: &[[f64; 3]], atoms: &mut Vec<Atom>) {
         dispersion: (24.0 * EPSILONS[index % 3] * SIGMA_6).sqrt() as f32,
         molecule: (index / 3) as u32,
     }));
+}
+
+/// Each hydrogen is bonded to the oxygen before it.
+pub fn links(atoms: usize) -> Result<Links, Error> {
+    Links::from_bonds(
+        (0..atoms).filter(|index| index % 3 != 0).map(|hydrogen| [hydrogen / 3 * 3, hydrogen]),
+        2,
+    )
 }
 
 /// The Lennard-Jones −r U′(r), over the product of the two dispersions.

@@ -74,7 +74,25 @@ pub fn pair_noise<T: Real>(a: u32, b: u32, step: u32) -> T {
     Pair::<T>::noise(a, b, step)
 }
 
+/// `velocity` is that of `i` relative to `j`, and `theta` their noise.
+#[lanewise]
+fn interaction<T: Real, const D: usize>(
+    d: Vector<T, D>,
+    r: T,
+    inv_r: T,
+    velocity: Vector<T, D>,
+    theta: T,
+    fluid: &Dpd<T>,
+) -> (Opposite<Vector<T, D>>, Total<T>) {
+    let w = 1.0 - r * fluid.cutoff.recip();
+    let e = d * inv_r;
+    let drag = fluid.friction * w * e.dot(velocity);
+    let force = w * (fluid.repulsion - drag + fluid.noise * theta);
+    (Opposite(e * force), Total(0.5 * fluid.repulsion * fluid.cutoff * w * w))
+}
+
 /// The force on each bead at `step`, and the total energy of the conservative part, a R w² / 2 per pair.
+/// In a box that is being sheared, use [`sheared_dpd()`].
 #[pair_kernel(cutoff = fluid.cutoff, symmetric)]
 pub fn dpd<T: Real, const D: usize>(
     pair: Pair<T, D>,
@@ -83,9 +101,34 @@ pub fn dpd<T: Real, const D: usize>(
     fluid: Dpd<T>,
     step: u32,
 ) -> (Opposite<Vector<T, D>>, Total<T>) {
-    let w = 1.0 - pair.r * fluid.cutoff.recip();
-    let e = pair.d * pair.inv_r;
-    let drag = fluid.friction * w * e.dot(i.velocity - j.velocity);
-    let force = w * (fluid.repulsion - drag + fluid.noise * pair_noise::<T>(i.id, j.id, step));
-    (Opposite(e * force), Total(0.5 * fluid.repulsion * fluid.cutoff * w * w))
+    interaction(
+        pair.d,
+        pair.r,
+        pair.inv_r,
+        i.velocity - j.velocity,
+        pair_noise::<T>(i.id, j.id, step),
+        &fluid,
+    )
+}
+
+/// The same in a box that deforms, in which each image of a bead has a velocity of its own.
+///
+/// `edge_velocities` says how fast each of the box's vectors changes. For Lees-Edwards shear at the rate γ̇ along x,
+/// that of the second is (γ̇ Ly, 0, 0) and the others are zero. Beads need not be wrapped into the box. If you do
+/// move one by a box vector, change its velocity by that vector's too.
+#[pair_kernel(cutoff = fluid.cutoff, symmetric, image = image)]
+pub fn sheared_dpd<T: Real, const D: usize>(
+    pair: Pair<T, D>,
+    i: &Bead<T, D>,
+    j: &Bead<T, D>,
+    image: [i32; 3],
+    fluid: Dpd<T>,
+    step: u32,
+    edge_velocities: [Vector<T, D>; D],
+) -> (Opposite<Vector<T, D>>, Total<T>) {
+    let mut velocity = i.velocity - j.velocity;
+    for edge in 0..D {
+        velocity -= edge_velocities[edge] * image[edge] as T;
+    }
+    interaction(pair.d, pair.r, pair.inv_r, velocity, pair_noise::<T>(i.id, j.id, step), &fluid)
 }

@@ -97,7 +97,7 @@ const MOST_KINDS: usize = 4096;
 #[derive(Clone, Debug, PartialEq)]
 pub struct Mixture<T: Real> {
     pairs: Vec<Vec<LennardJones<T>>>,
-    longest_cutoff: T,
+    cutoffs: CutoffTable,
 }
 
 impl<T: Real> Mixture<T> {
@@ -113,14 +113,14 @@ impl<T: Real> Mixture<T> {
         if kinds > MOST_KINDS {
             return Err(Error::bad_parameter("the number of kinds", kinds as f64, "at most 4,096"));
         }
-        let mut pairs: Vec<Vec<_>> = Vec::with_capacity(kinds);
+        let mut pairs: Vec<Vec<LennardJones<T>>> = Vec::with_capacity(kinds);
         for a in 0..kinds {
             let mirrored = pairs.iter().map(|row| Ok(row[a]));
             let row = mirrored.chain((a..kinds).map(|b| pair(a, b))).collect::<Result<_, _>>()?;
             pairs.push(row);
         }
-        let longest_cutoff = pairs.iter().flatten().fold(T::ZERO, |longest, pair| longest.max(pair.cutoff));
-        Ok(Self { pairs, longest_cutoff })
+        let cutoffs = CutoffTable::new(kinds, |a, b| pairs[a][b].cutoff.to_f64())?;
+        Ok(Self { pairs, cutoffs })
     }
 
     /// The kind with this number, if the mixture has it.
@@ -132,9 +132,8 @@ impl<T: Real> Mixture<T> {
 
 /// Several kinds of atom. After the [`Forces`] comes the number of pairs within their own cut-off.
 ///
-/// # Panics
-/// If an atom's kind is from a larger mixture.
-#[pair_kernel(cutoff = mixture.longest_cutoff, symmetric)]
+/// A search looks only as far as each pair of kinds needs, and refuses a kind from a larger mixture.
+#[pair_kernel(cutoff = mixture.cutoffs.between(i.kind.0, j.kind.0), symmetric)]
 pub fn lennard_jones_mixture<T: Real, const D: usize>(
     pair: Pair<T, D>,
     i: &Atom<D>,

@@ -1,6 +1,7 @@
 //! Ready-made kernels for [`pvl_runtime`], written with nothing that your own kernels lack.
 //!
-//! Each serves `f32` and `f64`, in two and three dimensions; both follow from the particles and
+//! Each serves `f32` and `f64`, and all but [`granular`] two and three dimensions; both
+//! follow from the particles and
 //! parameters that you pass. To run one on your own particle type, wrap it in
 //! [`from_fn`](pvl_runtime::from_fn) or [`columns`](pvl_runtime::columns).
 //!
@@ -21,6 +22,7 @@
 pub mod biomolecular;
 pub mod coulomb;
 pub mod dpd;
+pub mod granular;
 pub mod hertz;
 pub mod lennard_jones;
 pub mod lennard_jones_ewald;
@@ -36,6 +38,7 @@ use pvl_runtime::prelude::*;
 #[doc = include_str!("../../README.md")]
 #[doc = include_str!("../../docs/accuracy.md")]
 #[doc = include_str!("../../docs/lists.md")]
+#[doc = include_str!("../../docs/pairs.md")]
 #[doc = include_str!("../../docs/potentials.md")]
 #[doc = include_str!("../../docs/running-simulations.md")]
 #[doc = include_str!("../../docs/writing-kernels.md")]

@@ -46,6 +46,9 @@ use proc_macro::TokenStream;
 /// | `cutoff = i.radius`, `cutoff = j.radius` | the target's, or the source's |
 /// | `cutoff = i.radius.max(j.radius)` | the larger of the two |
 /// | `cutoff = i.radius + j.radius` | the sum of the two |
+/// | `cutoff = table.between(i.kind, j.kind)` | that of the two types, from a `CutoffTable` |
+/// | `image = name` | that parameter, an `[i32; 3]`, says which periodic image `j` is |
+/// | `memory = name` | that parameter is what the pair returned in `Remember` at the last step |
 /// | `symmetric` | visit each pair once and update both particles |
 /// | `bins = 20` | the size of the histograms that the function returns |
 /// | `reciprocal_estimate` | in `f32`, take `pair.inv_r` and `pair.r` from the CPU's estimate, within 4e-7 |

@@ -72,7 +72,7 @@ impl Anchors {
         self.reaches.clear();
         for (index, anchor) in self.positions.iter_mut().enumerate() {
             *anchor = remote::position(particles, index)?;
-            if K::RULE != CutoffRule::Fixed {
+            if remote::ghost_rule::<K>() != CutoffRule::Fixed {
                 self.reaches.push(remote::reach(kernel, particles, index)?);
             }
         }
@@ -101,7 +101,7 @@ impl Anchors {
                     drift = greater(drift, frame.wrapped_length(displacement));
                 }
             }
-            if K::RULE != CutoffRule::Fixed {
+            if remote::ghost_rule::<K>() != CutoffRule::Fixed {
                 let now = remote::reach(kernel, particles, index)?;
                 let then = self.reach(index);
                 greatest.target = greater(greatest.target, now.target);

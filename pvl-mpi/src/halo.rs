@@ -32,7 +32,7 @@ pub enum Key {
 
 impl Key {
     pub fn of<K: PairKernel>(kernel: &K, has_links: bool) -> Self {
-        match K::RULE {
+        match remote::ghost_rule::<K>() {
             CutoffRule::Fixed => Self::FixedCutoff { bits: kernel.fixed_cutoff().abs().to_bits(), has_links },
             _ => Self::Kernel { name: type_name::<K>() },
         }
@@ -124,7 +124,7 @@ impl Halo {
         let mut survey = self.anchors.survey(frame, kernel, particles)?;
         survey.is_stale |= self.ids.read(particles)?;
         survey.expiring_step = self.lists.expiring_step();
-        if self.outlasts(&survey, K::RULE) {
+        if self.outlasts(&survey, remote::ghost_rule::<K>()) {
             threads::check_pool(particles.particle_count() + self.ghost_count())?;
             self.pack(kernel, particles);
         }
@@ -144,15 +144,16 @@ impl Halo {
         K: PairKernel<Target = P::Particle, Source = P::Particle>,
         P: Particles + ?Sized,
     {
-        let longest_cutoff = remote::cutoff(K::RULE, survey.greatest, survey.greatest);
+        let rule = remote::ghost_rule::<K>();
+        let longest_cutoff = remote::cutoff(rule, survey.greatest, survey.greatest);
         if !survey.is_stale {
-            self.pace.observe(survey.approach(K::RULE));
+            self.pace.observe(survey.approach(rule));
         }
         if survey.lists_expire() {
             // Particles may have sped up since the first steps, and lists with too narrow a skin expire early.
             self.pace.step = survey.expiring_step;
         }
-        if self.outlasts(&survey, K::RULE) {
+        if self.outlasts(&survey, rule) {
             remote::check_images(&frame.domain, longest_cutoff, self.total_count)?;
             if survey.lists_expire() {
                 self.lists.renew(self.pace.step, self.smallest_cutoff);
@@ -160,7 +161,7 @@ impl Halo {
         } else {
             self.ids.check(ranks)?;
             ranks.attempt("anchor", || Ok(self.anchors.set(frame, kernel, particles)?))?;
-            self.rebuild(ranks, frame, K::RULE, longest_cutoff)?;
+            self.rebuild(ranks, frame, rule, longest_cutoff)?;
             statistics.rebuilds += 1;
             ranks.attempt("pack", || {
                 let count = particles.particle_count() + self.ghost_count();

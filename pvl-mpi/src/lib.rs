@@ -47,6 +47,23 @@ pub use migration::Migration;
 pub use mpi;
 pub use search::{DistributedSearch, Statistics};
 
+/// Pair memory does not migrate, so it is refused.
+///
+/// ```compile_fail,E0080
+/// use pvl_runtime::prelude::*;
+///
+/// #[pair_kernel(cutoff = 1.0, memory = age)]
+/// fn ages(_: Pair, _: &[f64; 3], _: &[f64; 3], age: u32) -> Remember<u32> {
+///     Remember(age + 1)
+/// }
+///
+/// let universe = pvl_mpi::mpi::initialize().unwrap();
+/// let mut search = pvl_mpi::DistributedSearch::new(&universe.world(), Domain::open());
+/// search.run(ages::kernel(), &[[0.0; 3]]).unwrap();
+/// ```
+#[cfg(doctest)]
+struct Refusal;
+
 #[cfg(doctest)]
 #[doc = include_str!("../../docs/mpi.md")]
 struct Manual;

@@ -60,6 +60,12 @@ pub enum Error {
     /// The pair with these `ids` is given two different `links`.
     #[non_exhaustive]
     ConflictingLinks { ids: [u64; 2], links: [u32; 2] },
+    /// The pair with these `ids` has two rows of memory.
+    #[non_exhaustive]
+    DuplicatePair { ids: [u64; 2] },
+    /// A `particle` has the type `kind`, and the table of cut-offs has only `types`.
+    #[non_exhaustive]
+    TypeBeyondTable { particle: usize, kind: u64, types: usize },
     /// The call combines things that do not go together, as `what` says.
     #[non_exhaustive]
     Unsupported { what: &'static str },
@@ -87,6 +93,7 @@ impl Error {
         match *self {
             Self::BadPosition { particle, .. } | Self::CoincidentParticles { particle, .. } => Some(particle),
             Self::BadCutoff { particle, .. } | Self::CutoffOutOfRange { particle, .. } => particle,
+            Self::TypeBeyondTable { particle, .. } => Some(particle),
             Self::DuplicateId { particles: [_, second], .. } => Some(second),
             Self::InSystem { ref cause, .. } => cause.particle(),
             _ => None,
@@ -191,6 +198,14 @@ impl fmt::Display for Error {
             Self::SelfLink { id } => write!(f, "the particle with the id {id} is linked to itself"),
             Self::ConflictingLinks { ids: [a, b], links: [first, second] } => {
                 write!(f, "the link between the ids {a} and {b} is given as both {first} and {second}")
+            }
+            Self::DuplicatePair { ids: [i, j] } => write!(f, "the pair of the ids {i} and {j} has two rows"),
+            Self::TypeBeyondTable { particle, kind, types } => {
+                let kind = kind.cast_signed();
+                write!(
+                    f,
+                    "particle {particle} has the type {kind}, beyond the {types} types of the table of cut-offs"
+                )
             }
             Self::Unsupported { what } => f.write_str(what),
             Self::IsaUnavailable { isa } => {

@@ -78,10 +78,15 @@ pub use algebra::types::{Mat2, Mat3, Matrix, Vec2, Vec3, Vector};
 pub use error::Error;
 pub use isa::Isa;
 pub use kernel::collect::Skip;
-pub use kernel::extremes::{Max, Min};
+pub use kernel::cutoff_table::CutoffTable;
+pub use kernel::extremes::{ArgMax, ArgMin, Max, Min};
 pub use kernel::output::{Bin, Each, Equal, Opposite, Output, Total, WeightedBin};
 pub use kernel::pair::Pair;
 pub use kernel::pair_kernel::{PairKernel, Results, TermsOf};
+pub use kernel::pair_memory::PairMemory;
+pub use kernel::pair_outputs::{PerPair, Remember};
+pub use kernel::pair_results::PairValues;
+pub use kernel::pair_value::PairValue;
 pub use kernel::sink::Sink;
 pub use lanes::reduce::Reduce;
 pub use lanes::varying::Lanewise;
@@ -191,9 +196,10 @@ pub use verify::report::{Deviation, Report};
 /// What most kernels and their callers need.
 pub mod prelude {
     pub use crate::{
-        Bin, Domain, Each, Equal, Input, Isa, Lanewise, Links, Mat2, Mat3, Matrix, Max, Min, Opposite, Pair,
-        PairKernel, Particle, Real, Search, Skip, Total, Vec2, Vec3, Vector, WeightedBin, erf, erfc,
-        lanewise, linked, pair_kernel, pair_potential,
+        ArgMax, ArgMin, Bin, CutoffTable, Domain, Each, Equal, Input, Isa, Lanewise, Links, Mat2, Mat3,
+        Matrix, Max, Min, Opposite, Pair, PairKernel, PairMemory, Particle, PerPair, Real, Remember, Search,
+        Skip, Total, Vec2, Vec3, Vector, WeightedBin, erf, erfc, lanewise, linked, pair_kernel,
+        pair_potential,
     };
 }
 
@@ -211,10 +217,11 @@ pub mod __private {
     pub use crate::kernel::cutoff::{CutoffRule, reach};
     pub use crate::kernel::output::{one_sided, returnable, two_sided, without_bins};
     pub use crate::kernel::pair::{ExactPair, Geometry};
-    pub use crate::kernel::pair_kernel::TermsOf;
+    pub use crate::kernel::pair_kernel::{MemoryOf, TermsOf};
     pub use crate::kernel::positions::{Difference, OfOtherFields, PositionField};
     pub use crate::kernel::potential::{Space, each, halves, opposite, total};
     pub use crate::kernel::results::Terms;
+    pub use crate::kernel::steps::cutoffs_of;
     pub use crate::kernel::sums::Sums;
     pub use crate::kernel::target::Target;
     pub use crate::lanes::cast::cast;
@@ -271,7 +278,7 @@ pub mod __private {
         pub use crate::remote::adapter::{Subdomain, ghost_size, write_ghost};
         pub use crate::remote::bytes::{decode, encode, encoded_size};
         pub use crate::remote::checks::{
-            Axis, Reach, axes, check_call, check_counts, check_images, checked_reach as reach,
+            Axis, Reach, axes, check_call, check_counts, check_images, checked_reach as reach, ghost_rule,
             pair_cutoff as cutoff,
         };
         pub use crate::remote::links::{check_linked_ids, required_id};

@@ -1,7 +1,7 @@
 //! Dissipative particle dynamics and its noise.
 
 use fastrand::Rng;
-use pvl_kernels::dpd::{Bead, Dpd, dpd, pair_noise};
+use pvl_kernels::dpd::{Bead, Dpd, dpd, pair_noise, sheared_dpd};
 use pvl_runtime::prelude::*;
 
 use crate::common::{assert_verified, isas, search};
@@ -52,4 +52,37 @@ fn noise_has_unit_variance_and_no_memory() {
     assert_close(mean(&|a, b, step| noise(a, b, step) * noise(b, a, step)), 1.0, tolerance);
     assert_close(mean(&|a, b, step| noise(a, b, step) * noise(a, b, step + 1)), 0.0, tolerance);
     assert_close(mean(&|a, b, step| noise(a, b, step) * noise(a, b + 1, step)), 0.0, tolerance);
+}
+
+#[test]
+fn a_sheared_boundary_is_like_any_other_plane() {
+    const RATE: f64 = 0.7;
+    let fluid = Dpd::<f64>::new(25.0, 4.5, 1.0, 0.01, 1.6).unwrap();
+    let domain = Domain::triclinic([[6.0, 0.0, 0.0], [4.0, 6.0, 0.0], [0.0, 0.0, 6.0]]).unwrap();
+    let edge_velocities = [Vec3::ZERO, Vec3::new(6.0 * RATE, 0.0, 0.0), Vec3::ZERO];
+    let kernel = sheared_dpd::kernel(fluid, 7, edge_velocities);
+    let mut beads = beads::<f64>(&liquid(6).1);
+    assert_verified(kernel, domain, &beads);
+
+    // The same fluid in open space: the beads, and then their images with the velocities that those have.
+    let image = |bead: &Bead<f64>, shift: [i32; 3]| Bead {
+        position: (Vec3::from(bead.position) + Vec3::from(domain.displacement(shift))).to_array(),
+        velocity: bead.velocity + edge_velocities[1] * f64::from(shift[1]),
+        ..*bead
+    };
+    let offsets = |most: i32| (0..=most).chain(-most..0);
+    let shifts = offsets(2).flat_map(|a| offsets(1).flat_map(move |b| offsets(1).map(move |c| [a, b, c])));
+    let images: Vec<_> = shifts.flat_map(|shift| beads.iter().map(move |bead| image(bead, shift))).collect();
+    let (expected, _) =
+        Search::default().run(dpd::kernel(fluid, 7), Input::with_ghosts(&images, beads.len())).unwrap();
+
+    let mut random = Rng::with_seed(6);
+    for isa in isas() {
+        let (forces, _) = search(domain, isa).run(kernel, &beads).unwrap();
+        forces
+            .iter()
+            .zip(&expected)
+            .for_each(|(&found, &expected)| assert_close((found - expected).norm(), 0.0, 1e-10));
+        beads.iter_mut().for_each(|bead| *bead = image(bead, [0; 3].map(|_| random.i32(-2..=2))));
+    }
 }

@@ -6,6 +6,7 @@ mod common;
 mod biomolecular;
 mod dpd;
 mod fitted_ewald;
+mod granular;
 mod potentials;
 mod sph;
 mod statistics;

@@ -38,6 +38,9 @@ pub fn kernel(kernel: &Kernel) -> Body {
     for parameter in &kernel.parameters {
         desugarer.scope.bind(&parameter.name, Role::Parameter);
     }
+    for name in kernel.pair_parameters() {
+        desugarer.scope.bind(name, Role::Varying);
+    }
     let block = desugarer.block(&kernel.function.block);
     Body { inputs: Vec::new(), block, reused_names: desugarer.scope.reused_names }
 }

@@ -20,6 +20,11 @@ pub fn description(kernel: &Kernel) -> TokenStream {
             const RECIPROCAL_ESTIMATE: bool = true;
         )
     });
+    let image = kernel.image.as_ref().map(|_| {
+        code!(
+            const READS_IMAGE: bool = true;
+        )
+    });
     let cutoff = cutoff(kernel);
     let bins = kernel.bins.as_ref().map(|bins| {
         let parameters = bind_parameters(kernel, bins);
@@ -33,6 +38,7 @@ pub fn description(kernel: &Kernel) -> TokenStream {
         const SYMMETRIC: bool = #symmetric;
         const READS_TARGET: bool = #reads_target;
         #estimate
+        #image
         #cutoff
         #bins
     }
@@ -54,6 +60,9 @@ fn cutoff(kernel: &Kernel) -> TokenStream {
         Cutoff::Source(part) => (code!(Source), vec![of_source(part)]),
         Cutoff::Larger(target, source) => (code!(Larger), vec![of_target(target), of_source(source)]),
         Cutoff::Sum(target, source) => (code!(Sum), vec![of_target(target), of_source(source)]),
+        Cutoff::ByTypes { table, of_target, of_source } => {
+            (code!(Fixed), vec![types(kernel, table, [of_target, of_source])])
+        }
     };
     code! {
         const RULE: __pvl::CutoffRule = __pvl::CutoffRule::#rule;
@@ -61,7 +70,35 @@ fn cutoff(kernel: &Kernel) -> TokenStream {
     }
 }
 
-pub fn call_scalar(Kernel { function, target, source, parameters, output, .. }: &Kernel) -> TokenStream {
+/// The table, and a method for each particle's type.
+fn types(kernel: &Kernel, table: &Expr, parts: [&Expr; 2]) -> TokenStream {
+    let methods = [(code!(target_type), &kernel.target), (code!(source_type), &kernel.source)];
+    let methods = methods.into_iter().zip(parts).map(|((method, Input { name, ty }), part)| {
+        let parameters = bind_parameters(kernel, part);
+        let value = code!(at part => ::pvl_runtime::Id::widened(#part));
+        code!(#[inline(always)] fn #method(&self, #name: &#ty) -> ::core::primitive::u64 { #parameters #value })
+    });
+    let parameters = bind_parameters(kernel, table);
+    let table = code!(at table => #table.as_cutoff_table());
+    code! {
+        const HAS_TYPES: bool = true;
+        #(#methods)*
+
+        #[inline(always)]
+        fn cutoff_table(&self) -> ::core::option::Option<&::pvl_runtime::CutoffTable> {
+            #parameters
+            ::core::option::Option::Some(#table)
+        }
+
+        #[inline(always)]
+        fn fixed_cutoff(&self) -> f64 {
+            ::pvl_runtime::PairKernel::cutoff_table(self).map_or(0.0, ::pvl_runtime::CutoffTable::longest)
+        }
+    }
+}
+
+pub fn call_scalar(kernel: &Kernel) -> TokenStream {
+    let Kernel { function, target, source, output, image, memory, .. } = kernel;
     let name = &function.sig.ident;
     let target_type = &target.ty;
     let source_type = &source.ty;
@@ -70,10 +107,25 @@ pub fn call_scalar(Kernel { function, target, source, parameters, output, .. }: 
         GenericParam::Const(parameter) => Some(&parameter.ident),
         GenericParam::Lifetime(_) => None,
     });
-    let arguments = parameters.iter().map(|parameter| &parameter.name);
+    let mut arguments: Vec<_> =
+        kernel.parameters.iter().map(|Input { name, .. }| code!(self.#name)).collect();
+    let mut of_pair =
+        Vec::from_iter(image.iter().map(|image| (image.place, code!(at image.ty => pair.image))));
+    of_pair.extend(memory.iter().map(|memory| (memory.place, code!(at memory.ty => memory))));
+    of_pair.sort_by_key(|&(place, _)| place);
+    of_pair.into_iter().for_each(|(place, argument)| arguments.insert(place, argument));
+    let call = code!(#name::<#(#generic_arguments),*>(pair.narrowed(), i, j, #(#arguments),*));
+    let particles = code!(i: &#target_type, j: &#source_type);
+    if memory.is_none() {
+        return code!(fn call_scalar(&self, pair: __pvl::ExactPair, #particles) -> #output { #call });
+    }
     code! {
-        fn call_scalar(&self, pair: __pvl::ExactPair, i: &#target_type, j: &#source_type) -> #output {
-            #name::<#(#generic_arguments),*>(pair.narrowed(), i, j, #(self.#arguments),*)
+        fn call_scalar(&self, pair: __pvl::ExactPair, #particles) -> #output {
+            ::pvl_runtime::PairKernel::call_with_memory(self, pair, ::core::default::Default::default(), i, j)
+        }
+
+        fn call_with_memory(&self, pair: __pvl::ExactPair, memory: __pvl::MemoryOf<Self>, #particles) -> #output {
+            #call
         }
     }
 }

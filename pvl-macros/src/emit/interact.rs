@@ -7,7 +7,7 @@ use super::gate::Gate;
 use super::parameters::bind_parameters;
 use crate::lower::{KernelBody, Product};
 use crate::names::code;
-use crate::parse::{Input, Kernel};
+use crate::parse::{Cutoff, Input, Kernel};
 
 pub fn interact(kernel: &Kernel, body: &KernelBody, gate: &Gate) -> TokenStream {
     let Input { name: i, ty: target_type } = &kernel.target;
@@ -16,6 +16,8 @@ pub fn interact(kernel: &Kernel, body: &KernelBody, gate: &Gate) -> TokenStream 
     let gated = gate.pass(&code!((target, candidates, sums)));
     let parameters = bind_parameters(kernel, &kernel.function.block);
     let target_index = body.reads_target_index.then(|| code!(let #scalar_pair = target.uniform_part();));
+    let cutoffs = matches!(kernel.cutoff, Cutoff::ByTypes { .. })
+        .then(|| code!(let cutoffs = __pvl::cutoffs_of(self, #i);));
     let masked_loop = masked_loop(kernel, body);
     // The body's items shadow the signature's names, and so get a scope within those.
     let items = &body.items;
@@ -35,6 +37,7 @@ pub fn interact(kernel: &Kernel, body: &KernelBody, gate: &Gate) -> TokenStream 
             #helpers
             #gated
             let pair_type = ::core::marker::PhantomData::<#pair_type>;
+            #cutoffs
             #parameters
             #target_index
             #masked_loop
@@ -47,16 +50,32 @@ fn masked_loop(kernel: &Kernel, body: &KernelBody) -> TokenStream {
     let columns = load_columns(kernel, body);
     let factors = products.iter().flat_map(|product| &product.factors);
     let add_to_sums = add_to_sums(products);
+    let pairs = match kernel.cutoff {
+        Cutoff::ByTypes { .. } => code!(target.pair_within(self, cutoffs, &mut columns)),
+        _ => code!(target.pair_with(self, &mut columns)),
+    };
+    let image = kernel
+        .image
+        .as_ref()
+        .map(|image| &image.name)
+        .map(|name| code!(let #name = target.images(&mut columns);));
+    let memory = kernel
+        .memory
+        .as_ref()
+        .map(|memory| &memory.name)
+        .map(|name| code!(let #name = sums.recall(self, &candidates, at);));
     code! {
         let simd = target.simd();
         #(#hoisted)*
         let ::core::ops::Range { start: mut at, end } = candidates.bounds();
         while at < end {
             let mut columns = candidates.load(at);
-            let (#pair, in_range) = target.pair_with(self, &mut columns);
+            let (#pair, in_range) = #pairs;
             let #pair = simd.typed_as(pair_type, #pair);
             if candidates.runs_body(in_range) {
                 let #source = #columns;
+                #image
+                #memory
                 let mut active = in_range;
                 #(let #factors;)*
                 let contribution: __pvl::Varying<Self::Output, __S> = #contribution;

@@ -98,7 +98,11 @@ pub fn kernel_returning(kernel: &Kernel, body: &Body, output: &TokenStream) -> K
         pair: name(&kernel.pair.name, reads_target_index, "__pair"),
         source: name(&kernel.source.name, false, "__source"),
         columns: Columns::of(&body.block),
-        hoisted: Hoisted { block: body.block.movable_items, ..Hoisted::default() },
+        hoisted: Hoisted {
+            block: body.block.movable_items,
+            names_in_loop: kernel.pair_parameters().cloned().collect(),
+            ..Hoisted::default()
+        },
         products: (!kernel.symmetric && !body.block.has_exits()).then(Vec::new),
         reads_source_index: false,
     }));

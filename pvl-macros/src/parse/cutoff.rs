@@ -12,6 +12,12 @@ pub enum Cutoff {
     Source(Expr),
     Larger(Expr, Expr),
     Sum(Expr, Expr),
+    /// `table.between(i.kind, j.kind)`
+    ByTypes {
+        table: Expr,
+        of_target: Expr,
+        of_source: Expr,
+    },
 }
 
 /// The names that a kernel gives to its first three parameters.
@@ -30,16 +36,19 @@ impl Cutoff {
                 "the cut-off cannot depend on `{pair}`; give its largest value here, and test the rest in the body"
             ));
         }
-        let Some(split) = names.split(cutoff) else {
+        let Some(split) = names.by_types(cutoff).or_else(|| names.split(cutoff)) else {
             return refuse(format!(
                 "a cut-off of both particles must be the larger or the sum of two parts, as in `{target}.h.max({source}.h)` or \
-                 `{target}.radius + {source}.radius`; give such a bound here, and test the rest in the body"
+                 `{target}.radius + {source}.radius`, or come from a `CutoffTable`, as in \
+                 `table.between({target}.kind, {source}.kind)`; give such a bound here, and test the rest in the body"
             ));
         };
         let same_both_ways = match &split {
             Self::Fixed(_) => true,
             Self::Target(_) | Self::Source(_) => false,
-            Self::Larger(of_target, of_source) | Self::Sum(of_target, of_source) => {
+            Self::Larger(of_target, of_source)
+            | Self::Sum(of_target, of_source)
+            | Self::ByTypes { of_target, of_source, .. } => {
                 words(of_target.to_token_stream(), target) == words(of_source.to_token_stream(), source)
             }
         };
@@ -87,6 +96,19 @@ impl Names<'_> {
         !mentions(expr, self.target) && !mentions(expr, self.source)
     }
 
+    fn by_types(&self, expr: &Expr) -> Option<Cutoff> {
+        let Expr::MethodCall(call) = unwrapped(expr) else { return None };
+        if call.method != "between" || call.args.len() != 2 || !self.is_constant(&call.receiver) {
+            return None;
+        }
+        let table = (*call.receiver).clone();
+        self.combine(&call.args[0], &call.args[1], |of_target, of_source| Cutoff::ByTypes {
+            table,
+            of_target,
+            of_source,
+        })
+    }
+
     fn split(&self, expr: &Expr) -> Option<Cutoff> {
         match (mentions(expr, self.target), mentions(expr, self.source)) {
             (false, false) => return Some(Cutoff::Fixed(expr.clone())),
@@ -123,7 +145,7 @@ impl Names<'_> {
         }
     }
 
-    fn combine(&self, a: &Expr, b: &Expr, rule: fn(Expr, Expr) -> Cutoff) -> Option<Cutoff> {
+    fn combine(&self, a: &Expr, b: &Expr, rule: impl FnOnce(Expr, Expr) -> Cutoff) -> Option<Cutoff> {
         match (self.split(a)?, self.split(b)?) {
             (Cutoff::Target(of_target), Cutoff::Source(of_source))
             | (Cutoff::Source(of_source), Cutoff::Target(of_target)) => Some(rule(of_target, of_source)),
@@ -154,6 +176,16 @@ mod tests {
         assert!(classify(parse_quote!(2.0 * (i.h + j.h) + skin), true).is_ok());
         assert!(classify(parse_quote!(i.h + j.radius), true).is_err());
         assert!(classify(parse_quote!(i.h), true).is_err());
+    }
+
+    #[test]
+    fn a_table_takes_one_type_from_each_particle() {
+        assert!(matches!(
+            classify(parse_quote!(table.between(j.kind, i.kind)), true),
+            Ok(Cutoff::ByTypes { .. })
+        ));
+        assert!(classify(parse_quote!(table.between(i.kind, j.other)), true).is_err());
+        assert!(classify(parse_quote!(2.0 * table.between(i.kind, j.kind)), false).is_err());
     }
 
     #[test]

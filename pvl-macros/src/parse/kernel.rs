@@ -23,7 +23,10 @@ pub struct Kernel<'a> {
     /// The types of these two are the particles', without the reference.
     pub target: Input,
     pub source: Input,
+    /// Those that are the same for every pair.
     pub parameters: Vec<Input>,
+    pub image: Option<PairParameter>,
+    pub memory: Option<PairParameter>,
     pub output: Type,
     pub cutoff: Cutoff,
     pub symmetric: bool,
@@ -37,12 +40,22 @@ pub struct Input {
     pub ty: Type,
 }
 
+/// A parameter whose value differs from pair to pair.
+pub struct PairParameter {
+    pub name: Ident,
+    pub ty: Type,
+    /// Among all that follow `j`.
+    pub place: usize,
+}
+
 #[derive(Default)]
 struct Arguments {
     cutoff: Option<Expr>,
     symmetric: bool,
     reciprocal_estimate: bool,
     bins: Option<Expr>,
+    image: Option<Ident>,
+    memory: Option<Ident>,
 }
 
 impl Arguments {
@@ -53,13 +66,17 @@ impl Arguments {
                 arguments.cutoff.replace(argument.value()?.parse()?).is_some()
             } else if argument.path.is_ident("bins") {
                 arguments.bins.replace(argument.value()?.parse()?).is_some()
+            } else if argument.path.is_ident("image") {
+                arguments.image.replace(argument.value()?.parse()?).is_some()
+            } else if argument.path.is_ident("memory") {
+                arguments.memory.replace(argument.value()?.parse()?).is_some()
             } else if argument.path.is_ident("symmetric") {
                 std::mem::replace(&mut arguments.symmetric, true)
             } else if argument.path.is_ident("reciprocal_estimate") {
                 std::mem::replace(&mut arguments.reciprocal_estimate, true)
             } else {
                 return Err(argument.error(
-                    "unknown argument; use `cutoff = ..`, `symmetric`, `bins = ..` or `reciprocal_estimate`",
+                    "unknown argument; use `cutoff = ..`, `symmetric`, `bins = ..`, `image = ..`, `memory = ..` or `reciprocal_estimate`",
                 ));
             };
             if repeated { Err(argument.error("this argument is given twice; remove one")) } else { Ok(()) }
@@ -124,10 +141,28 @@ fn dereference(particle: &mut Input, errors: &mut Errors) {
     }
 }
 
+fn pair_parameter(name: &Ident, parameters: &[Input], errors: &mut Errors) -> Option<PairParameter> {
+    let Some(place) = parameters.iter().position(|parameter| parameter.name == *name) else {
+        errors.add(name, "there is no such parameter; add it to the function, after `j`");
+        return None;
+    };
+    let Input { name, ty } = &parameters[place];
+    if matches!(ty, Type::Reference(_)) {
+        errors.add(ty, "this differs from pair to pair, so take it by value");
+    }
+    Some(PairParameter { name: name.clone(), ty: ty.clone(), place })
+}
+
 impl<'a> Kernel<'a> {
+    /// The parameters that differ from pair to pair.
+    pub fn pair_parameters(&self) -> impl Iterator<Item = &Ident> {
+        self.image.iter().chain(&self.memory).map(|input| &input.name)
+    }
+
     pub fn parse(arguments: TokenStream, function: &'a ItemFn) -> syn::Result<Self> {
         let signature = &function.sig;
-        let Arguments { cutoff, symmetric, reciprocal_estimate, mut bins } = Arguments::parse(arguments)?;
+        let Arguments { cutoff, symmetric, reciprocal_estimate, mut bins, image, memory } =
+            Arguments::parse(arguments)?;
         let mut errors = Errors::default();
         check_signature(signature, &mut errors);
         if signature.output == ReturnType::Default {
@@ -163,6 +198,17 @@ impl<'a> Kernel<'a> {
                 &source.ty,
                 "both particles of a symmetric kernel must have the same type; or remove `symmetric`",
             );
+        }
+
+        if let Some(name) = memory.as_ref().filter(|_| memory == image) {
+            errors.add(name, "the image and the memory need a parameter each");
+        }
+        let [image, memory] = [image, memory].map(|name| pair_parameter(&name?, &parameters, &mut errors));
+        for input in image.iter().chain(&memory) {
+            parameters.retain(|parameter| parameter.name != input.name);
+            if let Some(fixed) = cutoff.iter().chain(&bins).find(|fixed| mentions(fixed, &input.name)) {
+                errors.add(fixed, "this is needed before the pairs are found, so it cannot depend on a pair's image or memory");
+            }
         }
 
         let mut lifetimes = NameLifetimes::default();
@@ -201,6 +247,8 @@ impl<'a> Kernel<'a> {
             target,
             source,
             parameters,
+            image,
+            memory,
             output: return_type(signature),
             cutoff,
             symmetric,

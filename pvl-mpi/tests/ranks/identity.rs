@@ -91,3 +91,50 @@ pub fn bad_links_are_named_on_every_rank(world: &World) {
         search.run(without_ids::kernel(), &linked(dealt.part(&positions), &chain(60, 1))).unwrap_err();
     assert!(error.to_string().contains("#[pvl(id)]"));
 }
+
+/// One site in fifty is of the second type.
+#[lanewise]
+fn kind(id: u32) -> u32 {
+    if id % 50 == 0 { 1 } else { 0 }
+}
+
+#[pair_kernel(cutoff = cutoffs.between(kind(i.id), kind(j.id)), symmetric, image = image)]
+fn typed(
+    pair: Pair<f64>,
+    i: &Site,
+    j: &Site,
+    image: [i32; 3],
+    cutoffs: &CutoffTable,
+) -> (Equal<u32>, Opposite<[i32; 3]>, Each<ArgMin<f64>>) {
+    let nearest =
+        Each { i: ArgMin { value: pair.r, index: pair.j }, j: ArgMin { value: pair.r, index: pair.i } };
+    (Equal(1), Opposite(image), nearest)
+}
+
+pub fn types_images_and_indices_are_those_of_one_process(world: &World) {
+    let random = &mut Rng::with_seed(23);
+    let domain = Domain::periodic([12.0; 3]).unwrap();
+    let mut search = world.search(domain);
+    let mut dealt = world.deal(&mut search, &sites(&uniform(random, 1000, 30.0)), Layout::Balanced);
+    for cutoffs in [[1.0, 1.1, 0.9], [1.0, 1.0, 7.0], [1.2, 4.0, 0.0]] {
+        let table = CutoffTable::new(2, |a, b| cutoffs[a + b]).unwrap();
+        for step in 0..6 {
+            dealt.all.iter_mut().for_each(|site| site.position[random.usize(..3)] += 0.01);
+            if step == 4 {
+                dealt.all.iter_mut().for_each(|site| site.id += 1);
+            }
+            let (counts, images, nearest) = search.run(typed::kernel(&table), dealt.mine()).unwrap();
+            let whole = Search::new(domain).run(typed::kernel(&table), &dealt.all[..]).unwrap();
+            assert_eq!((&counts[..], &images[..]), (dealt.part(&whole.0), dealt.part(&whole.1)));
+            assert!(
+                nearest
+                    .iter()
+                    .zip(dealt.part(&whole.2))
+                    .all(|(found, expected)| found.index == expected.index)
+            );
+        }
+    }
+    let table = CutoffTable::new(1, |_, _| 1.0).unwrap();
+    let error = search.run(typed::kernel(&table), dealt.mine()).unwrap_err();
+    assert!(error.to_string().contains("has the type 1, beyond the 1 types") && error.particle().is_some());
+}

@@ -54,6 +54,7 @@ fn main() {
         1: identity::chains_match_lammps,
         1: identity::links_follow_the_ids_through_any_change,
         1: identity::bad_links_are_named_on_every_rank,
+        1: identity::types_images_and_indices_are_those_of_one_process,
         1: stepping::any_change_between_runs,
         2: stepping::pairs_that_close_in_are_never_missed,
         2: stepping::the_skin_follows_the_latest_speed,

@@ -108,7 +108,7 @@ impl Cell {
     /// Checks the particles, and sorts them if they have drifted far or their number has changed.
     ///
     /// # Errors
-    /// If a position or cut-off is bad, or the particles have links.
+    /// If a position, cut-off or type is bad, or the particles have links.
     pub fn update<'a, K, P>(&'a mut self, kernel: K, particles: &'a P) -> Result<SortedCell<'a, K, P>, Error>
     where
         K: PairKernel<Source = <K as PairKernel>::Target>,
@@ -191,6 +191,10 @@ impl CellState {
             let position = check_position(index, particle.borrow().coordinates())?;
             let target_reach = range.check(Some(index), kernel.target_reach(particle.borrow()))?;
             let source_reach = range.check(Some(index), kernel.source_reach(particle.borrow()))?;
+            if let Some(table) = kernel.cutoff_table() {
+                table.check(index, kernel.target_type(particle.borrow()))?;
+                table.check(index, kernel.source_type(particle.borrow()))?;
+            }
             state.extent = state.extent.union(Extent::point(position));
             state.greatest_target_reach = greater(state.greatest_target_reach, target_reach);
             state.greatest_source_reach = greater(state.greatest_source_reach, source_reach);

@@ -14,6 +14,7 @@ use crate::kernel::cutoff::CutoffRule;
 use crate::kernel::description::{DescribedKernel, Description};
 use crate::kernel::histograms::{HistogramKinds, Histograms};
 use crate::kernel::pair_kernel::{PairKernel, TermsOf};
+use crate::kernel::results::Terms;
 use crate::kernel::rows::read_row;
 use crate::kernel::sink::{Shape, Sink};
 use crate::particles::collection::{Particles, is_sound_position};
@@ -66,6 +67,12 @@ where
         forced_isa: Option<Isa>,
         outputs: C::Writer<'b>,
     ) -> Self {
+        const {
+            assert!(
+                !K::READS_IMAGE && !TermsOf::<K>::HAS_MEMORY && C::PAIRS.is_empty(),
+                "cells have no images, pair memory or results per pair; run this kernel in a `Search`"
+            );
+        }
         let particles = sorted.particles;
         let binding = Binding { kernel, forced_isa, targets: particles, outputs };
         Self { sorted, reader: CellReader { kernel, particles }, binding }
@@ -90,7 +97,8 @@ where
 {
     // Two kernels of a type with no data cannot differ, and a fixed cut-off is the same for all particles.
     if size_of::<K>() == 0 || K::RULE == CutoffRule::Fixed {
-        return kernel.fixed_cutoff() == cell.description.criterion.fixed_cutoff;
+        return kernel.fixed_cutoff() == cell.description.criterion.fixed_cutoff
+            && kernel.cutoff_table() == cell.kernel.cutoff_table();
     }
     (0..cell.cell.len()).all(|index| {
         let particle = cell.particles.particle(index);

@@ -113,6 +113,7 @@ impl Sweeper {
                     targets.kernel.interact(BatchWork {
                         batch,
                         targets: records,
+                        wraps: &[],
                         delivery: Delivery::Add,
                         system,
                     })

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::pair_type::PairOutput;
 use crate::algebra::real::Real;
 use crate::lanes::reduce::Reduce;
 use crate::lanes::varying::{Lanewise, Mask, Varying};
@@ -82,4 +83,20 @@ pub trait Candidates<S: Simd> {
 
     /// The lanes whose pair adds to this run's totals and histograms.
     fn counted(&self, at: usize) -> Mask<S>;
+
+    /// What the pairs remembered at the last step.
+    fn recall<V: Lanewise>(&self, _at: usize) -> Varying<V, S> {
+        unreachable!("only the rows of a search have pair memory")
+    }
+
+    /// Stores an output that belongs to the pairs, and which of them have it. Every vector must get some.
+    fn store_pair_values<V: Lanewise>(
+        &self,
+        _output: PairOutput,
+        _at: usize,
+        _values: Varying<V, S>,
+        _present: Mask<S>,
+    ) {
+        unreachable!("only the rows of a search have outputs for pairs")
+    }
 }

@@ -4,7 +4,10 @@ use std::marker::PhantomData;
 
 use pvl_macros::Lanewise;
 
+use super::candidates::Candidates;
 use super::histograms::{HistogramKinds, Histograms, Weight};
+use super::pair_memory::MemoryStore;
+use super::pair_type::PairTypes;
 use super::terms::{Binned, PerParticle, PerSystem, for_each_tuple};
 use crate::lanes::reduce::Reduce;
 use crate::lanes::varying::{Lanewise, Mask, Varying};
@@ -42,6 +45,7 @@ pub trait Collect<F: Lanewise>: 'static {
     /// All system totals together.
     type Totals: Reduce;
     const HISTOGRAMS: HistogramKinds = HistogramKinds::NONE;
+    const PAIRS: PairTypes = PairTypes::NONE;
 
     /// Adds to the target's sum. A source gets one term at a time, so its `sum` must be empty.
     #[inline(always)]
@@ -74,6 +78,14 @@ pub trait Collect<F: Lanewise>: 'static {
         _terms: Varying<F, S>,
         _counted: Mask<S>,
     ) {
+    }
+
+    #[inline(always)]
+    fn store_pair_terms<S: Simd>(_terms: Varying<F, S>, _candidates: &impl Candidates<S>, _at: usize) {}
+
+    /// What pairs are to recall.
+    fn memory<'a>(_writer: Self::Writer<'a>) -> Option<&'a MemoryStore> {
+        None
     }
 
     /// Stores a particle's result.
@@ -208,6 +220,16 @@ macro_rules! tuple_collect {
             type Totals = nested!(Totals; $($part $terms)*);
             type Writer<'a> = ($($part::Writer<'a>,)*);
             const HISTOGRAMS: HistogramKinds = HistogramKinds::NONE $(.and($part::HISTOGRAMS))*;
+            const PAIRS: PairTypes = PairTypes::NONE $(.and($part::PAIRS))*;
+
+            #[inline(always)]
+            fn store_pair_terms<S: Simd>(terms: Varying<($($terms,)*), S>, candidates: &impl Candidates<S>, at: usize) {
+                $($part::store_pair_terms(terms.lanes.$index, candidates, at);)*
+            }
+
+            fn memory<'a>(writer: Self::Writer<'a>) -> Option<&'a MemoryStore> {
+                None $(.or($part::memory(writer.$index)))*
+            }
 
             #[inline(always)]
             fn add_contribution<S: Simd>(mut sum: Varying<Self::Particle, S>, terms: Varying<($($terms,)*), S>, recipient: Recipient) -> Varying<Self::Particle, S> {

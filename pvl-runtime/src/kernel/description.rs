@@ -4,7 +4,8 @@
 //! differently each time. Buffers are sized by one set of answers, which is checked here and then carried.
 
 use super::cutoff::{Criterion, CutoffRule, Precision};
-use super::pair_kernel::PairKernel;
+use super::pair_kernel::{PairKernel, TermsOf};
+use super::results::Terms;
 use super::source::payload_layout;
 use crate::error::Error;
 use crate::lanes::varying::Lanewise;
@@ -21,6 +22,7 @@ const MOST_BYTES_ON_CLUSTERS: usize = 512;
 
 pub(crate) const fn has_cluster_loop<K: PairKernel>() -> bool {
     matches!(K::RULE, CutoffRule::Fixed)
+        && !TermsOf::<K>::HAS_MEMORY
         && K::COST <= MOST_OPERATIONS_ON_CLUSTERS
         && K::Output::LAYOUT.bytes() <= MOST_BYTES_ON_CLUSTERS
 }
@@ -39,6 +41,8 @@ pub struct Description {
     pub(crate) particle_dimensions: usize,
     /// The words of a source's row that follow its position.
     pub(crate) payload: Layout,
+    /// Whether its last three narrow words are for the source's image.
+    pub(crate) reads_image: bool,
     pub(crate) bins: usize,
     /// The bytes per lane of the largest value in the kernel's loop.
     pub(crate) value_size: usize,
@@ -59,11 +63,15 @@ impl Description {
             dimensions: K::DIMENSIONS,
             particle_dimensions: K::Target::DIMENSIONS.max(K::Source::DIMENSIONS),
             payload,
+            reads_image: K::READS_IMAGE,
             bins: kernel.bins(),
             value_size: payload.bytes().max(K::Output::LAYOUT.bytes()).max(dual_value_size::<K>()),
             cost_on_clusters: (has_cluster_loop::<K>() && payload.bytes() <= MOST_BYTES_ON_CLUSTERS)
                 .then_some(K::COST),
         };
+        if let Some(table) = kernel.cutoff_table() {
+            description.criterion.precision.cutoff_range().check(None, table.shortest())?;
+        }
         description.check(K::Output::LAYOUT).map(|()| description)
     }
 

@@ -17,6 +17,8 @@ use crate::simd::instruction_set::Simd;
 /// | [`Equal<V>`], [`Opposite<V>`], [`Each<V>`], in a symmetric kernel | `Vec<V>` |
 /// | [`Total<V>`] | one `V` in 64 bits |
 /// | [`Bin`], [`WeightedBin`] | `Vec<u64>`, `Vec<f64>`, one per bin |
+/// | [`PerPair<P>`](crate::PerPair) | [`PairValues`](crate::PairValues), one per pair |
+/// | [`Remember<P>`](crate::Remember) | [`PairMemory`](crate::PairMemory), for the next step |
 /// | `Option<O>` | that of `O`; `None` contributes nothing |
 /// | a tuple of up to eight of these | the tuple of their results |
 ///
@@ -37,7 +39,7 @@ use crate::simd::instruction_set::Simd;
 /// ```
 #[diagnostic::on_unimplemented(
     message = "a kernel cannot return `{Self}`",
-    note = "return a number, vector, `Min`, `Max`, `Total`, `Bin`, a struct with `#[derive(Lanewise)]`, or a tuple or `Option` of these",
+    note = "return a number, vector, `Min`, `Max`, `Total`, `Bin`, `PerPair`, a struct with `#[derive(Lanewise)]`, or a tuple or `Option` of these",
     note = "`Total`, `Bin`, `Equal`, `Opposite` and `Each` go in a tuple, not in a struct; convert another crate's vector with `Vec3::of`"
 )]
 pub trait Output: Lanewise {

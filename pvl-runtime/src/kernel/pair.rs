@@ -55,11 +55,12 @@ pub struct ExactPair {
     pub i: usize,
     pub j: usize,
     pub link: u32,
+    pub image: [i32; 3],
 }
 
 impl ExactPair {
     pub fn narrowed<T: Real, const D: usize>(self) -> Pair<T, D> {
-        let Self { d, i, j, link } = self;
+        let Self { d, i, j, link, .. } = self;
         Pair { i, j, link, ..Pair::new(std::array::from_fn(|axis| T::of(d[axis]))) }
     }
 }

@@ -3,6 +3,7 @@
 use super::candidates::{Candidates, Slot};
 use super::collect::Collect;
 use super::cutoff::CutoffRule;
+use super::cutoff_table::CutoffTable;
 use super::output::Output;
 use super::pair::ExactPair;
 use super::results::Terms;
@@ -40,6 +41,11 @@ pub trait PairKernel: Dispatch + Sync + Copy {
     const SYMMETRIC: bool;
     #[doc(hidden)]
     const READS_SOURCE_INDEX: bool;
+    #[doc(hidden)]
+    const READS_IMAGE: bool = false;
+    /// Whether each pair of types has a cut-off of its own. The rule is then `Fixed`, at the longest.
+    #[doc(hidden)]
+    const HAS_TYPES: bool = false;
     /// Whether `interact` looks at `i`, which is then worth prefetching.
     #[doc(hidden)]
     const READS_TARGET: bool = true;
@@ -70,6 +76,24 @@ pub trait PairKernel: Dispatch + Sync + Copy {
     }
 
     #[doc(hidden)]
+    #[inline(always)]
+    fn cutoff_table(&self) -> Option<&CutoffTable> {
+        None
+    }
+
+    #[doc(hidden)]
+    #[inline(always)]
+    fn target_type(&self, _i: &Self::Target) -> u64 {
+        0
+    }
+
+    #[doc(hidden)]
+    #[inline(always)]
+    fn source_type(&self, _j: &Self::Source) -> u64 {
+        0
+    }
+
+    #[doc(hidden)]
     fn bins(&self) -> usize {
         0
     }
@@ -94,6 +118,18 @@ pub trait PairKernel: Dispatch + Sync + Copy {
     /// Calls the user's own function.
     #[doc(hidden)]
     fn call_scalar(&self, pair: ExactPair, i: &Self::Target, j: &Self::Source) -> Self::Output;
+
+    /// The same for a pair that is not new.
+    #[doc(hidden)]
+    fn call_with_memory(
+        &self,
+        pair: ExactPair,
+        _memory: MemoryOf<Self>,
+        i: &Self::Target,
+        j: &Self::Source,
+    ) -> Self::Output {
+        self.call_scalar(pair, i, j)
+    }
 
     /// How many slopes a potential carries with each number. Any other kernel has none.
     #[doc(hidden)]
@@ -131,6 +167,9 @@ pub trait PairKernel: Dispatch + Sync + Copy {
 /// }
 /// ```
 pub type TermsOf<K> = <<K as PairKernel>::Output as Output>::Terms;
+
+/// What the pairs of the kernel `K` remember.
+pub type MemoryOf<K> = <TermsOf<K> as Terms>::MemoryOr<()>;
 
 /// What [`Search::run`](crate::Search::run) returns for the kernel `K`. [`Output`] has the table.
 pub type Results<K> = <TermsOf<K> as Terms>::Results;

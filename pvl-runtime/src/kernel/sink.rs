@@ -4,6 +4,8 @@ use rayon::prelude::*;
 
 use super::collect::{Both, Collect, Delivery, Nothing, SharedSlice, Skip, Wanted};
 use super::histograms::{HistogramKinds, Histograms, Weight};
+use super::pair_memory::MemoryStore;
+use super::pair_results::FoundPairs;
 use super::terms::{Binned, PerParticle, PerSystem, for_each_tuple};
 use crate::error::Error;
 use crate::lanes::reduce::Reduce;
@@ -23,8 +25,10 @@ pub struct Shape {
 /// |---|---|
 /// | per particle, or a histogram | `&mut Vec<V>`, which is resized, or `&mut [V]` of the right length |
 /// | a total | `&mut V` |
+/// | [`PerPair`](crate::PerPair) | `&mut PairValues<V>` |
+/// | [`Remember`](crate::Remember) | `&mut PairMemory<V>`, or `&PairMemory<V>` to leave it as it is |
 /// | a tuple | a tuple of sinks |
-/// | any | [`Skip`] |
+/// | any but `Remember` | [`Skip`] |
 #[diagnostic::on_unimplemented(
     message = "`{Self}` cannot take this kernel's results",
     note = "pass `&mut Vec<V>` or `&mut [V]` for a per-particle output or histogram, `&mut f64` for a total, or `Skip`; a tuple of these for a tuple"
@@ -51,6 +55,15 @@ pub trait Sink<F: Lanewise> {
         _histograms: &mut Histograms,
         _earlier: HistogramKinds,
     ) {
+    }
+
+    /// Takes the results of all pairs, in order.
+    #[doc(hidden)]
+    fn take_pairs(&mut self, _found: &FoundPairs) {}
+
+    #[doc(hidden)]
+    fn memory_to_replace(&mut self) -> Option<&mut MemoryStore> {
+        None
     }
 }
 
@@ -188,6 +201,14 @@ macro_rules! tuple_sink {
 
             fn open(&mut self, shape: Shape) -> WriterOf<'_, ($($terms,)*), Self> {
                 ($(self.$index.open(shape),)*)
+            }
+
+            fn take_pairs(&mut self, found: &FoundPairs) {
+                $(self.$index.take_pairs(found);)*
+            }
+
+            fn memory_to_replace(&mut self) -> Option<&mut MemoryStore> {
+                None $(.or(self.$index.memory_to_replace()))*
             }
 
             fn close(&mut self, delivery: Delivery, rest: <Self::Collect as Collect<($($terms,)*)>>::Totals, histograms: &mut Histograms, mut earlier: HistogramKinds) {

@@ -10,7 +10,9 @@ use crate::lanes::words::Layout;
 #[inline(always)]
 pub(crate) fn payload_layout<K: PairKernel>(kernel: &K) -> Layout {
     let reach = K::Real::LAYOUT.times(K::RULE.reads_sources().into());
-    reach.and(Layout::NARROW.times(K::READS_SOURCE_INDEX.into())).and(kernel.cache_layout())
+    let numbers =
+        usize::from(K::HAS_TYPES) + usize::from(K::READS_SOURCE_INDEX) + 3 * usize::from(K::READS_IMAGE);
+    reach.and(Layout::NARROW.times(numbers)).and(kernel.cache_layout())
 }
 
 /// The words that [`cache_source`] writes.
@@ -40,8 +42,15 @@ pub(crate) fn cache_payload<K: PairKernel>(kernel: &K, j: &K::Source, index: usi
     if K::RULE.reads_sources() {
         slot.put(K::Real::of(kernel.source_reach(j)));
     }
+    if K::HAS_TYPES {
+        slot.put(kernel.source_type(j) as u32);
+    }
     if K::READS_SOURCE_INDEX {
         slot.put(index as u32);
     }
     kernel.fill_cache(j, slot);
+    if K::READS_IMAGE {
+        // Each block fills in its own.
+        slot.put([0_i32; 3]);
+    }
 }

@@ -7,7 +7,7 @@ use super::cutoff::CutoffRule;
 use super::histograms::HistogramKinds;
 use super::output::Output;
 use super::pair::Pair;
-use super::pair_kernel::PairKernel;
+use super::pair_kernel::{MemoryOf, PairKernel};
 use super::results::Terms;
 use super::sums::Sums;
 use super::target::Target;
@@ -31,13 +31,30 @@ impl<T: Real, S: Simd> PairDistances<T, S> {
     }
 }
 
+/// The cut-offs between a target and each type.
+#[inline(always)]
+pub fn cutoffs_of<'a, K: PairKernel>(kernel: &'a K, i: &K::Target) -> &'a [K::Real] {
+    kernel.cutoff_table().map_or(&[], |table| table.row(kernel.target_type(i)))
+}
+
 #[doc(hidden)]
 impl<T: Real, S: Simd> Target<T, S> {
     /// Reads a vector of candidates, and returns their pairs and which are in range.
     #[inline(always)]
     pub fn pair_with<K: PairKernel, const D: usize>(
         &self,
+        kernel: &K,
+        columns: &mut impl Columns<S>,
+    ) -> (Varying<Pair<T, D>, S>, Mask<S>) {
+        self.pair_within(kernel, &[], columns)
+    }
+
+    /// The same for a kernel that has types, given the target's cut-off with each.
+    #[inline(always)]
+    pub fn pair_within<K: PairKernel, const D: usize>(
+        &self,
         _kernel: &K,
+        cutoffs: &[T],
         columns: &mut impl Columns<S>,
     ) -> (Varying<Pair<T, D>, S>, Mask<S>) {
         const { assert!(D == 2 || D == 3, "a pair has two or three dimensions") };
@@ -45,13 +62,29 @@ impl<T: Real, S: Simd> Target<T, S> {
         let r2;
         (pair.d, r2) = self.separation::<D>(D, columns);
         let source_reach = if K::RULE.reads_sources() { T::read_lanes(columns) } else { self.reach };
+        let known_distances = columns.known_distances();
+        let r2 = if let Some(known) = known_distances { known.r2 } else { r2 };
         let cutoff = match K::RULE {
+            _ if K::HAS_TYPES => {
+                // A lane that holds no candidate has any type, and is beyond any cut-off.
+                let is_candidate = r2.lt(r2.constant(f64::INFINITY));
+                let types = u32::read_lanes(columns).cast(is_candidate);
+                is_candidate.table(
+                    types,
+                    cutoffs.len(),
+                    #[inline(always)]
+                    |kind| cutoffs[kind],
+                )
+            }
             CutoffRule::Fixed | CutoffRule::Target => self.reach,
             CutoffRule::Source => source_reach,
             CutoffRule::Larger => self.reach.gt(source_reach).select(self.reach, source_reach),
             CutoffRule::Sum => self.reach + source_reach,
         };
-        let distances = match columns.known_distances() {
+        let distances = match known_distances {
+            Some(known) if K::HAS_TYPES && K::RECIPROCAL_ESTIMATE => {
+                PairDistances { r: known.r.lt(cutoff).select(known.r, cutoff), ..known }
+            }
             Some(known) => known,
             None => PairDistances::new::<K>(r2, cutoff),
         };
@@ -89,6 +122,18 @@ impl<S: Simd, F: Terms, C: Collect<F>> Sums<'_, S, F, C> {
         let counted = if K::SYMMETRIC { candidates.counted(at) } else { Mask::splat(simd, true) };
         self.totals = C::add_totals(self.totals, terms, counted);
         C::add_to_bins(self.histograms, HistogramKinds::NONE, terms, counted);
+        C::store_pair_terms(terms, candidates, at);
+    }
+
+    /// What the pairs with the candidates from `at` on remembered at the last step.
+    #[inline(always)]
+    pub fn recall<K: PairKernel>(
+        &self,
+        _kernel: &K,
+        candidates: &impl Candidates<S>,
+        at: usize,
+    ) -> Varying<MemoryOf<K>, S> {
+        candidates.recall(at)
     }
 
     /// The target's plain sums so far, in the shape of the kernel's result.
@@ -122,6 +167,9 @@ impl<S: Simd, F: Terms, C: Collect<F>> Sums<'_, S, F, C> {
     pub fn pass_over<K: PairKernel>(&mut self, _kernel: &K, candidates: &impl Candidates<S>, at: usize) {
         if K::SYMMETRIC {
             candidates.store_shares(at, candidates.no_shares::<C::Particle>());
+        }
+        if const { !C::PAIRS.is_empty() } {
+            C::store_pair_terms(Varying::blank(self.target.simd), candidates, at);
         }
     }
 }

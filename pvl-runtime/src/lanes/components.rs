@@ -10,6 +10,8 @@ pub enum Reduction {
     Sum,
     Min,
     Max,
+    /// It comes from the contribution that gives the number before it, which is an extreme.
+    Index,
 }
 
 #[derive(Clone, Debug)]

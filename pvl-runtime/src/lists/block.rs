@@ -76,6 +76,11 @@ impl<'a> Block<'a> {
             .map(move |run| (std::mem::replace(&mut start, run.end as usize)..run.end as usize, run.image))
     }
 
+    /// How many entries the lists have, without the padding.
+    pub fn entry_count(&self) -> usize {
+        self.targets.last().map_or(0, |list| list.end as usize)
+    }
+
     /// The image of a slot that is no padding.
     #[inline]
     pub fn image_of(&self, slot: usize) -> [i32; 3] {

@@ -9,6 +9,7 @@ use super::pool::PlannerPool;
 use super::proof::{Proof, Wear};
 use super::query::{Query, Traversal};
 use super::store::BlockStore;
+use crate::space::labels::new_version;
 use crate::space::positions::Positions;
 
 /// How many different lists are kept, for kernels that take turns on one search.
@@ -21,6 +22,7 @@ struct KeptList {
     proof: Option<Proof>,
     /// Set when the list is only kept for its memory.
     is_retired: bool,
+    version: u64,
 }
 
 /// The least recently used comes first.
@@ -34,6 +36,8 @@ pub struct CompleteLists<'a> {
     target_anchors: &'a Positions,
     pub query: &'a Query<'a>,
     pub wear: Wear,
+    /// No other build of any search has the same.
+    pub version: u64,
 }
 
 impl<'a> CompleteLists<'a> {
@@ -52,7 +56,13 @@ impl<'a> CompleteLists<'a> {
 impl KeptList {
     fn complete<'a>(&'a self, query: &'a Query<'a>, wear: Wear) -> CompleteLists<'a> {
         let proof = self.proof.as_ref().expect("only a list with a proof is found to be complete");
-        CompleteLists { blocks: &self.blocks, target_anchors: proof.target_anchors(), query, wear }
+        CompleteLists {
+            blocks: &self.blocks,
+            target_anchors: proof.target_anchors(),
+            query,
+            wear,
+            version: self.version,
+        }
     }
 }
 
@@ -95,6 +105,7 @@ impl KeptLists {
         list.blocks.build(query, planners);
         list.proof = Some(Proof::new(query, earlier));
         list.is_retired = false;
+        list.version = new_version();
         list.complete(query, Wear { skin: query.skin, ..Wear::default() })
     }
 

@@ -8,10 +8,11 @@
 //! A list names single sources or whole clusters of them, by the `choice` of traversal. Kept lists of clusters
 //! record their `gaps`, and each step uses only the entries that can have come into range.
 //!
-//! `links` marks the entries that are linked pairs.
+//! `links` marks the entries that are linked pairs, and `classes` prunes by the cut-offs of pairs of types.
 
 pub mod block;
 pub mod choice;
+pub mod classes;
 pub mod gaps;
 pub mod kept;
 pub mod links;

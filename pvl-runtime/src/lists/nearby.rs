@@ -48,7 +48,9 @@ impl TreeWalk {
         let tree = &query.sources.tree;
         let mut candidates = 0;
         let mut least_reach = f64::INFINITY;
-        let Some(root) = tree.bounds.first() else { return Some(least_reach) };
+        if tree.bounds.is_empty() {
+            return Some(least_reach);
+        }
         let slack = around.extent.longest_side() * ROUNDING;
         let cutoff = |source_reach: f64| {
             let stretched = query.rule().cutoff(around.reach, source_reach) * (1.0 + query.stretch);
@@ -60,7 +62,7 @@ impl TreeWalk {
         let is_half = query.pairing == Pairing::Half;
         let is_partial = query.is_partial();
 
-        let images = images_in_range(query, around.extent, cutoff(root.greatest_reach));
+        let images = images_in_range(query, around.extent, cutoff(query.node_reach(0)));
         for image in images.filter(|&image| !is_half || is_partial || image >= [0; 3]) {
             let offset = query.offset(image, origin);
             let first_wanted = match image.cmp(&[0; 3]) {
@@ -77,7 +79,7 @@ impl TreeWalk {
                 }
                 let bounds = &tree.bounds[id as usize];
                 let squared_gap = targets.squared_gap(bounds.extent.moved(offset));
-                let cutoff = cutoff(bounds.greatest_reach);
+                let cutoff = cutoff(query.node_reach(id));
                 if squared_gap > cutoff * cutoff {
                     continue;
                 }
@@ -102,7 +104,7 @@ impl TreeWalk {
                 self.push(Nearby { sources: node.range(), image });
             }
         }
-        Some(least_reach)
+        Some(query.class_reaches.map_or(least_reach, |reaches| reaches.typical()))
     }
 
     #[inline]

@@ -1,13 +1,14 @@
 //! Cuts a tile into blocks that are narrow enough for their precision, and have few enough candidates.
 
 use super::block::Block;
+use super::classes::Classes;
 use super::gaps::Pruner;
 use super::nearby::{MANY_CANDIDATES, Surroundings, TreeWalk};
 use super::pack::packer::Packer;
 use super::pack::slots::{BlockFrame, Packing};
 use super::pack::steps::{FilterStep, plan_steps};
 use super::query::{ListTarget, Query};
-use crate::kernel::cutoff::{CutoffRule, Precision};
+use crate::kernel::cutoff::{Criterion, CutoffRule, Precision};
 use crate::space::extent::{Extent, greater, lesser};
 use crate::space::morton::TILE;
 use crate::space::positions::point_at;
@@ -92,6 +93,7 @@ impl Outline {
 #[derive(Debug, Default)]
 pub struct Planner {
     targets: Vec<ListTarget>,
+    of_class: Vec<ListTarget>,
     walk: TreeWalk,
     steps: Vec<FilterStep>,
     packer: Packer,
@@ -111,8 +113,42 @@ impl Planner {
         all.clear();
         all.reserve(TILE);
         all.extend(targets);
-        self.plan_span(query, query.tile(tile), &all, visit);
+        match query.classes {
+            Some(classes) => self.plan_by_class(query, classes, query.tile(tile), &all, visit),
+            None => self.plan_span(query, query.tile(tile), &all, visit),
+        }
         self.targets = all;
+    }
+
+    /// To the targets of one class, each source has its cut-off with them as its reach.
+    fn plan_by_class(
+        &mut self,
+        query: &Query<'_>,
+        classes: &Classes,
+        tile: Span,
+        all: &[ListTarget],
+        visit: &mut dyn FnMut(Block<'_>),
+    ) {
+        let mut targets = std::mem::take(&mut self.of_class);
+        let criterion = Criterion { rule: CutoffRule::Larger, fixed_cutoff: 0.0, ..query.criterion };
+        for class in 0..classes.count() {
+            let reaches = classes.seen_from(class);
+            let reach = reaches.least();
+            let in_class = all.iter().filter(|target| classes.of_target(target.index) == class);
+            targets.clear();
+            targets.reserve(TILE);
+            targets.extend(in_class.map(|&target| ListTarget { reach, ..target }));
+            if let (Some(first), Some(last)) = (targets.first(), targets.last()) {
+                let span = query.targets.tree.narrowest(tile, first.index..=last.index);
+                self.plan_span(
+                    &Query { criterion, class_reaches: Some(reaches), ..*query },
+                    span,
+                    &targets,
+                    visit,
+                );
+            }
+        }
+        self.of_class = targets;
     }
 
     /// Whether a target alone would get its list, for a cut-off that is its own reach.

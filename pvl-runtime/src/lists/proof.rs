@@ -7,6 +7,7 @@
 
 use std::ops::Range;
 
+use super::classes::ClassStamp;
 use super::links::LinkStamp;
 use super::query::{Pairing, Query, Traversal};
 use crate::isa::Isa;
@@ -131,6 +132,7 @@ pub struct Proof {
     source_reaches: Vec<f64>,
     is_target: Vec<u8>,
     links: Option<LinkStamp>,
+    classes: Option<ClassStamp>,
     lattice: Lattice,
     /// The highest image that a pair in range can have, along each axis.
     farthest_image: [f64; 3],
@@ -161,6 +163,7 @@ impl Proof {
             source_reaches: Vec::new(),
             is_target: Vec::new(),
             links: None,
+            classes: None,
             lattice: *query.lattice,
             farthest_image: [0.0; 3],
         });
@@ -178,6 +181,7 @@ impl Proof {
         copy_into(&mut proof.source_reaches, &query.sources.source_reaches);
         proof.is_target.clone_from(&query.sources.is_target);
         proof.links = query.links.map(|links| links.stamp.clone());
+        proof.classes = query.classes.and_then(|classes| classes.stamp.clone());
         proof.lattice = *query.lattice;
         let fractions = query.targets.extremes.fraction + query.sources.extremes.fraction;
         let spans = query.lattice.spans(query.greatest_cutoff() * (1.0 + query.stretch) + query.skin);
@@ -198,6 +202,7 @@ impl Proof {
             && self.width == query.width()
             && Criterion { fixed_cutoff: query.criterion.fixed_cutoff, ..self.criterion } == query.criterion
             && self.links.as_ref() == query.links.map(|links| &links.stamp)
+            && self.classes.as_ref() == query.classes.and_then(|classes| classes.stamp.as_ref())
             && self.is_target.get(..count) == query.sources.is_target.get(..count);
         if !is_same_kind || self.is_obsolete(query.sources) {
             return None;

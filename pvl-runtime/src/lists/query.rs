@@ -1,9 +1,11 @@
 //! The lists that a call asks for.
 
+use super::classes::{ClassReaches, Classes};
 use super::links::BoundLinks;
 use crate::algebra::types::Vec3;
 use crate::isa::Isa;
 use crate::kernel::cutoff::{Criterion, CutoffRule};
+use crate::space::labels::Ids;
 use crate::space::lattice::Lattice;
 use crate::space::sorted::SortedSet;
 use crate::space::tree::Span;
@@ -49,6 +51,12 @@ pub struct Query<'a> {
     pub splits_long_lists: bool,
     /// The links to mark, if there are any.
     pub links: Option<&'a BoundLinks>,
+    /// Those of the targets and of the sources, if the call has pair memory.
+    pub ids: [&'a Ids; 2],
+    /// Present if there are several. The fixed cut-off is then the longest.
+    pub classes: Option<&'a Classes>,
+    /// Present while the planner lists the targets of one class.
+    pub class_reaches: Option<ClassReaches<'a>>,
 }
 
 /// A target that is to get a list.
@@ -89,7 +97,9 @@ impl Query<'_> {
         let of_targets = self.targets.extremes.least_target_reach;
         let of_sources = self.sources.extremes.least_source_reach;
         match self.rule() {
-            CutoffRule::Fixed => self.criterion.fixed_cutoff,
+            CutoffRule::Fixed => {
+                self.classes.map_or(self.criterion.fixed_cutoff, |classes| classes.typical_cutoff)
+            }
             CutoffRule::Target => of_targets,
             CutoffRule::Source | CutoffRule::Larger => of_sources,
             CutoffRule::Sum => 2.0 * of_sources,
@@ -107,6 +117,21 @@ impl Query<'_> {
 
     pub fn tile(&self, tile: usize) -> Span {
         self.targets.tree.span(self.targets.tree.tiles[tile])
+    }
+
+    /// The tile that has a sorted target.
+    pub fn tile_of(&self, target: u32) -> usize {
+        let tree = &self.targets.tree;
+        tree.tiles.partition_point(|&id| tree.nodes[id as usize].end <= target)
+    }
+
+    /// The greatest reach under a node of the sources' tree.
+    #[inline]
+    pub fn node_reach(&self, id: u32) -> f64 {
+        match &self.class_reaches {
+            Some(reaches) => reaches.of_node(id),
+            None => self.sources.tree.bounds[id as usize].greatest_reach,
+        }
     }
 
     /// The sorted indices of a tile's targets.

@@ -1,9 +1,9 @@
 //! The numbers by which links and pair memory know particles.
 
-/// An integer that can be a particle's id. It is kept as a `u64`.
+/// An integer that can be a particle's id, or the number of its type. It is kept as a `u64`.
 #[diagnostic::on_unimplemented(
-    message = "`{Self}` cannot be a particle's id",
-    note = "use a `u32`, `u64`, `usize`, `i32` or `i64`"
+    message = "`{Self}` cannot be a particle's id or type",
+    note = "use an unsigned integer, an `i32` or an `i64`; convert an enum with `as usize`"
 )]
 pub trait Id: Copy {
     #[doc(hidden)]
@@ -21,4 +21,4 @@ macro_rules! ids {
     )*};
 }
 
-ids!(u16 u32 u64 usize i32 i64);
+ids!(u8 u16 u32 u64 usize i32 i64);

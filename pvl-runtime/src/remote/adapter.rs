@@ -8,6 +8,7 @@ use crate::isa::Isa;
 use crate::kernel::candidates::{Candidates, Slot};
 use crate::kernel::collect::Collect;
 use crate::kernel::cutoff::CutoffRule;
+use crate::kernel::cutoff_table::CutoffTable;
 use crate::kernel::pair::ExactPair;
 use crate::kernel::pair_kernel::{PairKernel, TermsOf};
 use crate::kernel::sums::Sums;
@@ -34,10 +35,10 @@ fn write_fields<K: PairKernel>(kernel: &K, source: &K::Source, index: usize, slo
     kernel.fill_cache(source, slot);
 }
 
-/// A ghost starts with its position, and its reach if the cut-off depends on that.
+/// A ghost starts with its position, and its reach or its type if the cut-off depends on that.
 #[inline(always)]
 fn geometry_words<K: PairKernel>() -> usize {
-    K::Source::DIMENSIONS + usize::from(K::RULE.reads_sources())
+    K::Source::DIMENSIONS + usize::from(K::RULE.reads_sources() || K::HAS_TYPES)
 }
 
 #[inline(always)]
@@ -58,6 +59,8 @@ pub fn write_ghost<K: PairKernel>(kernel: &K, source: &K::Source, index: usize, 
     source.coordinates().into_iter().take(K::Source::DIMENSIONS).for_each(|coordinate| slot.put(coordinate));
     if K::RULE.reads_sources() {
         slot.put(kernel.source_reach(source));
+    } else if K::HAS_TYPES {
+        slot.put(kernel.source_type(source));
     }
     write_fields(kernel, source, index, &mut slot);
 }
@@ -200,6 +203,8 @@ where
     const RULE: CutoffRule = K::RULE;
     const SYMMETRIC: bool = K::SYMMETRIC;
     const READS_TARGET: bool = K::READS_TARGET;
+    const READS_IMAGE: bool = K::READS_IMAGE;
+    const HAS_TYPES: bool = K::HAS_TYPES;
     const COST: usize = K::COST;
     /// The search would cache a local index. `fill_cache` puts the global one in its place.
     const READS_SOURCE_INDEX: bool = false;
@@ -220,6 +225,29 @@ where
             Some(mut words) if K::RULE.reads_sources() => words.get(),
             Some(_) => 0.0,
             None => self.0.source_reach(subdomain.own.particle(index).borrow()),
+        }
+    }
+
+    #[inline(always)]
+    fn cutoff_table(&self) -> Option<&CutoffTable> {
+        self.0.cutoff_table()
+    }
+
+    /// A ghost is no target, so any type of the table will do for it.
+    #[inline(always)]
+    fn target_type(&self, particle @ &OwnOrGhost { subdomain, index }: &Self::Target) -> u64 {
+        if index < subdomain.own.particle_count() {
+            self.0.target_type(subdomain.own.particle(index).borrow())
+        } else {
+            self.source_type(particle)
+        }
+    }
+
+    #[inline(always)]
+    fn source_type(&self, &OwnOrGhost { subdomain, index }: &Self::Source) -> u64 {
+        match subdomain.ghost(index, K::Source::DIMENSIONS) {
+            Some(mut words) => words.get(),
+            None => self.0.source_type(subdomain.own.particle(index).borrow()),
         }
     }
 

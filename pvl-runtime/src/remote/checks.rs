@@ -29,6 +29,12 @@ pub fn pair_cutoff(rule: CutoffRule, target: Reach, source: Reach) -> f64 {
     rule.cutoff(target.target, source.source)
 }
 
+/// The rule that ghosts are chosen by. Each type stands for a reach.
+pub const fn ghost_rule<K: PairKernel>() -> CutoffRule {
+    if K::HAS_TYPES { CutoffRule::Larger } else { K::RULE }
+}
+
+/// A particle's reaches under that rule.
 #[inline(always)]
 pub fn checked_reach<K, P>(kernel: &K, particles: &P, index: usize) -> Result<Reach, Error>
 where
@@ -36,6 +42,11 @@ where
     P: Particles + ?Sized,
 {
     let particle = particles.particle(index);
+    if let Some(table) = kernel.cutoff_table() {
+        let target = table.check(index, kernel.target_type(particle.borrow()))?;
+        let source = table.check(index, kernel.source_type(particle.borrow()))?;
+        return Ok(Reach { target: table.reach(target), source: table.reach(source) });
+    }
     let range = Precision::of::<K::Real>().cutoff_range();
     let target = kernel.target_reach(particle.borrow());
     let source = kernel.source_reach(particle.borrow());

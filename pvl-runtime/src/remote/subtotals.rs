@@ -5,7 +5,7 @@ use std::marker::PhantomData;
 use super::adapter::{Adapter, OwnAndGhosts, Subdomain};
 use super::bytes::{decode, encode, encoded_size};
 use crate::error::Error;
-use crate::kernel::collect::Delivery;
+use crate::kernel::collect::{Collect, Delivery};
 use crate::kernel::description::{DescribedKernel, Description};
 use crate::kernel::histograms::{HistogramKinds, Histograms};
 use crate::kernel::pair_kernel::{PairKernel, TermsOf};
@@ -63,6 +63,12 @@ where
     P: Particles + ?Sized,
     O: Sink<TermsOf<K>>,
 {
+    const {
+        assert!(
+            !TermsOf::<K>::HAS_MEMORY && O::Collect::PAIRS.is_empty(),
+            "pair memory and results per pair do not run across ranks"
+        );
+    }
     let mut subtotals = Subtotals { outputs, totals: Reduce::EMPTY, histograms: Histograms::default() };
     let particles = OwnAndGhosts(subdomain);
     let input = if subdomain.ghosts.is_empty() && subdomain.ghost_ids.is_none() {

@@ -3,12 +3,13 @@
 use std::fmt;
 
 use super::engine::Engine;
+use super::pairs::{PairCall, PairWork};
 use super::progress::Progress;
 use super::reading::InputReader;
 use super::statistics::Statistics;
 use crate::error::Error;
 use crate::isa::Isa;
-use crate::kernel::collect::Delivery;
+use crate::kernel::collect::{Collect, Delivery};
 use crate::kernel::description::{DescribedKernel, Description};
 use crate::kernel::histograms::HistogramKinds;
 use crate::kernel::pair_kernel::{PairKernel, Results, TermsOf};
@@ -52,6 +53,7 @@ use crate::traversal::run::KernelRun;
 pub struct Search {
     pub(crate) engine: Engine,
     stacks: LargeStacks,
+    pairs: PairWork,
 }
 
 impl Search {
@@ -100,6 +102,9 @@ impl Search {
     }
 
     /// Changes the boundary conditions, as a barostat or a shear does between steps.
+    ///
+    /// The images of a sheared box move. A kernel that reads velocities must add that motion to `j`'s, from the
+    /// parameter that `#[pair_kernel(.., image = name)]` names, as `pvl_kernels::dpd::sheared_dpd` does.
     pub fn set_domain(&mut self, domain: Domain) {
         self.engine.settings.domain = domain;
     }
@@ -112,7 +117,8 @@ impl Search {
 
     /// Runs `kernel` over every pair in range, and returns all its outputs in input order.
     ///
-    /// `input` is a reference to the particles, or an [`Input`] that gives them roles.
+    /// `input` is a reference to the particles, or an [`Input`] that gives them roles. For a kernel with
+    /// memory this is a first step, in which every pair is new; [`run_into`](Self::run_into) takes the next.
     ///
     /// # Errors
     /// If a position or cut-off is bad, or a limit is exceeded.
@@ -169,6 +175,12 @@ impl Search {
         S: Particles<Particle = K::Source> + ?Sized,
         O: Sink<TermsOf<K>>,
     {
+        const {
+            assert!(
+                TermsOf::<K>::HAS_MEMORY == O::Collect::PAIRS.memory.is_some(),
+                "pair memory cannot be skipped; pass `&mut memory`, or `&memory` to leave it as it is"
+            );
+        }
         let description = kernel.description;
         self.domain().check_kernel(&description)?;
         let reader = InputReader::new(input, kernel);
@@ -186,11 +198,15 @@ impl Search {
                 targets: input.targets,
                 outputs: outputs.open(shape),
             };
+            let call = PairCall { types: &output_types.pairs, lists: tiles.lists, roles: input.roles };
+            let pairs =
+                (!call.types.is_empty()).then(|| self.pairs.begin(call, O::Collect::memory(binding.outputs)));
             let run = KernelRun {
                 kernel: &binding,
                 description: &description,
                 outputs: output_types,
                 identities: &|index| identity_of(input.targets, index),
+                pairs,
             };
             let system = tiles.run(run, pool);
             outputs.close(
@@ -199,6 +215,12 @@ impl Search {
                 system.histograms,
                 HistogramKinds::NONE,
             );
+            if const { O::Collect::PAIRS.results.is_some() } {
+                outputs.take_pairs(self.pairs.ordered_results(call.lists.query()));
+            }
+            if let Some(store) = outputs.memory_to_replace() {
+                self.pairs.replace(call, store);
+            }
         })
     }
 }

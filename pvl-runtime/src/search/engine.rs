@@ -32,7 +32,7 @@ impl Settings {
 
     fn traversal(&self, reading: &Reading<'_>, query: &Query<'_>, lifetime: Lifetime) -> Traversal {
         match reading.cost {
-            Some(cost) if self.isa().lanes() > 1 => {
+            Some(cost) if self.isa().lanes() > 1 && query.classes.is_none() => {
                 self.forced_traversal.unwrap_or_else(|| cheaper_traversal(query, cost, lifetime))
             }
             _ => Traversal::Rows,
@@ -90,7 +90,7 @@ impl Engine {
         let setting = self.settings.setting();
         self.sets.fit(reading, setting, followed)?;
         let query = self.sets.query(reading, setting);
-        check_images(&query)?;
+        check_images(reading, &query)?;
         Ok(Streaming {
             query,
             planners: &mut self.workers.planners,
@@ -111,7 +111,7 @@ impl Engine {
         self.wear = None;
         if followed {
             let mut query = self.sets.query(reading, setting);
-            check_images(&query)?;
+            check_images(reading, &query)?;
             query.traversal = self.settings.traversal(reading, &query, Lifetime::Kept);
             let found = self.kept.find(&query);
             self.misses.note(query.rule(), found.is_some());
@@ -124,7 +124,7 @@ impl Engine {
 
         self.sets.fit(reading, setting, followed)?;
         let mut query = self.sets.query(reading, setting);
-        check_images(&query)?;
+        check_images(reading, &query)?;
         // An active subset changes at every step, and a set that had to be sorted anew has jumped.
         let may_last = (followed || policy.is_renumbered) && !matches!(reading.roles, Roles::Active(_));
         let history = History { step: self.step, lanes_per_target: self.workers.lanes_per_target };
@@ -141,7 +141,7 @@ impl Engine {
         }
         let mut query = Query { traversal, ..self.sets.query(reading, setting) };
         // A sort reads the particles again, and the caller's code may give other ones.
-        check_images(&query)?;
+        check_images(reading, &query)?;
         let lists = match skin {
             Some(skin) => {
                 query.skin = skin;
@@ -177,6 +177,20 @@ impl Engine {
     }
 }
 
-fn check_images(query: &Query<'_>) -> Result<(), Error> {
-    query.lattice.check_reach(query.greatest_cutoff(), query.sources.len())
+fn check_images(reading: &Reading<'_>, query: &Query<'_>) -> Result<(), Error> {
+    /// Images are differences of two wraps, and must fit in an `i32`.
+    const MOST_WRAPS: f64 = 5e8;
+    let cutoff = query.greatest_cutoff();
+    query.lattice.check_reach(cutoff, query.sources.len())?;
+    if reading.has_pair_memory && !query.lattice.reaches_one_image(cutoff) {
+        let limit = query.lattice.half_period();
+        let expected = format!("less than half the box, {limit}, since two particles have one memory");
+        return Err(Error::bad_parameter("the longest cut-off", cutoff, expected));
+    }
+    let wraps = query.targets.extremes.wraps.max(query.sources.extremes.wraps);
+    Error::check_limit(
+        "the distance from the box, in boxes, of a particle whose image is read",
+        wraps,
+        MOST_WRAPS,
+    )
 }

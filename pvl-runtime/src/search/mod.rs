@@ -9,6 +9,7 @@ pub mod engine;
 pub mod estimate;
 pub mod listing;
 pub mod merge;
+pub mod pairs;
 pub mod progress;
 pub mod reading;
 pub mod sets;

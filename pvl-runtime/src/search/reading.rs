@@ -4,6 +4,7 @@ use std::borrow::Borrow;
 
 use crate::error::Error;
 use crate::kernel::cutoff::Criterion;
+use crate::kernel::cutoff_table::CutoffTable;
 use crate::kernel::description::DescribedKernel;
 use crate::kernel::pair_kernel::PairKernel;
 use crate::kernel::rows::RowCursor;
@@ -24,8 +25,18 @@ const PREFETCH_DISTANCES: [(usize, End); 2] = [(48, End::First), (16, End::Last)
 
 /// What a call reads from each particle, beside its position.
 pub trait Fields<Target, Source>: Sync {
+    const HAS_TYPES: bool = false;
+
     fn target_reach(&self, target: &Target, index: usize) -> f64;
     fn source_reach(&self, source: &Source, index: usize) -> f64;
+
+    fn target_type(&self, _target: &Target) -> u64 {
+        0
+    }
+
+    fn source_type(&self, _source: &Source) -> u64 {
+        0
+    }
 
     /// Writes the payload of the source at `index` to the row `at` of `payloads`.
     #[inline(always)]
@@ -33,6 +44,18 @@ pub trait Fields<Target, Source>: Sync {
 }
 
 impl<K: PairKernel> Fields<K::Target, K::Source> for DescribedKernel<'_, K> {
+    const HAS_TYPES: bool = K::HAS_TYPES;
+
+    #[inline(always)]
+    fn target_type(&self, target: &K::Target) -> u64 {
+        self.kernel.target_type(target)
+    }
+
+    #[inline(always)]
+    fn source_type(&self, source: &K::Source) -> u64 {
+        self.kernel.source_type(source)
+    }
+
     #[inline(always)]
     fn target_reach(&self, target: &K::Target, _index: usize) -> f64 {
         self.kernel.target_reach(target)
@@ -83,6 +106,7 @@ pub trait ChunkReader: Sync {
 /// Copies the labels of consecutive particles, from the one at the index `first` on.
 pub trait LabelReader: Sync {
     fn read_ids(&self, set: Set, first: usize, ids: &mut [u64]);
+    fn read_types(&self, set: Set, first: usize, types: &mut [u64]);
 }
 
 /// A call's particles and what it wants of them. The counts are read once.
@@ -101,6 +125,10 @@ pub struct Reading<'a> {
     pub cost: Option<KernelCost>,
     /// Absent unless the call is a kernel's, and its particles have some.
     pub links: Option<&'a Links>,
+    pub cutoff_table: Option<&'a CutoffTable>,
+    pub has_pair_memory: bool,
+    /// Whether the kernel or its results name periodic images.
+    pub counts_wraps: bool,
 }
 
 pub struct InputReader<'a, T: ?Sized, S: ?Sized, F> {
@@ -130,6 +158,9 @@ impl<'a, T: Particles + ?Sized, S: Particles + ?Sized, F: Fields<T::Particle, S:
             payload,
             cost: None,
             links: None,
+            cutoff_table: None,
+            has_pair_memory: false,
+            counts_wraps: false,
         })
     }
 
@@ -159,7 +190,14 @@ where
             return Err(Error::Unsupported { what });
         }
         let reading = self.reading(description.criterion, description.payload)?;
-        Ok(Reading { cost: outputs.cost_with(description), links, ..reading })
+        Ok(Reading {
+            cost: outputs.cost_with(description),
+            links,
+            cutoff_table: self.fields.kernel.cutoff_table(),
+            has_pair_memory: outputs.pairs.memory.is_some(),
+            counts_wraps: description.reads_image || outputs.pairs.results.is_some(),
+            ..reading
+        })
     }
 }
 
@@ -170,6 +208,18 @@ impl<T: Particles + ?Sized, S: Particles + ?Sized, F: Fields<T::Particle, S::Par
         match set {
             Set::Targets => read_ids(self.input.targets, first, ids),
             Set::Sources => read_ids(self.input.sources, first, ids),
+        }
+    }
+
+    fn read_types(&self, set: Set, first: usize, types: &mut [u64]) {
+        if const { F::HAS_TYPES } {
+            let Input { targets, sources, .. } = self.input;
+            for (kind, index) in types.iter_mut().zip(first..) {
+                *kind = match set {
+                    Set::Targets => self.fields.target_type(targets.particle(index).borrow()),
+                    Set::Sources => self.fields.source_type(sources.particle(index).borrow()),
+                };
+            }
         }
     }
 }

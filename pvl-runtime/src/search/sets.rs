@@ -4,6 +4,7 @@ use super::reading::{Reading, Set};
 use crate::error::Error;
 use crate::isa::Isa;
 use crate::kernel::cutoff::Criterion;
+use crate::lists::classes::{Classes, TypeReader};
 use crate::lists::links::BoundLinks;
 use crate::lists::query::{Pairing, Query, Traversal};
 use crate::particles::collection::check_position;
@@ -35,7 +36,9 @@ pub struct Sets {
     next_cluster_width: Option<usize>,
     /// These are up to date only in a call that needs them.
     source_ids: Ids,
+    separate_target_ids: Ids,
     links: BoundLinks,
+    classes: Classes,
 }
 
 /// One call's reading of its particles.
@@ -60,6 +63,7 @@ impl SetReader<'_> {
         Contents {
             target_reaches: has_targets && criterion.rule.reads_targets(),
             target_flags: matches!(roles, Roles::Active(_) | Roles::Leading(_)),
+            wraps: self.reading.counts_wraps,
             source_reaches: set == Set::Sources && criterion.rule.reads_sources(),
             payload_quads: if set == Set::Sources { payload.quads() } else { 0 },
         }
@@ -142,6 +146,11 @@ impl Sets {
         if reading.links.is_some() {
             self.links.follow(&self.sources);
         }
+        if reading.cutoff_table.is_some() && self.classes.count() > 1 {
+            let targets =
+                if reading.roles == Roles::TwoSets { &self.separate_targets } else { &self.sources };
+            self.classes.follow(targets, &self.sources);
+        }
     }
 
     /// Makes sure that sets which are fit have clusters.
@@ -184,9 +193,32 @@ impl Sets {
             self.is_active.resize(count, false);
             indices.iter().for_each(|&index| self.is_active[index] = true);
         }
+        self.read_labels(reading)
+    }
+
+    fn read_labels(&mut self, reading: &Reading<'_>) -> Result<(), Error> {
+        let Reading { labels, target_count, source_count, .. } = *reading;
+        let has_two_sets = reading.roles == Roles::TwoSets;
+        if let Some(table) = reading.cutoff_table {
+            let are_alike = reading.criterion.is_symmetric && !has_two_sets;
+            let targets = TypeReader {
+                count: if are_alike { 0 } else { target_count },
+                read: &|first, types| labels.read_types(Set::Targets, first, types),
+            };
+            let sources = TypeReader {
+                count: source_count,
+                read: &|first, types| labels.read_types(Set::Sources, first, types),
+            };
+            self.classes.refresh(table, targets, sources)?;
+        }
+        if reading.has_pair_memory && has_two_sets {
+            self.separate_target_ids
+                .refresh(target_count, &|first, ids| labels.read_ids(Set::Targets, first, ids))?;
+        }
+        if reading.has_pair_memory || reading.links.is_some() {
+            self.source_ids.refresh(source_count, &|first, ids| labels.read_ids(Set::Sources, first, ids))?;
+        }
         if let Some(links) = reading.links {
-            self.source_ids
-                .refresh(count, &|first, ids| reading.labels.read_ids(Set::Sources, first, ids))?;
             // A set with ghosts is a part of a system, whose links may lead beyond it.
             self.links.bind(links, &self.source_ids, !matches!(reading.roles, Roles::Leading(_)))?;
         }
@@ -200,18 +232,25 @@ impl Sets {
             (_, true) => Pairing::Half,
             (_, false) => Pairing::Full,
         };
+        let classes = reading.cutoff_table.map(|_| &self.classes);
+        let fixed_cutoff = classes.map_or(reading.criterion.fixed_cutoff, |classes| classes.longest_cutoff);
+        let target_ids =
+            if pairing == Pairing::TwoSets { &self.separate_target_ids } else { &self.source_ids };
         Query {
             targets: if pairing == Pairing::TwoSets { &self.separate_targets } else { &self.sources },
             sources: &self.sources,
             lattice: &setting.domain.lattice,
             isa: setting.isa,
             pairing,
-            criterion: reading.criterion,
+            criterion: Criterion { fixed_cutoff, ..reading.criterion },
             skin: 0.0,
             stretch: 0.0,
             traversal: Traversal::Rows,
             splits_long_lists: true,
             links: reading.links.map(|_| &self.links),
+            ids: [target_ids, &self.source_ids],
+            classes: classes.filter(|classes| classes.count() > 1),
+            class_reaches: None,
         }
     }
 

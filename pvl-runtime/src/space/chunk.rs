@@ -11,6 +11,7 @@ pub struct Contents {
     pub target_reaches: bool,
     pub source_reaches: bool,
     pub target_flags: bool,
+    pub wraps: bool,
     pub payload_quads: usize,
 }
 
@@ -22,6 +23,7 @@ pub struct Chunk<'a> {
     pub target_reaches: &'a mut [f64],
     pub source_reaches: &'a mut [f64],
     pub is_target: &'a mut [u8],
+    pub wraps: &'a mut [[i32; 3]],
     pub payloads: &'a mut [Quad],
     pub positions: [&'a mut [f64]; 3],
 }
@@ -45,6 +47,7 @@ impl Chunk<'_> {
             target_reaches: front(&mut self.target_reaches, count, len),
             source_reaches: front(&mut self.source_reaches, count, len),
             is_target: front(&mut self.is_target, count, len),
+            wraps: front(&mut self.wraps, count, len),
             payloads: front(&mut self.payloads, count, len),
             positions: self.positions.each_mut().map(|axis| front(axis, count, len)),
         }

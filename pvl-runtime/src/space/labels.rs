@@ -80,6 +80,11 @@ impl Ids {
         &self.all
     }
 
+    pub fn index_of(&self, id: u64) -> Option<usize> {
+        let place = self.by_id.binary_search_by_key(&id, |&index| self.all[index as usize]).ok()?;
+        Some(self.by_id[place] as usize)
+    }
+
     /// It stays the same while the ids do, and no other ids have it.
     pub fn version(&self) -> u64 {
         self.version

@@ -109,6 +109,13 @@ impl Lattice {
         self.edges[0] * image[0] + self.edges[1] * image[1] + self.edges[2] * image[2]
     }
 
+    /// An image of this lattice, in the domain's own vectors.
+    #[inline]
+    pub fn shift(&self, image: [f64; 3]) -> [f64; 3] {
+        let [a, b, c] = self.in_domain_vectors;
+        (a * image[0] + b * image[1] + c * image[2]).to_array()
+    }
+
     /// Half the least distance between two images of a point.
     pub fn half_period(&self) -> f64 {
         0.5 * self.shortest_steps().map(Point::norm).fold(f64::INFINITY, f64::min)

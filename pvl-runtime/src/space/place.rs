@@ -4,11 +4,13 @@ use super::chunk::{Chunk, RawPositions};
 use super::extent::{greater, lesser};
 use super::lattice::Lattice;
 use super::positions::load_points;
+use crate::algebra::types::Vec3;
 use crate::isa::Isa;
 use crate::kernel::cutoff::CutoffRange;
 use crate::lanes::slices::{Greatest, store_f64};
 use crate::lanes::varying::{Mask, Varying};
 use crate::particles::collection::LARGEST_COORDINATE;
+use crate::simd::array::array_of;
 use crate::simd::dispatch::{Dispatch, Job, stage};
 use crate::simd::instruction_set::Simd;
 
@@ -25,6 +27,8 @@ pub struct Extremes {
     pub step_squared: f64,
     /// How many boxes from the origin a position lies along a periodic axis: a half, plus drift.
     pub fraction: f64,
+    /// The most of one box vector that was taken from a position, if the wraps are counted.
+    pub wraps: f64,
     pub greatest_target_reach: f64,
     /// Of those above zero.
     pub least_target_reach: f64,
@@ -38,6 +42,7 @@ impl Default for Extremes {
             is_sound: true,
             step_squared: 0.0,
             fraction: 0.0,
+            wraps: 0.0,
             greatest_target_reach: 0.0,
             least_target_reach: f64::INFINITY,
             greatest_source_reach: 0.0,
@@ -52,6 +57,7 @@ impl Extremes {
             is_sound: self.is_sound && other.is_sound,
             step_squared: self.step_squared.max(other.step_squared),
             fraction: self.fraction.max(other.fraction),
+            wraps: self.wraps.max(other.wraps),
             greatest_target_reach: self.greatest_target_reach.max(other.greatest_target_reach),
             least_target_reach: self.least_target_reach.min(other.least_target_reach),
             greatest_source_reach: self.greatest_source_reach.max(other.greatest_source_reach),
@@ -133,6 +139,7 @@ impl Job<Place> for Placement<'_, '_> {
             is_sound: !(!is_sound).any(),
             step_squared: step.of_all_lanes(),
             fraction: fraction.of_all_lanes(),
+            wraps: count_wraps(simd, lattice, &raw, &chunk.positions, chunk.wraps),
             ..Extremes::default()
         };
         for &reach in &*chunk.target_reaches {
@@ -148,4 +155,36 @@ impl Job<Place> for Placement<'_, '_> {
         }
         *extremes = extremes.and(found);
     }
+}
+
+/// Fills `wraps`, which may be empty, and returns the largest of their magnitudes.
+#[inline(always)]
+fn count_wraps<S: Simd>(
+    simd: S,
+    lattice: &Lattice,
+    raw: &[&[f64]; 3],
+    placed: &[&mut [f64]; 3],
+    wraps: &mut [[i32; 3]],
+) -> f64 {
+    let mut most = Greatest::zero(simd);
+    for (number, wraps) in wraps.chunks_mut(S::LANES).enumerate() {
+        let at = number * S::LANES;
+        let moved = load_points(simd, raw, at) - load_points(simd, placed, at);
+        let mut shift = Varying::splat(simd, Vec3::ZERO);
+        for axis in 0..3 {
+            let boxes = moved.dot(Varying::splat(simd, lattice.periodic_normal(axis))).round_ties_even();
+            shift = shift + Varying::splat(simd, lattice.in_domain_vectors[axis]) * boxes;
+        }
+        let whole = array_of!(Varying::<i32, S>::blank(simd), 3, |axis| Varying::new(
+            simd,
+            S::f64_to_i32(shift[axis].lanes)
+        ));
+        for (lane, wrap) in wraps.iter_mut().enumerate() {
+            *wrap = [whole[0].lane(lane), whole[1].lane(lane), whole[2].lane(lane)];
+        }
+        for axis in 0..3 {
+            most.raise(shift[axis].abs());
+        }
+    }
+    most.of_all_lanes()
 }

@@ -34,11 +34,13 @@ pub struct SortedSet {
     /// The input index of each particle: a permutation.
     pub order: Vec<u32>,
     pub tree: Tree,
-    /// These four are padded, so that a vector can start at any particle, or are empty.
+    /// These five are padded, so that a vector can start at any particle, or are empty.
     pub positions: Positions,
     pub target_reaches: Vec<f64>,
     pub source_reaches: Vec<f64>,
     pub is_target: Vec<u8>,
+    /// How many of each of the domain's vectors have been taken from each position.
+    pub wraps: Vec<[i32; 3]>,
     /// Each source's cached words, apart from its position. A vector's worth of unspecified rows follows.
     pub payloads: Vec<Quad>,
     pub extremes: Extremes,
@@ -121,6 +123,7 @@ impl SortedSet {
             target_reaches: unpadded(&mut self.target_reaches, contents.target_reaches, count),
             source_reaches: unpadded(&mut self.source_reaches, contents.source_reaches, count),
             is_target: unpadded(&mut self.is_target, contents.target_flags, count),
+            wraps: unpadded(&mut self.wraps, contents.wraps, count),
             payloads: &mut self.payloads[..count * contents.payload_quads],
             positions: self.positions.each_mut().map(|axis| unpadded(axis, true, count)),
         };

@@ -1,7 +1,7 @@
 //! A binary tree over sorted particles. It splits only where particles are, so its size follows
 //! their number at any density.
 
-use std::ops::Range;
+use std::ops::{Range, RangeInclusive};
 
 use super::extent::{Extent, greater, lesser};
 use super::median::{left_len, sort_into_clusters};
@@ -107,6 +107,16 @@ impl Tree {
             None => [Node { end: middle, ..node }, Node { start: middle, ..node }],
         };
         halves.map(|node| Span { id, node })
+    }
+
+    /// The smallest part of `span` that has all of some of its `particles`.
+    pub fn narrowest(&self, mut span: Span, particles: RangeInclusive<u32>) -> Span {
+        let has_all = |half: &Span| half.node.start <= *particles.start() && *particles.end() < half.node.end;
+        while span.node.len() > 1 {
+            let Some(half) = self.halves(span).into_iter().find(has_all) else { break };
+            span = half;
+        }
+        span
     }
 
     /// Sorts the particles at `positions`, and writes their new order. `scratch` is as long as that.

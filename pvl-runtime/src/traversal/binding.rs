@@ -50,7 +50,7 @@ where
     }
 
     unsafe fn interact_with_clusters(&self, work: ClusterWork<'_>) {
-        if const { has_cluster_loop::<K>() } {
+        if const { has_cluster_loop::<K>() && C::PAIRS.is_empty() } {
             self.kernel.kernel.dispatch(self.forced_isa, ClusterLoop { binding: self, work });
         } else {
             unreachable!("the kernel's description rules out clusters");
@@ -101,7 +101,7 @@ where
     #[inline(always)]
     fn run<S: Simd>(self, simd: S, kernel: &K) {
         let Binding { targets: particles, outputs, .. } = *self.binding;
-        let BatchWork { mut batch, targets, delivery, system } = self.work;
+        let BatchWork { mut batch, targets, wraps, delivery, system } = self.work;
         batch.sources = batch.sources.of_batch_with(source_layout(kernel));
         if K::SYMMETRIC {
             batch.shares = batch.shares.of_batch_with(C::Particle::LAYOUT);
@@ -113,7 +113,10 @@ where
             let Some(window) = windows.next() else { break };
             let index = target.index as usize;
             if !window.bounds().is_empty() {
-                let geometry = Target::new(simd, target.position, target.reach, index);
+                let mut geometry = Target::new(simd, target.position, target.reach, index);
+                if K::READS_IMAGE {
+                    geometry = geometry.with_wraps(wraps[target.slot as usize - 1]);
+                }
                 kernel.interact(particles.particle(index).borrow(), geometry, window, &mut sums);
             }
             let result = sums.finish_target();
@@ -146,8 +149,17 @@ where
     fn run<S: Simd>(self, simd: S, kernel: &K) {
         if const { S::LANES > 1 } {
             let Binding { targets: particles, outputs, .. } = *self.binding;
-            let ClusterWork { selected, cutoff, targets, ends, is_continued, own_sums, delivery, system } =
-                self.work;
+            let ClusterWork {
+                selected,
+                cutoff,
+                targets,
+                wraps,
+                ends,
+                is_continued,
+                own_sums,
+                delivery,
+                system,
+            } = self.work;
             let share_layout = if K::SYMMETRIC { C::Particle::LAYOUT } else { Layout::EMPTY };
             let own_sums =
                 own_sums.filter(|_| K::SYMMETRIC).map(|sums| sums.as_vectors_of::<S>(share_layout));
@@ -167,7 +179,10 @@ where
                 let index = target.index as usize;
                 let end = end as usize;
                 if start < end {
-                    let geometry = Target::new(simd, target.position, cutoff, index);
+                    let mut geometry = Target::new(simd, target.position, cutoff, index);
+                    if K::READS_IMAGE {
+                        geometry = geometry.with_wraps(wraps[target.slot as usize - S::LANES]);
+                    }
                     kernel.interact(
                         particles.particle(index).borrow(),
                         geometry,

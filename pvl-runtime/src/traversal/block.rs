@@ -4,7 +4,9 @@ use super::batches::{Batch, BatchCache, RowLists, Shares};
 use super::bound::{BatchWork, RowFill, SystemSums};
 use super::cluster_block::{ClusterBlock, ClusterCache};
 use super::columns::BATCH;
+use super::images::{cache_shifts, target_wraps};
 use super::links::BlockLinks;
+use super::pairs::{BlockPairs, PairCache};
 use super::record::TargetRecord;
 use super::run::KernelRun;
 use super::targets::{Prefetcher, record_targets};
@@ -25,6 +27,7 @@ pub(crate) struct BlockCache {
     targets: Vec<TargetRecord>,
     counted: CountedPairs,
     links: BlockLinks,
+    pairs: PairCache,
     batches: BatchCache,
     clusters: ClusterCache,
 }
@@ -66,7 +69,7 @@ impl BlockCache {
         system: SystemSums<'_>,
     ) -> usize {
         record_targets(query, &block, &mut self.targets);
-        let Self { sources, targets, counted, links, batches, clusters } = self;
+        let Self { sources, targets, counted, links, pairs, batches, clusters } = self;
         links.begin(query, &block);
         if query.traversal == Traversal::Clusters {
             let work = ClusterBlock { run, query, block, targets, links };
@@ -80,14 +83,21 @@ impl BlockCache {
         }
         let layout = run.description.row_layout();
         fill_block_rows(query, &block, layout, sources, |fill| run.kernel.fill_rows(fill));
+        if run.description.reads_image {
+            cache_shifts(query, &block, layout, sources);
+        }
+        let wraps = target_wraps(query, &block);
+        let mut pairs = run.pairs.map(|run| BlockPairs::new(run, query, &block, pairs));
+        let columns = pairs.as_mut().map_or(PairColumns::NONE, BlockPairs::columns);
         let mut prefetcher = Prefetcher::new(run.kernel, targets);
         let delivery = if block.continues { Delivery::Add } else { Delivery::Replace };
         let mut interact = |batch: Batch<'_>| {
             prefetcher.reach(batch.numbers.end);
             let system = SystemSums { totals: system.totals, histograms: system.histograms };
-            let pairs = PairColumns { links: links.column(batch.first_entry..batch.first_entry + BATCH) };
-            let batch = batch.with_pairs(pairs);
-            let work = BatchWork { targets: &targets[batch.numbers.clone()], batch, delivery, system };
+            let first_entry = batch.first_entry;
+            let links = links.column(first_entry..first_entry + BATCH);
+            let batch = batch.with_pairs(PairColumns { links, first_entry, ..columns });
+            let work = BatchWork { targets: &targets[batch.numbers.clone()], batch, wraps, delivery, system };
             // SAFETY: these are the block's targets, whose outputs the caller leaves to this thread.
             unsafe { run.kernel.interact(work) };
         };
@@ -100,7 +110,12 @@ impl BlockCache {
             counted,
         };
         // SAFETY: the entries are slots of the block, and each slot has a row and, if any has, a sum.
-        unsafe { batches.feed(query.isa, lists, Shares { sum_type, sums: source_sums }, &mut interact) }
+        let lanes =
+            unsafe { batches.feed(query.isa, lists, Shares { sum_type, sums: source_sums }, &mut interact) };
+        if let Some(pairs) = pairs {
+            pairs.keep_results();
+        }
+        lanes
     }
 }
 

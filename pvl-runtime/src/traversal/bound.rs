@@ -11,6 +11,7 @@ use crate::kernel::candidates::Slot;
 use crate::kernel::collect::{Collect, Delivery};
 use crate::kernel::description::Description;
 use crate::kernel::histograms::{HistogramKinds, Histograms};
+use crate::kernel::pair_type::PairTypes;
 use crate::kernel::rows::RowCursor;
 use crate::lanes::varying::Lanewise;
 use crate::lanes::words::Layout;
@@ -31,6 +32,8 @@ pub(crate) struct BatchWork<'a, 'b> {
     pub batch: Batch<'b>,
     /// One for each of the batch's lists.
     pub targets: &'a [TargetRecord],
+    /// Those of the block's own sources, if the kernel reads images.
+    pub wraps: &'a [[i32; 3]],
     /// How a target's first result reaches its output.
     pub delivery: Delivery,
     pub system: SystemSums<'a>,
@@ -41,6 +44,8 @@ pub(crate) struct ClusterWork<'a> {
     pub selected: Selected<'a>,
     pub cutoff: f64,
     pub targets: &'a [TargetRecord],
+    /// Those of the block's own sources, if the kernel reads images.
+    pub wraps: &'a [[i32; 3]],
     /// Where each one's entries end.
     pub ends: &'a [u32],
     /// Whether an earlier batch had a part of the first one's list.
@@ -58,6 +63,7 @@ pub(crate) struct OutputTypes {
     pub particle: SumType,
     pub totals: SumType,
     pub histograms: HistogramKinds,
+    pub pairs: PairTypes,
 }
 
 impl OutputTypes {
@@ -66,6 +72,7 @@ impl OutputTypes {
             particle: SumType::of::<C::Particle>(),
             totals: SumType::of::<C::Totals>(),
             histograms: C::HISTOGRAMS,
+            pairs: C::PAIRS,
         }
     }
 
@@ -77,7 +84,7 @@ impl OutputTypes {
         let words = (self.particle.layout.bytes() + self.totals.layout.bytes()) / 4;
         let sums = PER_SUMMED_WORD * words + PER_HISTOGRAM * self.histograms.count();
         Some(KernelCost {
-            operations: (kernel.cost_on_clusters? + sums) as f64,
+            operations: (kernel.cost_on_clusters.filter(|_| self.pairs.is_empty())? + sums) as f64,
             source_quads: kernel.row_layout().quads(),
             sum_quads: self.particle.quads(),
         })

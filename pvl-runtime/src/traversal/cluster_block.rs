@@ -5,6 +5,7 @@ use super::cluster_layout::{Clusters, cluster_quads};
 use super::clusters::fill::fill_clusters;
 use super::clusters::select::{CachedBlock, ListPlace, Selection, listed_entry};
 use super::clusters::window::Selected;
+use super::images::{cache_shifts, target_wraps};
 use super::links::BlockLinks;
 use super::record::TargetRecord;
 use super::run::KernelRun;
@@ -53,8 +54,11 @@ impl ClusterCache {
         if cache.len() < slots * cluster_quads(layout, width) {
             cache.resize(with_headroom(slots) * cluster_quads(layout, width));
         }
+        fill_clusters(query, &block, run.description, Clusters::new(cache, layout, width));
+        if run.description.reads_image {
+            cache_shifts(query, &block, layout, cache);
+        }
         let sources = Clusters::new(cache, layout, width);
-        fill_clusters(query, &block, run.description, sources);
 
         let is_symmetric = query.criterion.is_symmetric;
         let share_layout = if is_symmetric { run.outputs.particle.layout } else { Layout::EMPTY };
@@ -103,6 +107,7 @@ impl ClusterCache {
                 cutoff: query.criterion.fixed_cutoff,
                 ends,
                 targets: &targets[lists],
+                wraps: target_wraps(query, &block),
                 is_continued,
                 own_sums,
                 delivery: if block.continues { Delivery::Add } else { Delivery::Replace },

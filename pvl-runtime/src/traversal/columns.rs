@@ -5,6 +5,7 @@ use std::marker::PhantomData;
 use crate::algebra::real::Real;
 use crate::kernel::candidates::Columns;
 use crate::kernel::description::CHANGED_LAYOUT;
+use crate::kernel::pair_words::PairWords;
 use crate::lanes::varying::{Lanewise, Varying};
 use crate::lanes::words::{Layout, WordReader, WordWriter};
 use crate::memory::CacheLine;
@@ -73,6 +74,35 @@ pub(crate) struct ColumnView<'a> {
 }
 
 impl<'a> ColumnView<'a> {
+    /// No columns.
+    pub const NONE: Self = Self {
+        start: std::ptr::dangling_mut(),
+        shape: ColumnShape { layout: Layout::EMPTY, last: 0, stride: 0 },
+        borrowed: PhantomData,
+    };
+
+    /// The columns of a value and its flag, for each entry of a block.
+    pub fn of_pairs(shape: PairWords, words: &'a mut [u32]) -> Self {
+        assert!(shape.len() <= words.len());
+        // SAFETY: the words were just checked, and each column has a vector beyond its entries.
+        unsafe { Self::of_cluster(words.as_mut_ptr(), shape.flagged(), shape.stride(), shape.entries) }
+    }
+
+    /// # Safety
+    /// No cursor of the view may write.
+    pub unsafe fn of_shared_pairs(shape: PairWords, words: &'a [u32]) -> Self {
+        assert!(shape.len() <= words.len());
+        // SAFETY: the words were just checked, and the caller only reads them.
+        unsafe { Self::of_cluster(words.as_ptr().cast_mut(), shape.flagged(), shape.stride(), shape.entries) }
+    }
+
+    /// The same columns. Where `layout` is a constant, a cursor need not check its words.
+    #[inline(always)]
+    pub fn with_layout(self, layout: Layout) -> Self {
+        assert!(layout == self.shape.layout, "{}", CHANGED_LAYOUT);
+        Self { shape: ColumnShape { layout, ..self.shape }, ..self }
+    }
+
     /// The columns of one cluster, each `width` long, for vectors that start at up to `last`.
     ///
     /// # Safety

@@ -7,6 +7,8 @@
 //!
 //! For `clusters`, the block's cache is in columns from the start, and the loop reads and adds in place.
 //!
+//! What belongs to a pair and not to its source has columns of its own: `links`, and the memory and results of `pairs`.
+//!
 //! Only `binding` is compiled for each kernel. The rest sees a kernel as a `dyn BoundKernel`.
 
 pub mod bare;
@@ -18,7 +20,10 @@ pub mod cluster_block;
 pub mod cluster_layout;
 pub mod clusters;
 pub mod columns;
+pub mod images;
 pub mod links;
+pub mod pairs;
+pub mod recall;
 pub mod record;
 pub mod run;
 pub mod sum_type;

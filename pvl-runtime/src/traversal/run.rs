@@ -1,6 +1,7 @@
 //! What stays the same for all blocks of a run.
 
 use super::bound::{BoundKernel, OutputTypes};
+use super::pairs::PairRun;
 use super::sum_type::SumType;
 use crate::kernel::description::Description;
 use crate::lists::query::{Pairing, Query};
@@ -15,6 +16,8 @@ pub(crate) struct KernelRun<'a> {
     pub description: &'a Description,
     pub outputs: &'a OutputTypes,
     pub identities: &'a Identities<'a>,
+    /// Absent unless an output belongs to pairs.
+    pub pairs: Option<PairRun<'a>>,
 }
 
 impl KernelRun<'_> {

@@ -6,8 +6,9 @@ use super::columns::{AbsentLanes, BATCH, ColumnView};
 use super::links::LinkColumn;
 use super::transpose::{no_shares, store_shares};
 use crate::kernel::candidates::{Candidates, Columns};
+use crate::kernel::pair_type::PairOutput;
 use crate::lanes::reduce::Reduce;
-use crate::lanes::varying::{Mask, Varying};
+use crate::lanes::varying::{Lanewise, Mask, Varying};
 use crate::simd::instruction_set::Simd;
 
 /// One bit per listed lane, for whether its pair adds to the totals; empty if all do.
@@ -47,10 +48,21 @@ pub(super) fn counted_lanes<S: Simd>(simd: S, counted: &[u8], at: usize) -> Mask
 #[derive(Clone, Copy)]
 pub(crate) struct PairColumns<'a> {
     pub links: LinkColumn<'a>,
+    /// These three are the whole block's, in which the batch starts at `first_entry`.
+    pub recalled: ColumnView<'a>,
+    pub remembered: ColumnView<'a>,
+    pub results: ColumnView<'a>,
+    pub first_entry: usize,
 }
 
 impl PairColumns<'_> {
-    pub const NONE: PairColumns<'static> = PairColumns { links: LinkColumn::NONE };
+    pub const NONE: PairColumns<'static> = PairColumns {
+        links: LinkColumn::NONE,
+        recalled: ColumnView::NONE,
+        remembered: ColumnView::NONE,
+        results: ColumnView::NONE,
+        first_entry: 0,
+    };
 }
 
 /// A target's candidates as a range of a batch's columns.
@@ -92,5 +104,29 @@ impl<S: Simd> Candidates<S> for Window<'_, S> {
     #[inline(always)]
     fn counted(&self, at: usize) -> Mask<S> {
         counted_lanes(self.simd, self.counted, at)
+    }
+
+    #[inline(always)]
+    fn recall<V: Lanewise>(&self, at: usize) -> Varying<V, S> {
+        let columns = self.pairs.recalled.with_layout(<(V, u32)>::LAYOUT);
+        V::read_lanes(&mut columns.at(self.simd, self.pairs.first_entry + at))
+    }
+
+    /// Lanes beyond the end overwrite the start of the next window, as those of shares do.
+    #[inline(always)]
+    fn store_pair_values<V: Lanewise>(
+        &self,
+        output: PairOutput,
+        at: usize,
+        values: Varying<V, S>,
+        present: Mask<S>,
+    ) {
+        let columns = if output == PairOutput::Memory { self.pairs.remembered } else { self.pairs.results };
+        let mut cursor = columns.with_layout(<(V, u32)>::LAYOUT).at(self.simd, self.pairs.first_entry + at);
+        V::write_lanes(values, &mut cursor);
+        u32::write_lanes(
+            present.select(Varying::splat(self.simd, 1), Varying::blank(self.simd)),
+            &mut cursor,
+        );
     }
 }

@@ -15,6 +15,8 @@ impl Reduction {
             Self::Sum => a + b,
             Self::Min => a.min(b),
             Self::Max => a.max(b),
+            // The oracle finds an index once it knows the extreme.
+            Self::Index => a,
         }
     }
 }
@@ -27,6 +29,11 @@ impl Interval {
     pub fn allow(&mut self, value: f64) {
         self.low = self.low.min(value);
         self.high = self.high.max(value);
+    }
+
+    /// Whether a term in this interval can give an extreme in the other.
+    pub fn overlaps(self, other: Self) -> bool {
+        self.low <= other.high && other.low <= self.high
     }
 
     /// Widens it by a share of its magnitude.

@@ -5,6 +5,7 @@ pub mod derivatives;
 pub mod differences;
 pub mod interval;
 pub mod oracle;
+pub mod pairs;
 pub mod rehearsal;
 pub mod report;
 pub mod sample;

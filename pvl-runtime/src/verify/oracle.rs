@@ -3,13 +3,17 @@
 use rayon::prelude::*;
 
 use super::interval::Interval;
+use super::pairs::{ExpectedPair, PairName};
 use super::sample::{Numbers, Sample};
 use crate::algebra::types::{Mat3, Vec3};
 use crate::derivatives::nudge::Nudge;
 use crate::kernel::cutoff::Precision;
+use crate::kernel::cutoff_table::CutoffTable;
 use crate::kernel::description::Description;
+use crate::kernel::pair_results::PairKey;
 use crate::lanes::components::{Label, Reduction};
 use crate::particles::input::{Identity, Roles};
+use crate::particles::links::Links;
 use crate::space::lattice::{Lattice, images_between};
 
 /// A particle's position and its part of the cut-off.
@@ -17,6 +21,8 @@ use crate::space::lattice::{Lattice, images_between};
 pub struct Ball {
     pub centre: [f64; 3],
     pub reach: f64,
+    pub kind: u64,
+    pub id: u64,
 }
 
 /// The arguments of one call of the scalar function.
@@ -26,6 +32,7 @@ pub struct ScalarPair {
     pub j: usize,
     pub d: Vec3<f64>,
     pub link: u32,
+    pub image: [i32; 3],
     /// If not, the result is dropped.
     pub is_in_range: bool,
 }
@@ -45,8 +52,8 @@ pub struct System<'a> {
     pub source_count: usize,
     pub target: &'a (dyn Fn(usize) -> Ball + Sync),
     pub source: &'a (dyn Fn(usize) -> Ball + Sync),
-    /// The link between a target and a source.
-    pub link: &'a (dyn Fn(usize, usize) -> u32 + Sync),
+    pub links: Option<&'a Links>,
+    pub cutoff_table: Option<&'a CutoffTable>,
     /// Sets a sample to a pair's contributions, or with no pair to nothing.
     pub evaluate: &'a (dyn Fn(Option<ScalarPair>, &mut Sample) + Sync),
     /// Calls the function of a potential, with a field or parameter moved.
@@ -55,10 +62,24 @@ pub struct System<'a> {
 
 pub type EnergyOf<'a> = &'a (dyn Fn(ScalarPair, &mut Nudge) -> f64 + Sync);
 
+/// One pair's index, and the value that it comes with.
+#[derive(Clone, Copy)]
+pub struct Contender {
+    /// That of the index.
+    pub component: usize,
+    pub index: f64,
+    value: Interval,
+    /// Whether it is the pair as it is, and not as rounding could make it.
+    is_exact: bool,
+}
+
 /// What brute force gives for one target.
 #[derive(Clone)]
 pub struct TargetSums {
     pub values: Vec<Interval>,
+    /// The indices that may come with its extremes. Until all pairs are in, those of every pair.
+    pub contenders: Vec<Contender>,
+    pub of_pairs: Vec<ExpectedPair>,
     pub pairs: u64,
     /// Whether the function gave the same result whenever it was called twice on one pair.
     pub is_repeatable: bool,
@@ -77,6 +98,7 @@ struct Oracle<'a> {
     is_target: Vec<bool>,
     particle_labels: &'a [Label],
     system_labels: &'a [Label],
+    pair_labels: [&'a [Label]; 2],
     bins: usize,
     is_f32: bool,
 }
@@ -127,6 +149,55 @@ impl Oracle<'_> {
         }
     }
 
+    fn add_contenders(&self, samples: &[Sample], contenders: &mut Vec<Contender>) {
+        for component in self.index_components() {
+            for (number, sample) in samples.iter().enumerate() {
+                let label = &self.particle_labels[component - 1];
+                let value = self
+                    .term(label, &samples[number..=number], |sample| sample.particle.values[component - 1]);
+                contenders.push(Contender {
+                    component,
+                    index: sample.particle.values[component],
+                    value,
+                    is_exact: number == 0,
+                });
+            }
+        }
+    }
+
+    fn index_components(&self) -> impl Iterator<Item = usize> {
+        (0..self.particle_labels.len()).filter(|&at| self.particle_labels[at].reduction == Reduction::Index)
+    }
+
+    /// Drops the contenders that cannot win, and expects the one that does without rounding.
+    fn settle_contenders(&self, TargetSums { values, contenders, .. }: &mut TargetSums) {
+        contenders.retain(|contender| contender.value.overlaps(values[contender.component - 1]));
+        for contender in contenders.iter().filter(|contender| contender.is_exact) {
+            let index = values[contender.component].exact;
+            if contender.value.exact == values[contender.component - 1].exact {
+                values[contender.component] = Interval::at(index.min(contender.index));
+            }
+        }
+    }
+
+    /// A pair on the cut-off may have no value. That widens only the count of its values.
+    fn add_pair_values(&self, samples: &[Sample], names: [PairName; 2], expected: &mut Vec<ExpectedPair>) {
+        for (output, labels) in self.pair_labels.iter().enumerate().filter(|(_, labels)| !labels.is_empty()) {
+            let has_value = |sample: &&Sample| sample.pairs[output].values[0] > 0.0;
+            let with_value = samples.iter().find(has_value).unwrap_or(&samples[0]);
+            let number = |(component, label): (usize, &Label)| {
+                self.term(label, samples, |sample| {
+                    let sample = if component == 0 || has_value(&sample) { sample } else { with_value };
+                    sample.pairs[output].values[component]
+                })
+            };
+            expected.push(ExpectedPair {
+                name: names[output],
+                values: labels.iter().enumerate().map(number).collect(),
+            });
+        }
+    }
+
     fn add_target(&self, i: usize, sums: &mut TargetSums, system_sums: &mut [Interval]) {
         let System { description, lattice, roles, .. } = self.system;
         let target = (self.system.target)(i);
@@ -134,8 +205,10 @@ impl Oracle<'_> {
         let mut samples = Vec::new();
         let mut repeated = Sample::default();
         for (j, source) in self.sources.iter().enumerate() {
-            let cutoff = description.criterion.rule.cutoff(target.reach, source.reach);
-            let band = self.band(cutoff, target.centre, source.centre);
+            let longest = description.criterion.rule.cutoff(target.reach, source.reach);
+            let cutoff =
+                self.system.cutoff_table.map_or(longest, |table| table.between(target.kind, source.kind));
+            let band = self.band(longest, target.centre, source.centre);
             let direct = Vec3::from(target.centre) - Vec3::from(source.centre);
             let boxes = lattice.fractions(direct);
             let nearest = boxes.map(|boxes| (boxes + 0.5_f64.copysign(boxes)) as i64 as f64);
@@ -151,8 +224,11 @@ impl Oracle<'_> {
                 if d.norm_squared() >= (cutoff + band).powi(2) || is_itself {
                     continue;
                 }
-                let link = Some((self.system.link)(i, j)).filter(|&link| link != 0 && lattice.is_shortest(d));
-                let pair = ScalarPair { i, j, d, link: link.unwrap_or(0), is_in_range: d.norm() < cutoff };
+                let link = self.system.links.map(|links| links.between(target.id, source.id));
+                let link = link.filter(|&link| link != 0 && lattice.is_shortest(d));
+                let image = lattice.shift(image).map(|boxes| boxes as i32);
+                let pair =
+                    ScalarPair { i, j, d, link: link.unwrap_or(0), image, is_in_range: d.norm() < cutoff };
                 self.sample_around(pair, cutoff, band, &mut samples);
                 (self.system.evaluate)(Some(self.just_inside(pair, cutoff)), &mut repeated);
                 sums.is_repeatable &= repeated.is_same_as(&samples[0]);
@@ -161,8 +237,13 @@ impl Oracle<'_> {
                     sums.in_range.push(PairInRange { pair: self.just_inside(pair, cutoff), cutoff });
                 }
                 self.add_pair(&samples, self.weight(pair, target.centre), &mut sums.values, system_sums);
+                self.add_contenders(&samples, &mut sums.contenders);
+                let key = PairKey { i: i as u32, j: j as u32, shift: image };
+                let names = [PairName::of_result(key), PairName::of_memory([target.id, source.id])];
+                self.add_pair_values(&samples, names, &mut sums.of_pairs);
             }
         }
+        self.settle_contenders(sums);
     }
 
     /// How far rounding can move a pair.
@@ -223,14 +304,24 @@ pub fn brute_force(system: &System<'_>, labelled: &Numbers) -> Expected {
         is_target,
         particle_labels: labelled.particles.labels.as_deref().unwrap_or_default(),
         system_labels: labelled.system.labels.as_deref().unwrap_or_default(),
+        pair_labels: labelled.blank_pairs.each_ref().map(|blank| blank.labels.as_deref().unwrap_or_default()),
         bins: system.description.bins,
         is_f32: system.description.criterion.precision == Precision::Single,
     };
     let mut nothing = Sample::default();
     (system.evaluate)(None, &mut nothing);
-    let values = nothing.particle.values.into_iter().map(Interval::at).collect();
-    let mut particles =
-        vec![TargetSums { values, pairs: 0, is_repeatable: true, in_range: Vec::new() }; system.output_count];
+    let values = nothing.particle.values.iter().copied().map(Interval::at).collect();
+    let mut contenders = Vec::new();
+    oracle.add_contenders(&[nothing], &mut contenders);
+    let blank = TargetSums {
+        values,
+        contenders,
+        of_pairs: Vec::new(),
+        pairs: 0,
+        is_repeatable: true,
+        in_range: Vec::new(),
+    };
+    let mut particles = vec![blank; system.output_count];
     let no_system = || vec![Interval::at(0.0); oracle.system_labels.len()];
     let system = (particles.par_iter_mut().enumerate().filter(|(i, _)| oracle.is_target[*i]))
         .fold(no_system, |mut system, (i, sums)| {

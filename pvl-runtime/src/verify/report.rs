@@ -5,9 +5,11 @@ use std::fmt;
 use super::derivatives::Derivatives;
 use super::interval::Interval;
 use super::oracle::{Expected, System};
+use super::pairs::PairName;
 use super::rehearsal::SearchState;
 use super::sample::Numbers;
 use crate::isa::Isa;
+use crate::kernel::pair_type::PairOutput;
 use crate::lanes::components::{Components, Label};
 use crate::lists::query::Traversal;
 
@@ -17,7 +19,7 @@ use crate::lists::query::Traversal;
 pub struct Deviation {
     /// The variant.
     pub isa: Isa,
-    /// The target, unless the output is a total or a bin.
+    /// The target, if the output belongs to one.
     pub particle: Option<usize>,
     /// Which number of the kernel's result, such as `result.0[2]` or `result.rho`.
     pub output: String,
@@ -58,6 +60,27 @@ pub(super) struct Outcome {
     pub numbers: Numbers,
 }
 
+/// What an output belongs to.
+#[derive(Clone, Copy)]
+enum Owner {
+    System,
+    Particle(usize),
+    Pair(PairName),
+}
+
+impl Owner {
+    /// What follows the name of the output.
+    fn suffix(self) -> String {
+        match self {
+            Self::System | Self::Particle(_) => String::new(),
+            Self::Pair(PairName { output: PairOutput::Results, particles: [i, j], shift }) => {
+                format!(" of particle {i} with the image {shift:?} of particle {j}")
+            }
+            Self::Pair(PairName { particles: [i, j], .. }) => format!(" of the pair of the ids {i} and {j}"),
+        }
+    }
+}
+
 impl Outcome {
     /// Its worst result.
     fn deviation(&self, expected: &Expected) -> Deviation {
@@ -70,29 +93,38 @@ impl Outcome {
             share_of_tolerance: 0.0,
             state: self.state,
         };
-        let mut compare =
-            |particle: Option<usize>, expected: &[Interval], found: &[f64], labels: &[Label]| {
-                for ((expected, &found), label) in expected.iter().zip(found).zip(labels) {
-                    let share_of_tolerance = expected.excess(found);
-                    if share_of_tolerance >= worst.share_of_tolerance {
-                        let output = output_name(label);
-                        worst = Deviation {
-                            particle,
-                            output,
-                            expected: expected.exact,
-                            found,
-                            share_of_tolerance,
-                            ..worst
-                        };
-                    }
+        let mut compare = |owner: Owner, expected: &[Interval], found: &[f64], labels: &[Label]| {
+            for ((expected, &found), label) in expected.iter().zip(found).zip(labels) {
+                let share_of_tolerance = expected.excess(found);
+                if share_of_tolerance >= worst.share_of_tolerance {
+                    let output = output_name(label) + &owner.suffix();
+                    let particle = if let Owner::Particle(particle) = owner { Some(particle) } else { None };
+                    worst = Deviation {
+                        particle,
+                        output,
+                        expected: expected.exact,
+                        found,
+                        share_of_tolerance,
+                        ..worst
+                    };
                 }
-            };
-        let Numbers { particles, system } = &self.numbers;
-        compare(None, &expected.system, &system.values, labels(system));
+            }
+        };
+        let Numbers { particles, system, pairs, blank_pairs } = &self.numbers;
+        compare(Owner::System, &expected.system, &system.values, labels(system));
         for (particle, sums) in expected.particles.iter().enumerate() {
             let found = &particles.values[particle * sums.values.len()..];
-            compare(Some(particle), &sums.values, found, labels(particles));
+            let mut values = sums.values.clone();
+            for contender in
+                sums.contenders.iter().filter(|contender| contender.index == found[contender.component])
+            {
+                values[contender.component] = Interval::at(contender.index);
+            }
+            compare(Owner::Particle(particle), &values, found, labels(particles));
         }
+        pairs.compare(expected.particles.iter().flat_map(|sums| &sums.of_pairs), |name, expected, found| {
+            compare(Owner::Pair(name), expected, found, labels(&blank_pairs[name.output as usize]));
+        });
         worst
     }
 }

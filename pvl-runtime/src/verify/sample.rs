@@ -1,5 +1,6 @@
 //! Results and contributions as plain numbers.
 
+use super::pairs::{PAIR_OUTPUTS, PairNumbers};
 use crate::kernel::output::Output;
 use crate::kernel::results::Terms;
 use crate::lanes::components::Components;
@@ -10,6 +11,9 @@ use crate::simd::scalar::Scalar;
 pub struct Numbers {
     pub particles: Components,
     pub system: Components,
+    pub pairs: PairNumbers,
+    /// For their labels.
+    pub blank_pairs: [Components; 2],
 }
 
 /// One evaluation of the scalar function.
@@ -19,6 +23,8 @@ pub struct Sample {
     pub totals: Components,
     /// Each histogram's bin and weight.
     pub bins: Vec<(usize, f64)>,
+    /// For each of the [`PAIR_OUTPUTS`].
+    pub pairs: [Components; 2],
 }
 
 impl Sample {
@@ -30,6 +36,10 @@ impl Sample {
         let output = output.map_or_else(|| Varying::blank(Scalar), |output| Varying::splat(Scalar, output));
         let terms = O::to_terms(output, Mask::splat(Scalar, is_present)).lane(0);
         Terms::list_terms(terms, &mut self.particle, &mut self.totals, &mut self.bins);
+        for (output, components) in PAIR_OUTPUTS.into_iter().zip(&mut self.pairs) {
+            components.values.clear();
+            terms.list_pair_terms(output, components);
+        }
     }
 
     pub fn is_same_as(&self, other: &Self) -> bool {
@@ -38,6 +48,7 @@ impl Sample {
 
     fn numbers(&self) -> impl Iterator<Item = f64> {
         let bins = self.bins.iter().flat_map(|&(bin, weight)| [bin as f64, weight]);
-        self.particle.values.iter().chain(&self.totals.values).copied().chain(bins)
+        let parts = [&self.particle, &self.totals].into_iter().chain(&self.pairs);
+        parts.flat_map(|part| part.values.iter().copied()).chain(bins)
     }
 }

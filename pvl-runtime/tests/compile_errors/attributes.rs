@@ -59,4 +59,29 @@ fn helper_with_arguments(x: f32) -> f32 {
     x
 }
 
+#[pair_kernel(cutoff = 1.0, memory = spring)]
+fn memory_without_a_parameter(pair: Pair, i: &Atom, j: &Atom) -> Remember<f32> {
+    Remember(0.0)
+}
+
+#[pair_kernel(cutoff = length, memory = length)]
+fn cutoff_of_the_memory(pair: Pair, i: &Atom, j: &Atom, length: f32) -> Remember<f32> {
+    Remember(length)
+}
+
+#[pair_kernel(cutoff = 1.0, image = image)]
+fn image_by_reference(pair: Pair, i: &Atom, j: &Atom, image: &[i32; 3]) -> i32 {
+    image[0]
+}
+
+#[pair_kernel(cutoff = 1.0, memory = age)]
+fn memory_of_another_type(pair: Pair, i: &Atom, j: &Atom, age: u32) -> Remember<f32> {
+    Remember(age as f32)
+}
+
+#[pair_kernel(cutoff = 1.0, symmetric, memory = age)]
+fn memory_with_no_rule_for_swapping(pair: Pair, i: &Atom, j: &Atom, age: u32) -> Remember<u32> {
+    Remember(age)
+}
+
 fn main() {}

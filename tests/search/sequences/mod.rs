@@ -11,10 +11,12 @@
 //! | kind of motion or change | `Set::stir` or `System::upset` |
 //! | error or panic | `Fault` |
 //! | call on `Search` | `Task`, in `calls.rs` |
+//! | thing that belongs to a pair | `identity/kernels.rs` and `identity/oracle.rs` |
 //! | automatic choice | `Record::note` where `Statistics` shows it, and `Record::require` below |
 
 mod calls;
 mod cells;
+mod identity;
 mod model;
 mod regressions;
 mod search;
@@ -80,6 +82,31 @@ fn calls_on_dense_systems() {
 #[test]
 fn calls_on_large_systems_and_several_thread_counts() {
     run("calls_on_large_systems", Size::Large, search::sequence).require("kept lists", 0.05);
+}
+
+#[test]
+fn identities_in_small_systems() {
+    let record = run("identities_in_small_systems", Size::Small, identity::sequence);
+    for what in [
+        "kept lists with types",
+        "kept lists with memory",
+        "kept lists with results per pair",
+        "kept clusters with links",
+        "errors",
+    ] {
+        record.require(what, 0.01);
+    }
+    record.require("panics", 0.0005);
+}
+
+#[test]
+fn identities_in_dense_systems() {
+    run("identities_in_dense_systems", Size::Dense, identity::sequence).require("kept lists", 0.05);
+}
+
+#[test]
+fn identities_in_large_systems_on_several_thread_counts() {
+    run("identities_in_large_systems", Size::Large, identity::sequence).require("kept lists", 0.05);
 }
 
 #[test]

@@ -7,6 +7,7 @@ use super::table::{ENTRY, SOURCE_COLUMNS, SourceLanes, Table};
 use crate::algebra::types::Vec3;
 use crate::lanes::varying::{Mask, Varying};
 use crate::lists::block::{ENTRY_STEP, ImageRun};
+use crate::lists::classes::MOST_CLASSES;
 use crate::lists::nearby::Nearby;
 use crate::lists::query::{ListTarget, Pairing, Query};
 use crate::memory::with_headroom;
@@ -96,11 +97,16 @@ impl Slots {
         let capacity = packing.candidate_count();
         let most_slots = (i32::MAX as u32 / ENTRY_STEP) as usize;
         assert!(capacity < most_slots, "one particle has more than 5e8 candidate neighbours");
-        assert!(!VARIABLE || set.source_reaches.len() == set.positions[0].len());
+        assert!(
+            !VARIABLE || query.class_reaches.is_some() || set.source_reaches.len() == set.positions[0].len()
+        );
         self.begin(capacity);
         let view = table.prepare(capacity);
         let counting = Varying::<u32, S>::new(simd, Register::from_array(simd, &COUNTING));
         let reach_scale = scale * (1.0 + MARGIN) * (1.0 + query.stretch);
+        let by_class = query
+            .class_reaches
+            .map(|reaches| (reaches, reaches.by_class.map(|reach| (reach * reach_scale) as f32)));
         let has_ghosts = query.pairing == Pairing::Half && query.is_partial();
 
         let own = Nearby { sources: packing.own_sources(), image: [0; 3] };
@@ -115,11 +121,11 @@ impl Slots {
                     position: array_of!(Varying::blank(simd), 3, |axis| unsafe {
                         narrowed(simd, &set.positions[axis], at, offset[axis], scale)
                     }),
-                    reach: if VARIABLE {
+                    reach: match &by_class {
+                        _ if !VARIABLE => Varying::blank(simd),
+                        Some((reaches, scaled)) => look_up(simd, reaches.classes_from(at), scaled),
                         // SAFETY: the reaches are as long as the padded positions.
-                        unsafe { narrowed(simd, &set.source_reaches, at, 0.0, reach_scale) }
-                    } else {
-                        Varying::blank(simd)
+                        None => unsafe { narrowed(simd, &set.source_reaches, at, 0.0, reach_scale) },
                     },
                     entry: counting,
                 };
@@ -173,6 +179,19 @@ impl Slots {
         self.runs.clear();
         self.runs.reserve(32);
     }
+}
+
+/// The entry of `table` for each of a vector of `classes`.
+#[inline(always)]
+fn look_up<S: Simd>(simd: S, classes: &[u32; MAX_LANES], table: &[f32; MOST_CLASSES]) -> Varying<f32, S> {
+    let all = Mask::splat(simd, true);
+    let classes = Varying::<u32, S>::new(simd, Register::from_array(simd, classes));
+    all.table(
+        classes.cast(all),
+        MOST_CLASSES,
+        #[inline(always)]
+        |class| table[class],
+    )
 }
 
 /// `(values + offset) * scale` from `at` on, in `f32`.

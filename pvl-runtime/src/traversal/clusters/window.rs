@@ -168,10 +168,10 @@ impl<K: PairKernel, S: Simd> Candidates<S> for ClusterWindow<'_, K, S> {
         }
     }
 
-    /// A cluster was selected for its pair in range.
+    /// A cluster was selected for its pair within the longest cut-off.
     #[inline(always)]
-    fn runs_body(&self, _in_range: Mask<S>) -> bool {
-        true
+    fn runs_body(&self, in_range: Mask<S>) -> bool {
+        !K::HAS_TYPES || in_range.any()
     }
 
     #[inline(always)]

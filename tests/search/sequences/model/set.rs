@@ -15,6 +15,8 @@ pub struct Mover {
     pub reach: f64,
     pub velocity: Vec3<f64>,
     pub growth: f64,
+    /// Zero, or that of the particle that it is a copy of, until a sequence that needs ids gives it one.
+    pub id: u64,
 }
 
 #[derive(Clone)]
@@ -37,7 +39,7 @@ impl Set {
             if has_giants {
                 reach *= if random.chance(0.15) { 1.7 } else { 0.4 };
             }
-            Mover { position, reach, velocity: Vec3::ZERO, growth: 0.0 }
+            Mover { position, reach, velocity: Vec3::ZERO, growth: 0.0, id: 0 }
         };
         Self { movers: positions.into_iter().map(mover).collect(), acceleration: 1.0, turning: 0.0 }
     }
