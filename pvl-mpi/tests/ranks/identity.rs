@@ -95,7 +95,7 @@ pub fn bad_links_are_named_on_every_rank(world: &World) {
 /// One site in fifty is of the second type.
 #[lanewise]
 fn kind(id: u32) -> u32 {
-    if id % 50 == 0 { 1 } else { 0 }
+    u32::from(id % 50 == 7)
 }
 
 #[pair_kernel(cutoff = cutoffs.between(kind(i.id), kind(j.id)), symmetric, image = image)]

@@ -79,6 +79,12 @@ impl<V: Lanewise> PairMemory<V> {
     pub fn rows(&self) -> Vec<([u64; 2], V)> {
         let mut all = MemoryRows::default();
         self.store.copy_rows(&mut all);
+        if let Some(pair_type) = &self.store.symmetric_type {
+            for (number, ids) in all.ids.iter_mut().enumerate().filter(|(_, ids)| ids[0] > ids[1]) {
+                ids.reverse();
+                (pair_type.swap)(&mut all.values[number * V::LAYOUT.quads()..]);
+            }
+        }
         let value = |number: usize| read_row(&all.values[number * V::LAYOUT.quads()..]);
         let mut rows: Vec<_> =
             all.ids.iter().enumerate().map(|(number, &ids)| (ids, value(number))).collect();
@@ -182,7 +188,7 @@ impl MemoryStore {
         }
     }
 
-    /// Replaces `rows` with the pairs that have a value, as [`PairMemory::rows`] has them but in any order.
+    /// Replaces `rows` with the pairs that have a value, each from the side that left it.
     pub(crate) fn copy_rows(&self, rows: &mut MemoryRows) {
         rows.ids.clone_from(&self.unlisted.ids);
         rows.values.clone_from(&self.unlisted.values);
@@ -191,19 +197,6 @@ impl MemoryStore {
                 rows.ids.push(block.ids[entry]);
                 block.columns.append_row(block.words, entry, &mut rows.values);
             }
-        }
-        if let Some(pair_type) = &self.symmetric_type {
-            rows.put_lower_ids_first(pair_type);
-        }
-    }
-}
-
-impl MemoryRows {
-    pub fn put_lower_ids_first(&mut self, pair_type: &PairType) {
-        let quads = pair_type.layout.quads();
-        for (number, ids) in self.ids.iter_mut().enumerate().filter(|(_, ids)| ids[0] > ids[1]) {
-            ids.reverse();
-            (pair_type.swap)(&mut self.values[number * quads..]);
         }
     }
 }

@@ -64,6 +64,18 @@ impl PairWords {
         self.for_each_word(entry, |of_row, of_columns| words[of_columns] = in_row[of_row]);
     }
 
+    /// Gives every entry one value, and leaves the flags.
+    pub fn fill(self, words: &mut [u32], row: &[Quad]) {
+        self.write(words, 0, row);
+        let (wide, narrow) = words[..self.flags_start()].split_at_mut(2 * self.layout.wide * self.stride());
+        for column in wide.as_chunks_mut::<2>().0.chunks_exact_mut(self.stride()) {
+            column.fill(column[0]);
+        }
+        for column in narrow.chunks_exact_mut(self.stride()) {
+            column.fill(column[0]);
+        }
+    }
+
     /// Visits the place of each 32 bits of a value, in a row and in the columns.
     #[inline(always)]
     fn for_each_word(self, entry: usize, mut visit: impl FnMut(usize, usize)) {

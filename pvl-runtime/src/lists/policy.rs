@@ -8,10 +8,12 @@ use crate::kernel::cutoff::CutoffRule;
 
 /// Longer lists take much memory and save little, since the kernel dominates.
 const MOST_ENTRIES_PER_TARGET: f64 = 600.0;
-/// Lists that are pruned at each step pay little for their skin. It is this many times the usual one, up to
-/// this share of the cut-off.
+/// Lists that are pruned at each step pay little for their skin. It is this many times the usual one.
 const PRUNED_SKINS: f64 = 2.0;
-const WIDEST_PRUNED_SKIN: f64 = 0.3;
+/// Finding each pair's memory makes a build about four times as dear, and the best skin grows with the root of that.
+const SKINS_WITH_MEMORY: f64 = 2.0;
+/// Neither widens a skin beyond this share of the cut-off.
+const WIDEST_SKIN: f64 = 0.3;
 const STRETCH: f64 = 0.02;
 /// The first steps of a simulation find no lists, whatever its reaches do.
 const FREE_TRIES: u32 = 4;
@@ -36,6 +38,8 @@ pub struct History {
     pub step: f64,
     /// The mean length of the last run's lists.
     pub lanes_per_target: f64,
+    /// Whether new lists must find what their pairs remember.
+    pub has_pair_memory: bool,
 }
 
 /// A wider skin means fewer builds and more wasted lanes. This balances the two for a light kernel.
@@ -75,10 +79,11 @@ impl ListPolicy {
             && skin.is_finite()
             && history.lanes_per_target / query.width() as f64 <= MOST_ENTRIES_PER_TARGET;
         let is_pruned = query.traversal == Traversal::Clusters && self.skin.is_none();
-        pays.then_some(if is_pruned {
-            (PRUNED_SKINS * skin).min(WIDEST_PRUNED_SKIN * cutoff).max(skin)
-        } else {
-            skin
-        })
+        let skins = match (is_pruned, history.has_pair_memory) {
+            (true, _) => PRUNED_SKINS,
+            (_, true) => SKINS_WITH_MEMORY,
+            _ => 1.0,
+        };
+        pays.then_some((skins * skin).min(WIDEST_SKIN * cutoff).max(skin))
     }
 }

@@ -127,7 +127,11 @@ impl Engine {
         check_images(reading, &query)?;
         // An active subset changes at every step, and a set that had to be sorted anew has jumped.
         let may_last = (followed || policy.is_renumbered) && !matches!(reading.roles, Roles::Active(_));
-        let history = History { step: self.step, lanes_per_target: self.workers.lanes_per_target };
+        let history = History {
+            step: self.step,
+            lanes_per_target: self.workers.lanes_per_target,
+            has_pair_memory: reading.has_pair_memory,
+        };
         query.traversal = self.settings.traversal(reading, &query, Lifetime::Kept);
         let skin = policy
             .skin_to_keep(&query, history)

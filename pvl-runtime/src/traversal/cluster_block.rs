@@ -103,7 +103,7 @@ impl ClusterCache {
                 selected: unsafe {
                     Selected::new(entries, squares, sources, shares, self.counted.starting_at(0))
                 }
-                .with_links(links.column(first_entry * width..place.entry * width)),
+                .with_links(links.column(first_entry..place.entry)),
                 cutoff: query.criterion.fixed_cutoff,
                 ends,
                 targets: &targets[lists],

@@ -10,29 +10,47 @@ use crate::simd::instruction_set::Simd;
 use crate::simd::register::{MAX_LANES, Register};
 use crate::space::positions::point_at;
 
-/// The most lanes that a batch of either traversal has.
-const LANES: usize = 256 * MAX_LANES;
+/// The most clusters that a batch lists.
+const CLUSTERS: usize = 1 << u8::BITS;
+/// A vector of zeros, and one for each of those clusters. A batch of rows has fewer lanes.
+const LANES: usize = (1 + CLUSTERS) * MAX_LANES;
 
-#[derive(Clone, Debug)]
-#[repr(align(64))]
-struct Words([u32; LANES]);
+#[derive(Debug)]
+#[repr(C, align(64))]
+struct Words {
+    links: [u32; LANES],
+    /// Where the vector of each listed cluster starts. Those with no link share the first, which spares the cache.
+    starts: [u16; CLUSTERS],
+}
 
-/// The link of each listed lane of a batch.
+impl Words {
+    const ZEROS: Self = Self { links: [0; LANES], starts: [0; CLUSTERS] };
+}
+
+/// The link of each listed lane of a batch. No load can panic, so the compiler drops those that a kernel does not read.
 #[derive(Clone, Copy)]
 pub(crate) struct LinkColumn<'a>(&'a Words);
 
 impl LinkColumn<'_> {
     pub const NONE: LinkColumn<'static> = {
-        static ZEROS: Words = Words([0; LANES]);
+        static ZEROS: Words = Words::ZEROS;
         LinkColumn(&ZEROS)
     };
 
-    /// It cannot panic, so the compiler drops it from a kernel that reads no link.
+    /// The links of the rows from `at` on.
     #[inline(always)]
-    pub fn load<S: Simd>(self, simd: S, at: usize) -> Varying<u32, S> {
-        debug_assert!(at + S::LANES <= LANES);
+    pub fn of_rows<S: Simd>(self, simd: S, at: usize) -> Varying<u32, S> {
         // SAFETY: a whole vector follows this position.
-        Varying::new(simd, unsafe { Register::load(simd, self.0.0.as_ptr().add(at.min(LANES - S::LANES))) })
+        Varying::new(simd, unsafe {
+            Register::load(simd, self.0.links.as_ptr().add(at.min(LANES - S::LANES)))
+        })
+    }
+
+    #[inline(always)]
+    pub fn of_cluster<S: Simd>(self, simd: S, place: u8) -> Varying<u32, S> {
+        let start = usize::from(self.0.starts[usize::from(place)]);
+        // SAFETY: each cluster takes at most one vector after the first, so a whole vector follows any start.
+        Varying::new(simd, unsafe { Register::load(simd, self.0.links.as_ptr().add(start)) })
     }
 }
 
@@ -46,7 +64,10 @@ struct LinkedLane {
 /// The links of one block.
 #[derive(Debug, Default)]
 pub(crate) struct BlockLinks {
+    /// By rising place.
     lanes: Vec<LinkedLane>,
+    /// The lanes of an entry.
+    width: usize,
     /// How many of them earlier batches had.
     done: usize,
     /// Made when it is first needed. It is zero but at the `written` places.
@@ -61,31 +82,41 @@ impl BlockLinks {
         if block.marks.is_empty() {
             return;
         }
-        let width = query.width();
+        self.width = query.width();
         let reaches_one_image = query.lattice.reaches_one_image(query.greatest_cutoff());
         for &Mark { list, lane, link } in block.marks {
             let list = list as usize;
             let start = list.checked_sub(1).map_or(0, |before| block.targets[before].end as usize);
-            let place = start * width + lane as usize;
+            let place = start * self.width + lane as usize;
             if reaches_one_image || is_nearest_image(query, block, list, place) {
                 self.lanes.push(LinkedLane { place, link });
             }
         }
     }
 
-    /// The column of the next batch, which has these `places`.
-    pub fn column(&mut self, places: Range<usize>) -> LinkColumn<'_> {
+    /// The column of the next batch, which has these `entries` of the block's lists.
+    pub fn column(&mut self, entries: Range<usize>) -> LinkColumn<'_> {
         if self.done == self.lanes.len() {
             return LinkColumn::NONE;
         }
-        let words = self.column.get_or_insert_with(|| Box::new(Words([0; LANES])));
-        self.written.drain(..).for_each(|at| words.0[at] = 0);
+        let words = self.column.get_or_insert_with(|| Box::new(Words::ZEROS));
+        self.written.drain(..).for_each(|at| words.links[at] = 0);
         self.written.reserve(LANES);
-        for &LinkedLane { place, link } in
-            self.lanes[self.done..].iter().take_while(|lane| lane.place < places.end)
-        {
-            words.0[place - places.start] = link;
-            self.written.push(place - places.start);
+        words.starts.fill(0);
+        let shift = self.width.ilog2();
+        let mut used = 0;
+        let in_batch = self.lanes[self.done..].iter().take_while(|lane| lane.place >> shift < entries.end);
+        for &LinkedLane { place, link } in in_batch {
+            let mut at = (place >> shift) - entries.start;
+            if self.width > 1 {
+                let is_new = words.starts[at] == 0;
+                used += usize::from(is_new) * self.width;
+                debug_assert!(used + MAX_LANES <= LANES);
+                words.starts[at] = used as u16;
+                at = used + (place & (self.width - 1));
+            }
+            words.links[at] = link;
+            self.written.push(at);
         }
         self.done += self.written.len();
         LinkColumn(words)

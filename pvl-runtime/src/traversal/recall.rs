@@ -32,11 +32,16 @@ impl Hasher for IdHasher {
 /// The pairs of a memory that have a value.
 #[derive(Debug, Default)]
 pub(crate) struct MemoryIndex {
-    pub rows: MemoryRows,
+    rows: MemoryRows,
     numbers: HashMap<(u64, u64), usize, BuildHasherDefault<IdHasher>>,
     default: Vec<Quad>,
-    /// Set if a pair is the same from both sides. The lower id then comes first.
+    /// Set if a pair is the same from both sides.
     symmetric_type: Option<PairType>,
+}
+
+#[inline]
+fn key([i, j]: [u64; 2], is_symmetric: bool) -> (u64, u64) {
+    if is_symmetric { (i.min(j), i.max(j)) } else { (i, j) }
 }
 
 impl MemoryIndex {
@@ -45,19 +50,20 @@ impl MemoryIndex {
         self.default.resize(types.memory.map_or(0, |memory| memory.layout.quads()), 0);
         (types.write_default)(&mut self.default);
         store.copy_rows(&mut self.rows);
-        if let Some(pair_type) = &self.symmetric_type {
-            self.rows.put_lower_ids_first(pair_type);
-        }
         self.numbers.clear();
-        self.numbers.extend(self.rows.ids.iter().map(|&[i, j]| (i, j)).zip(0..));
+        self.numbers.extend(self.rows.ids.iter().map(|&ids| key(ids, is_symmetric)).zip(0..));
     }
 
     /// Each pair once, with its row.
     pub fn pairs(&self) -> impl Iterator<Item = ([u64; 2], &[Quad])> {
-        let numbered = self.rows.ids.iter().enumerate();
-        numbered
-            .filter(|&(number, &[i, j])| self.numbers[&(i, j)] == number)
-            .map(|(number, &ids)| (ids, self.row(number)))
+        let numbered = self.rows.ids.iter().copied().enumerate();
+        let found = numbered.filter(|&(number, ids)| self.number_of(ids) == Some(number));
+        found.map(|(number, ids)| (ids, self.row(number)))
+    }
+
+    #[inline]
+    fn number_of(&self, ids: [u64; 2]) -> Option<usize> {
+        self.numbers.get(&key(ids, self.symmetric_type.is_some())).copied()
     }
 
     #[inline]
@@ -67,18 +73,16 @@ impl MemoryIndex {
 
     /// Fills `words` with what the pairs with these `ids` recall. `swapped` is scratch space.
     pub fn recall(&self, ids: &[[u64; 2]], columns: PairWords, words: &mut [u32], swapped: &mut Vec<Quad>) {
-        for (entry, &[i, j]) in ids.iter().enumerate() {
-            let reversed_type = self.symmetric_type.as_ref().filter(|_| i > j);
-            let key = if reversed_type.is_some() { (j, i) } else { (i, j) };
-            let row = match (self.numbers.get(&key), reversed_type) {
-                (None, _) => &self.default[..],
-                (Some(&number), None) => self.row(number),
-                (Some(&number), Some(pair_type)) => {
-                    self.row(number).clone_into(swapped);
-                    (pair_type.swap)(swapped);
-                    &swapped[..]
-                }
-            };
+        columns.fill(words, &self.default);
+        for (entry, &ids) in ids.iter().enumerate() {
+            let Some(number) = self.number_of(ids) else { continue };
+            let mut row = self.row(number);
+            // A pair changes sides only when the set is sorted anew.
+            if let Some(pair_type) = self.symmetric_type.as_ref().filter(|_| self.rows.ids[number] != ids) {
+                row.clone_into(swapped);
+                (pair_type.swap)(swapped);
+                row = swapped;
+            }
             columns.write(words, entry, row);
         }
     }

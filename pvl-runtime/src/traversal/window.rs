@@ -87,7 +87,7 @@ impl<S: Simd> Candidates<S> for Window<'_, S> {
         let end = self.bounds().end;
         assert!(at < end);
         let columns = self.sources.at(self.simd, at).without(AbsentLanes::from(end - at));
-        columns.with_links(self.pairs.links.load(self.simd, at))
+        columns.with_links(self.pairs.links.of_rows(self.simd, at))
     }
 
     #[inline(always)]

@@ -111,9 +111,9 @@ impl<'a, K: PairKernel, S: Simd> ClusterWindow<'a, K, S> {
     /// # Safety
     /// `vector` must be within the entries and their padding.
     #[inline(always)]
-    unsafe fn listed_place(&self, vector: usize) -> usize {
+    unsafe fn listed_place(&self, vector: usize) -> u8 {
         // SAFETY: the caller keeps to the entries.
-        (unsafe { self.batch.entries.get_unchecked(vector) } >> SQUARES_SHIFT) as usize
+        (unsafe { self.batch.entries.get_unchecked(vector) } >> SQUARES_SHIFT) as u8
     }
 
     /// # Safety
@@ -122,7 +122,7 @@ impl<'a, K: PairKernel, S: Simd> ClusterWindow<'a, K, S> {
     unsafe fn squares(&self, vector: usize) -> Varying<K::Real, S> {
         // SAFETY: the caller keeps to the entries, each of which names its squares.
         K::Real::read_lanes(&mut unsafe {
-            self.batch.squares.numbered(self.cutoff.simd, self.listed_place(vector))
+            self.batch.squares.numbered(self.cutoff.simd, self.listed_place(vector).into())
         })
     }
 
@@ -162,7 +162,7 @@ impl<K: PairKernel, S: Simd> Candidates<S> for ClusterWindow<'_, K, S> {
                 inv_r: self.inv_r.of(vector).get(),
             };
             let simd = self.cutoff.simd;
-            let links = self.batch.links.load(simd, self.listed_place(vector) * S::LANES);
+            let links = self.batch.links.of_cluster(simd, self.listed_place(vector));
             self.start_roots(vector + AHEAD);
             MeasuredCluster { columns: self.batch.sources.listed(simd, entry).with_links(links), distances }
         }
