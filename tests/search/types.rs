@@ -18,6 +18,11 @@ fn count(pair: Pair, i: &Body, j: &Body, cutoffs: &CutoffTable) -> (Equal<u32>, 
     (Equal(1), Equal(Max(pair.r)))
 }
 
+#[pair_potential(cutoff = cutoffs.between(i.kind, j.kind))]
+fn bowl(pair: Pair<f64>, i: &Body, j: &Body, cutoffs: &CutoffTable) -> f64 {
+    pair.r2
+}
+
 /// The first `large` have the type one.
 fn bodies(count: usize, side: f64, large: usize) -> Vec<Body> {
     let positions = uniform(&mut Rng::with_seed(1), count, side).into_iter().enumerate();
@@ -40,6 +45,11 @@ fn every_variant_keeps_to_each_pairs_cut_off() {
         domain,
         Input::between(&bodies, &bodies[15..].to_vec()),
     );
+}
+
+#[test]
+fn a_potential_takes_them_too() {
+    assert_verified(bowl::kernel(&table([0.5, 0.9, 2.0])), Domain::open(), &bodies(60, 3.0, 10));
 }
 
 #[test]
