@@ -20,6 +20,7 @@ mod desugar;
 mod differentiate;
 mod emit;
 mod errors;
+mod export;
 mod form;
 mod helper;
 mod kernel;
@@ -77,6 +78,23 @@ pub fn pair_kernel(arguments: TokenStream, item: TokenStream) -> TokenStream {
 #[proc_macro_attribute]
 pub fn pair_potential(arguments: TokenStream, item: TokenStream) -> TokenStream {
     potential::expand(arguments.into(), item.into()).into()
+}
+
+/// Makes a kernel or a potential callable from C, C++ and Fortran. Use it as `pvl_export::export`.
+///
+/// It goes above `#[pair_kernel]` or `#[pair_potential]`, or on a function that returns a kernel.
+///
+/// | Argument | Meaning |
+/// |---|---|
+/// | `outputs = (force, _, energy)` | a name for each part of the result; `_` is not exported |
+/// | `required = (force)` | outputs that are always computed, which shortens the build |
+/// | `name = other` | its name in C, after the library's |
+/// | `T = f64`, `D = 3` | the value of a generic parameter |
+///
+/// `docs/other-languages.md` in the repository describes the rest.
+#[proc_macro_attribute]
+pub fn export(arguments: TokenStream, item: TokenStream) -> TokenStream {
+    export::expand(arguments.into(), item.into()).into()
 }
 
 /// Lets kernels call a function with values that differ from pair to pair.

@@ -133,6 +133,16 @@ pub fn bindings(pattern: &Pat) -> Vec<&PatIdent> {
     found.0
 }
 
+/// The text of the doc comments among `attributes`.
+pub fn documentation(attributes: &[syn::Attribute]) -> String {
+    let line = |attribute: &syn::Attribute| match &attribute.meta.require_name_value().ok()?.value {
+        syn::Expr::Lit(syn::ExprLit { lit: syn::Lit::Str(text), .. }) => Some(text.value().trim().to_owned()),
+        _ => None,
+    };
+    let comments = attributes.iter().filter(|attribute| attribute.path().is_ident("doc"));
+    comments.filter_map(line).collect::<Vec<_>>().join("\n")
+}
+
 #[cfg(test)]
 mod tests {
     use quote::quote;

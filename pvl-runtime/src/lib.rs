@@ -36,6 +36,7 @@ mod isa;
 
 mod error;
 
+#[allow(missing_docs)]
 mod memory;
 
 mod threads;
@@ -242,6 +243,9 @@ pub mod __private {
         shadows_a_traits,
     };
     pub use crate::lanes::words::{Layout, WordReader, WordWriter};
+    pub use crate::particles::flat::{
+        Flat, FlatParticle, NamedField, NumberKind, NumberSink, NumberSource, Numeric, Structure,
+    };
     pub use crate::particles::particle::{dimensions_of, point};
     pub use crate::simd::dispatch::{Dispatch, Job, detected};
     pub use crate::simd::dual::token::Dual;
@@ -269,6 +273,19 @@ pub mod __private {
 
     #[cfg(pvl_modelled_cores)]
     pub use crate::threads::scheduler as modelled_cores;
+
+    /// What `pvl-export` needs.
+    pub mod export {
+        pub use crate::kernel::collect::Wanted;
+        pub use crate::kernel::histograms::Weight;
+        pub use crate::kernel::pair_memory::MemoryStore;
+        pub use crate::kernel::pair_outputs::OfPair;
+        pub use crate::kernel::pair_value::PairValue;
+        pub use crate::kernel::sink::Shape;
+        pub use crate::kernel::terms::{Binned, PerParticle, PerSystem};
+        pub use crate::memory::{End, prefetch};
+        pub use crate::threads::{alone, measure_in_parts, threads_for};
+    }
 
     /// What `pvl-mpi` needs.
     pub mod remote {

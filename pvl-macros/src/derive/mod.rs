@@ -2,6 +2,7 @@
 
 mod enums;
 mod flags;
+mod flat;
 mod particle;
 mod structs;
 

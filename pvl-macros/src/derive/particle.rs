@@ -4,6 +4,7 @@ use proc_macro2::TokenStream;
 use syn::{Data, DeriveInput};
 
 use super::flags::{ID, POSITION, has_flag};
+use super::flat;
 use crate::names::{code, field_key, member_name};
 
 pub fn particle(input: &DeriveInput) -> syn::Result<TokenStream> {
@@ -43,6 +44,7 @@ pub fn particle(input: &DeriveInput) -> syn::Result<TokenStream> {
     };
     let (impl_generics, type_generics, where_clause) = input.generics.split_for_impl();
     let keys = marked.iter().map(|(member, _)| field_key(&member_name(member)));
+    let flat = flat::particle(input, &data.fields, id.is_some());
     let id = id.map(|id| {
         code! {
             #[inline(always)]
@@ -64,5 +66,7 @@ pub fn particle(input: &DeriveInput) -> syn::Result<TokenStream> {
 
             #id
         }
+
+        #flat
     })
 }

@@ -5,6 +5,7 @@ use quote::{ToTokens, format_ident};
 use syn::{DeriveInput, Fields, Generics, parse_quote};
 
 use super::flags::{NOT_SUMMED, has_flag};
+use super::flat;
 use crate::names::{code, with_instruction_set};
 
 pub fn lanewise(input: &DeriveInput, fields: &Fields) -> syn::Result<TokenStream> {
@@ -50,6 +51,8 @@ pub fn lanewise(input: &DeriveInput, fields: &Fields) -> syn::Result<TokenStream
     );
     let reduce =
         (!has_flag(&input.attrs, Some(NOT_SUMMED))?).then(|| reduce(input, &generics, fields, &combine));
+
+    let flat = flat::value(input, &generics, fields);
 
     let vis = &input.vis;
     Ok(code! {
@@ -102,6 +105,7 @@ pub fn lanewise(input: &DeriveInput, fields: &Fields) -> syn::Result<TokenStream
         }
 
         #reduce
+        #flat
     })
 }
 

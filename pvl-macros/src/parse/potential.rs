@@ -152,6 +152,15 @@ impl Arguments {
     }
 }
 
+/// The last name of each thing that a potential's `arguments` ask for the derivative by.
+pub fn derivative_names(arguments: TokenStream) -> syn::Result<Option<Shape<String>>> {
+    let mut parsed = Arguments::default();
+    syn::meta::parser(|argument| parsed.add(&argument)).parse2(arguments)?;
+    let name =
+        |Written { root, members, .. }| Ok(member_name(members.last().unwrap_or(&Member::Named(root))));
+    parsed.derivative_by.map(|shape| shape.try_map(&name)).transpose()
+}
+
 impl Written {
     fn place_in(&self, input: &Input, is_root_a_reference: bool) -> Place {
         let Self { root, members, .. } = self;

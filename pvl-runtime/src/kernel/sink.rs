@@ -10,6 +10,7 @@ use super::terms::{Binned, PerParticle, PerSystem, for_each_tuple};
 use crate::error::Error;
 use crate::lanes::reduce::Reduce;
 use crate::lanes::varying::Lanewise;
+use crate::threads::threads_for;
 
 /// The sizes of a run's outputs, and what becomes of their old values.
 #[derive(Clone, Copy, Debug)]
@@ -124,7 +125,7 @@ impl<V: Reduce> Buffer for Vec<V> {
     fn with_len(&mut self, len: usize) -> &mut [V] {
         /// From here on, faulting in the new pages is worth sharing among threads.
         const MANY: usize = 1 << 16;
-        if len > self.len() + MANY {
+        if len > self.len() + MANY && threads_for(len) > 1 {
             self.par_extend(rayon::iter::repeat_n(V::EMPTY, len - self.len()));
         }
         self.resize(len, V::EMPTY);

@@ -81,6 +81,12 @@ impl<'a, P: Particles + ?Sized> Input<'a, P> {
 }
 
 impl<'a, T: Particles + ?Sized, S: Particles + ?Sized> Input<'a, T, S> {
+    /// The same roles, with another view of the sources. For one set, it must show the same particles.
+    #[doc(hidden)]
+    pub fn with_sources<V: ?Sized>(self, sources: &'a V) -> Input<'a, T, V> {
+        Input { targets: self.targets, sources, roles: self.roles }
+    }
+
     /// Two separate sets, which may have different types. Every target pairs with every source in range.
     pub fn between(targets: &'a T, sources: &'a S) -> Self {
         Self { targets, sources, roles: Roles::TwoSets }

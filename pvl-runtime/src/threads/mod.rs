@@ -4,6 +4,7 @@
 #[cfg_attr(pvl_modelled_cores, path = "../../../benches/cores/scheduler.rs")]
 pub mod scheduler;
 
+use std::cell::Cell;
 use std::ops::Range;
 use std::panic::AssertUnwindSafe;
 
@@ -16,7 +17,23 @@ pub const FEWEST_PARTICLES_FOR_THREADS: usize = 2048;
 
 /// How many threads work on a set of this size.
 pub fn threads_for(particles: usize) -> usize {
-    if particles < FEWEST_PARTICLES_FOR_THREADS { 1 } else { scheduler::thread_count() }
+    if particles < FEWEST_PARTICLES_FOR_THREADS || IS_ALONE.get() { 1 } else { scheduler::thread_count() }
+}
+
+thread_local! {
+    static IS_ALONE: Cell<bool> = const { Cell::new(false) };
+}
+
+/// Runs `work`, whose searches then stay on this thread and start no pool.
+pub fn alone<R>(work: impl FnOnce() -> R) -> R {
+    struct Restore(bool);
+    impl Drop for Restore {
+        fn drop(&mut self) {
+            IS_ALONE.set(self.0);
+        }
+    }
+    let _restore = Restore(IS_ALONE.replace(true));
+    work()
 }
 
 /// Runs both, side by side if `parallel`.

@@ -1,0 +1,5 @@
+//! `cargo run --release` writes the header, the Fortran module and the libraries to `dist`.
+
+fn main() -> std::process::ExitCode {
+    timed::install()
+}
