@@ -10,11 +10,13 @@
 //! use pvl_kernels::granular::{Contact, Grain, frictional_hertz};
 //! use pvl_runtime::prelude::*;
 //!
-//! let at_rest = Grain::<f64> { position: [0.0; 3], velocity: Vec3::ZERO, spin: Vec3::ZERO, radius: 0.5, mass: 1.0, id: 0 };
+//! let (velocity, spin) = (Vec3::ZERO, Vec3::ZERO);
+//! let at_rest = Grain::<f64> { position: [0.0; 3], velocity, spin, radius: 0.5, mass: 1.0, id: 0 };
 //! let sliding = Grain { position: [0.99, 0.0, 0.0], velocity: Vec3::new(0.0, 1.0, 0.0), id: 1, ..at_rest };
 //! let kernel = frictional_hertz::kernel(Contact::new([2e5, 5e4], [50.0, 25.0], 0.5)?, 1e-4);
 //!
-//! let (mut search, mut forces, mut torques, mut springs) = (Search::default(), Vec::new(), Vec::new(), PairMemory::new());
+//! let mut search = Search::default();
+//! let (mut forces, mut torques, mut springs) = (Vec::new(), Vec::new(), PairMemory::new());
 //! for _ in 0..2 {
 //!     search.run_into(kernel, &[at_rest, sliding], (&mut forces, &mut torques, &mut springs))?;
 //! }
@@ -59,7 +61,7 @@ pub struct Contact<T> {
 }
 
 impl<T: Real> Contact<T> {
-    /// A material with the `stiffness` [kₙ, kₜ], the `damping` [γₙ, γₜ] and the coefficient of `friction` μ.
+    /// A material with the `stiffness` (kₙ, kₜ), the `damping` (γₙ, γₜ) and the coefficient of `friction` μ.
     ///
     /// # Errors
     /// If a stiffness is not positive, another parameter is negative, or one is not finite.

@@ -1,8 +1,7 @@
 //! Ready-made kernels for [`pvl_runtime`], written with nothing that your own kernels lack.
 //!
-//! Each serves `f32` and `f64`, and all but [`granular`] two and three dimensions; both
-//! follow from the particles and
-//! parameters that you pass. To run one on your own particle type, wrap it in
+//! Each serves `f32` and `f64`, and all but [`granular`] serve two dimensions as well as three. Both follow
+//! from the particles and parameters that you pass. To run one on your own particle type, wrap it in
 //! [`from_fn`](pvl_runtime::from_fn) or [`columns`](pvl_runtime::columns).
 //!
 //! ```

@@ -10,8 +10,8 @@ use crate::error::Error;
 /// Pairs of particles, each with a number that a kernel reads as `pair.link`. That is zero for all other pairs.
 ///
 /// Particles are named by their `#[pvl(id)]`, or by their indices if they have none. A link is the same from
-/// both sides, and joins the nearest images only. Make the links once, and pass them with [`linked`](crate::linked) at every
-/// step. A clone shares its memory.
+/// both sides, and joins the nearest images only. Make the links once, and pass them at every step with
+/// [`linked`](crate::linked). A clone shares its memory.
 ///
 /// ```
 /// use pvl_runtime::prelude::*;

@@ -20,9 +20,9 @@ pub trait Particle: Sync {
     /// Where it is, with `z = 0` in two dimensions.
     fn coordinates(&self) -> [f64; 3];
 
-    /// The number by which [`Links`](crate::Links) and [`PairMemory`](crate::PairMemory) know it,
-    /// from the field marked `#[pvl(id)]`. No other
-    /// particle of its set may have the same. Without one, it is known by its index.
+    /// The number by which [`Links`](crate::Links) and [`PairMemory`](crate::PairMemory) know it, from the
+    /// field marked `#[pvl(id)]`. No other particle of its set may have the same. Without one, it is known by
+    /// its index.
     #[inline(always)]
     fn particle_id(&self) -> Option<u64> {
         None
