@@ -4,14 +4,14 @@ use proc_macro2::TokenStream;
 use quote::ToTokens;
 use syn::visit_mut::VisitMut;
 use syn::{
-    Attribute, Block, Ident, ImplItem, Item, ItemFn, ItemImpl, ItemTrait, ReturnType, Signature, TraitItem,
-    parse_quote,
+    Attribute, Block, Ident, ImplItem, ImplItemFn, Item, ItemFn, ItemImpl, ItemTrait, ReturnType, Signature,
+    TraitItem, parse_quote,
 };
 
 use crate::emit::{Gate, VectorFunction};
 use crate::errors::Errors;
 use crate::names::code;
-use crate::parse::{Precision, check_signature, return_type, stays_scalar};
+use crate::parse::{Operator, Precision, check_helper_signature, is_operator, return_type, stays_scalar};
 use crate::{check, desugar, emit, lower};
 
 pub fn expand(arguments: &TokenStream, item: TokenStream) -> TokenStream {
@@ -23,6 +23,7 @@ pub fn expand(arguments: &TokenStream, item: TokenStream) -> TokenStream {
     }
     let expanded = match parsed {
         Ok(Item::Fn(function)) => function_or_method(function, &mut errors),
+        Ok(Item::Impl(block)) if is_operator(&block) => operator_block(block, &mut errors),
         Ok(Item::Impl(block)) => impl_block(block, &mut errors),
         Ok(Item::Trait(definition)) => trait_definition(definition, is_dyn, &mut errors),
         _ => {
@@ -36,7 +37,10 @@ pub fn expand(arguments: &TokenStream, item: TokenStream) -> TokenStream {
 /// The vector form of a function that has a body.
 fn vectorised(function: &VectorFunction, syntax: &Block, gate: &Gate, errors: &mut Errors) -> TokenStream {
     let signature = function.signature;
-    check_signature(signature, errors);
+    if !check_helper_signature(signature, errors) {
+        let name = &function.name;
+        return code!(fn #name() {});
+    }
     let body = desugar::helper(signature, syntax);
     if let Err(refusals) = check::vectorisable(&body, syntax) {
         errors.push(refusals);
@@ -112,6 +116,27 @@ fn impl_block(mut block: ItemImpl, errors: &mut Errors) -> TokenStream {
     block.into_token_stream()
 }
 
+fn operator_block(mut block: ItemImpl, errors: &mut Errors) -> TokenStream {
+    for item in &mut block.items {
+        if let ImplItem::Fn(method) = item {
+            Precision::of([&block.generics]).visit_block_mut(&mut method.block);
+        }
+    }
+    let Some(operator) = Operator::parse(&block) else { return block.into_token_stream() };
+    let ImplItemFn { sig: signature, block: syntax, .. } = &operator.function;
+    let body = desugar::helper(signature, syntax);
+    let statements = match check::vectorisable(&body, syntax).and_then(|()| check::needs_no_mask(&body)) {
+        Ok(()) => VectorFunction::method(signature)
+            .statements(&body.inputs, &lower::operator(&body, operator.output)),
+        Err(refusals) => {
+            errors.push(refusals);
+            code!(simd.blank())
+        }
+    };
+    let vector = emit::operator(&block, &operator, &statements);
+    code!(#block #vector)
+}
+
 /// With `is_dyn`, trait objects are possible, and only sized types have the vector forms.
 fn trait_definition(mut definition: ItemTrait, is_dyn: bool, errors: &mut Errors) -> TokenStream {
     let name = &definition.ident;
@@ -133,7 +158,7 @@ fn trait_definition(mut definition: ItemTrait, is_dyn: bool, errors: &mut Errors
             let vector = vectorised(&function, body, &Gate::default(), errors);
             code!(#attributes #vector)
         } else {
-            check_signature(&method.sig, errors);
+            check_helper_signature(&method.sig, errors);
             function.declaration()
         };
         let conditions = conditions(&method.attrs);

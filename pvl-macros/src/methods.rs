@@ -41,6 +41,9 @@ const RARE_METHODS: &[(usize, &[&str])] = &[
 const UNRESERVED: &[(usize, &[&str])] =
     &[(3, &["midpoint", "next_up", "next_down", "is_normal", "is_subnormal"]), (48, &["inverse"])];
 
+const UNFINISHED_CHAIN: &str =
+    "end the chain here, with `sum`, `fold`, `any` or the like, or in a `for` loop";
+
 fn find(table: &[(usize, &[&str])], method: &Ident) -> Option<usize> {
     table.iter().find(|(_, names)| names.iter().any(|name| method == name)).map(|&(cost, _)| cost)
 }
@@ -86,9 +89,8 @@ pub fn alternative(method: &Ident) -> Option<&'static str> {
         "length" | "magnitude" => "use `norm`",
         "length_squared" | "magnitude_squared" => "use `norm_squared`",
         "get" | "get_unchecked" => "index with `table[k]`, inside an `if` that checks the bounds",
-        "iter" | "into_iter" | "map" | "sum" | "fold" | "zip" | "rev" | "step_by" | "for_each" => {
-            "write a `for` loop over a range"
-        }
+        "iter" | "into_iter" | "map" | "zip" | "rev" | "step_by" => UNFINISHED_CHAIN,
+        "sum" | "fold" | "for_each" => "write the whole iterator chain in one expression",
         "partition_point" | "binary_search" | "binary_search_by" => "write the search as a `while` loop",
         "unwrap" | "expect" | "and_then" | "map_or" | "then" => {
             "use `if let`, `match`, `unwrap_or` or `then_some`"
@@ -100,6 +102,10 @@ pub fn alternative(method: &Ident) -> Option<&'static str> {
 /// What to write instead of another method, on a varying receiver.
 pub fn advice(method: &Ident) -> &'static str {
     match method.to_string().as_str() {
+        "filter" | "filter_map" | "enumerate" | "skip" | "take" | "take_while" | "copied" => UNFINISHED_CHAIN,
+        "collect" | "last" | "nth" | "min_by" | "max_by" | "min_by_key" | "max_by_key" => {
+            "use `fold`, or a `for` loop"
+        }
         "abs_sub" => "write `(x - y).max(0.0)`",
         "classify" => "use `is_nan`, `is_infinite`, `is_normal` and `is_subnormal`",
         "partial_cmp" | "total_cmp" | "cmp" => "compare with `<` and `==`",

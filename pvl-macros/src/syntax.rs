@@ -1,6 +1,6 @@
 //! Small questions about syntax that need no knowledge of what names mean.
 
-use proc_macro2::{Literal, TokenStream, TokenTree};
+use proc_macro2::{Group, Literal, TokenStream, TokenTree};
 use quote::ToTokens;
 use syn::visit::{self, Visit};
 use syn::{Expr, Ident, Lit, Macro, Pat, PatIdent};
@@ -111,6 +111,27 @@ fn collect_names(tokens: TokenStream, names: &mut Vec<Ident>) {
 
 pub fn mentions(code: impl ToTokens, name: &Ident) -> bool {
     names_in(code).contains(name)
+}
+
+/// `tokens` with the variable `self` named `__self`, for a place outside a method.
+pub fn without_self(tokens: TokenStream) -> TokenStream {
+    let mut renamed = TokenStream::new();
+    let mut tokens = tokens.into_iter().peekable();
+    while let Some(token) = tokens.next() {
+        let starts_path = matches!(tokens.peek(), Some(TokenTree::Punct(next)) if next.as_char() == ':');
+        renamed.extend([match token {
+            TokenTree::Ident(name) if name == "self" && !starts_path => {
+                Ident::new("__self", name.span()).into()
+            }
+            TokenTree::Group(group) => {
+                let mut inner = Group::new(group.delimiter(), without_self(group.stream()));
+                inner.set_span(group.span());
+                inner.into()
+            }
+            other => other,
+        }]);
+    }
+    renamed
 }
 
 /// Gathers the variables that patterns bind.

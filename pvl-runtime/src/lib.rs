@@ -226,17 +226,20 @@ pub mod __private {
     pub use crate::kernel::sums::Sums;
     pub use crate::kernel::target::Target;
     pub use crate::lanes::cast::cast;
+    pub use crate::lanes::collections::{Mapped, Summand, blank_array, contains};
     pub use crate::lanes::components::Components;
     pub use crate::lanes::defaults::{Answer, CanCopy, Copyability, NotCopy, Perhaps, Receiver};
     pub use crate::lanes::diagnostics::{Gate, Gated, NotLanewise, Pass};
-    pub use crate::lanes::making::{Argument, MakeLanes, Splat, cacheable};
-    pub use crate::lanes::number::Equality;
+    pub use crate::lanes::making::{Argument, MakeLanes, Splat, cacheable, whole};
+    pub use crate::lanes::number::{Equality, Number};
     pub use crate::lanes::opaque::{
         DistinctTypes, MacroCannotReturnHere, NotReboundByAMacro, Reader, SharedType, in_lanes,
         macro_may_assign, macro_must_not_assign, matches_pattern,
     };
+    pub use crate::lanes::operators::{Divisor, LaneAdd, LaneDiv, LaneMul, LaneNeg, LaneRem, LaneSub};
     pub use crate::lanes::primitive::{Cast, Primitive};
     pub use crate::lanes::reduce::WordKind;
+    pub use crate::lanes::table::{assign_picked, exists};
     pub use crate::lanes::varying::{Compound, Mask, Varying};
     pub use crate::lanes::vector_form::{
         LaneByLane, OtherResult, WrittenByHand, has_path, in_each_lane, is_same_function, is_vector_form_of,
@@ -256,8 +259,8 @@ pub mod __private {
     /// The traits whose methods generated code calls, without their names.
     pub mod methods {
         pub use super::{
-            Candidates as _, Columns as _, DistinctTypes as _, MakeLanes as _, OtherResult as _, Slot as _,
-            Splat as _, TableLength as _, UniformMidpoint as _, WrittenByHand as _,
+            Candidates as _, Columns as _, DistinctTypes as _, MakeLanes as _, Mapped as _, OtherResult as _,
+            Slot as _, Splat as _, TableLength as _, UniformMidpoint as _, WrittenByHand as _,
         };
     }
 

@@ -112,3 +112,30 @@ fn energies_of_the_vector_and_of_the_whole_pair() {
     let (domain, points) = liquid(6);
     assert_derived(of_the_vector_alone::kernel(), domain, &points);
 }
+
+#[derive(Clone, Copy, Lanewise)]
+struct Turn(f64, f64);
+
+#[lanewise]
+impl std::ops::Mul for Turn {
+    type Output = Self;
+
+    fn mul(self, other: Self) -> Self {
+        Self(self.0 * other.0 - self.1 * other.1, self.0 * other.1 + self.1 * other.0)
+    }
+}
+
+#[pair_potential(cutoff = 1.8)]
+fn functional(pair: Pair<f64>, _: &Point, _: &Point, shapes: &[impl Shape], weights: &[f64]) -> f64 {
+    let series = |x: f64| weights.iter().rev().fold(0.0, |sum, weight| sum * x + weight);
+    let shape = &shapes[(pair.i + pair.j) % 2];
+    let turn = Turn(pair.d.x, pair.d.y);
+    let decays = [1.0, 2.0].map(|rate| (-rate * pair.r).exp());
+    series(pair.inv_r) + shape.softened(pair.r) + (turn * turn).0 + decays.iter().sum::<f64>()
+}
+
+#[test]
+fn chains_closures_entries_and_operators() {
+    let (domain, points) = liquid::<3>(4);
+    assert_derived(functional::kernel(&[Power(2), Power(3)], &[0.5, 1.0, 2.0]), domain, &points);
+}

@@ -1,6 +1,5 @@
 //! Refuses varying code that has no vector form.
 
-use quote::ToTokens;
 use syn::Attribute;
 use syn::visit::Visit;
 
@@ -38,16 +37,16 @@ impl Checker {
         match &expr.kind {
             Kind::Cached(_) => {}
             Kind::ScalarOnly { refusal, .. } => self.errors.push(refusal.clone()),
-            Kind::Variable { .. } if expr.is(Role::Source) => {
-                let name = expr.bare().to_token_stream();
-                let message = format!(
-                    "`{name}` is cached field by field, so it cannot be used whole here; use its fields, as in `{name}.mass`"
-                );
-                self.errors.add(name, message);
-            }
-            Kind::Borrow { value, is_mutable } if *is_mutable || !value.is_table_entry() => {
-                let message = "a value that differs from pair to pair cannot be borrowed; pass it by value, and return what changes";
-                self.errors.add(expr.bare(), message);
+            Kind::Borrow { is_mutable: true, .. } => self.refuse_borrow(expr),
+            Kind::Call(call) => {
+                let is_borrowed =
+                    |argument: &&Expr| matches!(argument.kind, Kind::Borrow { is_mutable: false, .. });
+                for argument in call.arguments.iter().filter(is_borrowed) {
+                    if !argument.is_uniform() && argument.borrowed_entry().is_none() {
+                        self.refuse_borrow(argument);
+                    }
+                }
+                self.children(expr);
             }
             Kind::Range(_) => {
                 let message = "a range that differs from pair to pair works only directly in `for k in a..b` and `(a..b).contains(&x)`";
@@ -60,6 +59,11 @@ impl Checker {
             }
             _ => self.children(expr),
         }
+    }
+
+    fn refuse_borrow(&mut self, borrow: &Expr) {
+        let message = "a value that differs from pair to pair cannot be borrowed; pass it by value, and return what changes";
+        self.errors.add(borrow.bare(), message);
     }
 
     fn children(&mut self, expr: &Expr) {
@@ -82,10 +86,6 @@ impl Checker {
         match &place.kind {
             Kind::Constant if matches!(place.bare(), syn::Expr::Infer(_)) => {}
             Kind::Tuple(places) => places.iter().for_each(|place| self.store(place)),
-            Kind::Index { base, index } => {
-                self.place(base);
-                self.value(index);
-            }
             _ => self.place(place),
         }
     }
@@ -93,10 +93,9 @@ impl Checker {
     fn place(&mut self, place: &Expr) {
         match &place.kind {
             Kind::Field { base, .. } => self.place(base),
-            Kind::Index { base, index } if index.is_uniform() => self.place(base),
-            Kind::Index { index, .. } => {
-                let message = "only the last index of an assignment may differ from pair to pair; copy the element out, change it and store it back";
-                self.errors.add(&index.syntax, message);
+            Kind::Index { base, index } => {
+                self.place(base);
+                self.value(index);
             }
             _ if place.is(Role::Varying) => {}
             _ => {

@@ -69,6 +69,8 @@ pub fn lanewise(input: &DeriveInput, fields: &Fields) -> syn::Result<TokenStream
 
         impl #impl_generics __pvl::Compound for #name #type_generics #where_clause {}
 
+        impl #impl_generics __pvl::Divisor for #name #type_generics #where_clause {}
+
         impl #impl_generics ::pvl_runtime::Lanewise for #name #type_generics #where_clause {
             type Lanes<__S: __pvl::Simd> = #twin #twin_type;
             const LAYOUT: __pvl::Layout = __pvl::Layout::EMPTY #(.and(<#types as ::pvl_runtime::Lanewise>::LAYOUT))*;

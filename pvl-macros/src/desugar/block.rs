@@ -7,7 +7,7 @@ use syn::{ExprBlock, ExprMacro, Ident, Item, ItemMacro, Local, Pat, PatIdent, St
 use super::pattern::{Parts, destructure, take_apart};
 use super::state::Desugarer;
 use crate::form::{Action, Binding, Block, Expr, Kind, Let, Role, Statement, UniformLet};
-use crate::syntax::{bindings, mentions};
+use crate::syntax::{bindings, mentions, unwrapped};
 
 /// Splits `let (a, b) = (x, y);` into two `let`s, so that each is uniform, hoisted or cached by itself.
 fn split_tuple(local: &Local) -> Option<Vec<Stmt>> {
@@ -45,6 +45,7 @@ impl Desugarer {
             self.statement(statement, number + 1 == syntax.stmts.len(), &mut block);
         }
         self.scope.leave(entered);
+        self.drop_unused_closures(&mut block);
         block
     }
 
@@ -83,7 +84,7 @@ impl Desugarer {
         }
     }
 
-    fn local(&mut self, local: &Local, statements: &mut Vec<Statement>) {
+    pub fn local(&mut self, local: &Local, statements: &mut Vec<Statement>) {
         if let Some(parts) = split_tuple(local) {
             for part in &parts {
                 if let Stmt::Local(part) = part {
@@ -126,12 +127,15 @@ impl Desugarer {
             let mut parts = destructure(&local.pat, &parse_quote!(#source));
             self.refuse_pattern(&mut parts, source, statements);
             self.bind_parts(&parts, statements);
-        } else {
+        } else if let Some(value) = self.name_entry(local, value, statements) {
             let value = match split_type(&local.pat) {
                 (_, Some(ty)) => self.cached_conversion(value, ty),
                 (_, None) => value,
             };
             self.varying_let(&local.pat, Some(value), &syntax, statements);
+        }
+        if let (syn::Expr::Closure(_), Some(statement)) = (unwrapped(&init.expr), statements.last()) {
+            self.define_closure(&local.pat, statement);
         }
     }
 
@@ -183,6 +187,7 @@ impl Desugarer {
 
     fn bind(&mut self, binding: &PatIdent, role: Role) -> Binding {
         let variable = self.scope.bind(&binding.ident, role);
+        self.mutable.extend(binding.mutability.map(|_| variable.id));
         Binding { variable, name: binding.ident.clone(), is_mutable: binding.mutability.is_some() }
     }
 

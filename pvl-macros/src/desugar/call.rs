@@ -54,7 +54,7 @@ impl Desugarer {
         let mut arguments = self.expressions(&call.args);
         let is_variable = matches!(callee.kind, Kind::Variable { may_be_item: false, .. });
         let (syn::Expr::Path(function), false) = (syntax, is_variable) else {
-            let message = "a closure or function pointer cannot take values that differ from pair to pair; call a `#[lanewise]` function by name";
+            let message = "this cannot take values that differ from pair to pair; call a `#[lanewise]` function by name, or a closure that a `let` defines in this body";
             return scalar_only(syntax, message, [callee].into_iter().chain(arguments).collect());
         };
         let path = &function.path;
@@ -123,21 +123,24 @@ impl Desugarer {
                 let function = code!(at name => ::core::convert::Into::into);
                 return Kind::Convert { value: self.boxed(&call.receiver), function };
             }
+            // Like the length, this is the same in every lane.
+            ("__blank_of_its_length", _, None) => return Kind::Length(self.boxed(&call.receiver)),
             ("len", _, None) => return self.length(call),
             ("contains", syn::Expr::Range(range), Some(syn::Expr::Reference(value))) => {
                 return self.range_test(range, &value.expr);
             }
             _ => {}
         }
-        let receiver = self.expression(&call.receiver);
+        let receiver = self.expression(&call.receiver).dereferenced();
         let arguments = self.expressions(&call.args);
         let generics = call.turbofish.iter().flat_map(|list| &list.args).cloned().collect();
+        let is_lent = receiver.is_table_entry() || receiver.is(Role::Source);
         if name == "__contents" {
             let name = Ident::new("contents", name.span());
             Kind::Method(Box::new(Method { receiver, receiver_type: None, name, generics, arguments }))
         } else if methods::is_standard(name) || methods::is_unreserved(name) && !receiver.is_uniform() {
             standard_method(Method { receiver, receiver_type: None, name: name.clone(), generics, arguments })
-        } else if receiver.is_uniform() {
+        } else if receiver.is_uniform() || is_lent && !arguments.iter().any(Expr::has_exits) {
             let callee = Callee::Method { receiver, name: name.clone() };
             Kind::Call(Box::new(Call { callee, generics, arguments }))
         } else {

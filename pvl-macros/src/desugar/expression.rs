@@ -1,7 +1,7 @@
 //! Expressions, by the kind of their syntax.
 
 use quote::ToTokens;
-use syn::{BinOp, ExprBinary, ExprField, ExprIndex, ExprPath, ExprStruct, Ident, Member, RangeLimits};
+use syn::{BinOp, ExprBinary, ExprField, ExprIndex, ExprPath, ExprStruct, Ident, Member, RangeLimits, UnOp};
 
 use super::state::{DestinationKind, Desugarer, scalar_only};
 use crate::form::{Expr, Kind, Range, Role, Struct, Variable};
@@ -22,8 +22,15 @@ impl Desugarer {
         let was_guarded = self.is_guarded;
         let kind = self.kind(unwrapped(syntax));
         let expr = self.node_from(first_inside, kind, syntax);
-        self.is_guarded = was_guarded || expr.has_exits();
-        self.cached_if_possible(expr)
+        let is_guarded = was_guarded || expr.has_exits();
+        self.is_guarded = is_guarded;
+        let expr = self.cached_if_possible(expr);
+        if expr.is_uniform() || matches!(expr.kind, Kind::Cached(_)) {
+            return expr;
+        }
+        let simpler = self.spelt_out(&expr, first_inside);
+        self.is_guarded = is_guarded;
+        simpler.unwrap_or(expr)
     }
 
     pub fn boxed(&mut self, syntax: &syn::Expr) -> Box<Expr> {
@@ -37,7 +44,7 @@ impl Desugarer {
     /// The base of a field, an index or a borrow.
     pub fn base(&mut self, syntax: &syn::Expr) -> Box<Expr> {
         let is_path = matches!(unwrapped(syntax), syn::Expr::Field(_) | syn::Expr::Index(_));
-        Box::new(if is_path { self.part_of_path(syntax) } else { self.expression(syntax) })
+        Box::new(if is_path { self.part_of_path(syntax) } else { self.expression(syntax).dereferenced() })
     }
 
     /// The kind of simpler Rust that means the same.
@@ -55,7 +62,12 @@ impl Desugarer {
             Syntax::Reference(borrow) => {
                 Kind::Borrow { value: self.base(&borrow.expr), is_mutable: borrow.mutability.is_some() }
             }
-            Syntax::Unary(unary) => Kind::Unary { operator: unary.op, operand: self.boxed(&unary.expr) },
+            Syntax::Unary(unary) => match (unary.op, self.boxed(&unary.expr)) {
+                (UnOp::Deref(_), operand) if operand.borrowed_entry().is_some() => {
+                    operand.dereferenced().kind
+                }
+                (operator, operand) => Kind::Unary { operator, operand },
+            },
             Syntax::Binary(binary) => self.binary(binary),
             Syntax::Cast(cast) => Kind::Cast { value: self.boxed(&cast.expr), ty: cast.ty.to_token_stream() },
             Syntax::Call(call) => self.call(call),
@@ -94,8 +106,7 @@ impl Desugarer {
                     }
                     this.expression(&closure.body)
                 });
-                let message =
-                    "a closure cannot capture what differs from pair to pair; write a `#[lanewise]` function";
+                let message = "a closure that captures what differs from pair to pair cannot be passed on; call it here, or write a `#[lanewise]` function";
                 scalar_only(syntax, message, vec![body])
             }
             Syntax::Unsafe(block) => {
@@ -133,9 +144,12 @@ impl Desugarer {
         )
     }
 
-    fn path(&self, path: &ExprPath) -> Kind {
+    fn path(&mut self, path: &ExprPath) -> Kind {
         let name = path.path.get_ident().filter(|_| path.qself.is_none());
         let resolved = name.map(|name| self.scope.resolve(name)).unwrap_or_default();
+        if let Some(entry) = resolved.variable.and_then(|variable| self.entries.get(&variable.id)).cloned() {
+            return Kind::Borrow { value: self.base(&entry), is_mutable: false };
+        }
         match resolved.variable {
             Some(variable) => Kind::Variable { variable, may_be_item: resolved.may_be_item },
             None => Kind::Constant,

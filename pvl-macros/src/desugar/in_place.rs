@@ -12,6 +12,7 @@ use super::scope::ItemBlock;
 use super::state::Desugarer;
 use crate::form::Role;
 use crate::names::code;
+use crate::parse::AnonymousTypes;
 use crate::syntax::names_in;
 
 /// Puts a statement where it sees the same items as the current point.
@@ -66,7 +67,9 @@ impl Desugarer {
         let mut inserter = Inserter { blocks: &blocks, statement: Some(parse_quote!(#statement)) };
         let mut body = body.clone();
         inserter.visit_block_mut(&mut body);
-        let parameters = &signature.inputs;
+        let mut parameters = signature.inputs.clone();
+        let mut anonymous = AnonymousTypes::default();
+        parameters.iter_mut().for_each(|parameter| anonymous.visit_fn_arg_mut(parameter));
         let output = &signature.output;
         inserter.statement.is_none().then(|| {
             code!({

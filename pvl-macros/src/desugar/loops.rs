@@ -34,6 +34,11 @@ impl Desugarer {
 
     pub fn for_loop(&mut self, each: &ExprForLoop) -> Kind {
         let items = self.expression(&each.expr);
+        if !items.is_uniform()
+            && let Some(simpler) = self.loop_over_stream(each, &items)
+        {
+            return simpler;
+        }
         self.inside(DestinationKind::Loop, each.label.as_ref(), |this, id| {
             let mut parts = Vec::new();
             let item = if items.is_uniform() && is_immutable(&each.pat) {

@@ -9,9 +9,12 @@ mod assignment;
 mod block;
 mod branch;
 mod call;
+mod closure;
+mod entries;
 mod expression;
 mod in_place;
 mod items;
+mod iterators;
 mod loops;
 mod macros;
 mod operands;
@@ -19,6 +22,7 @@ mod pattern;
 mod scope;
 mod source;
 mod state;
+mod stream;
 #[cfg(test)]
 mod tests;
 

@@ -88,7 +88,7 @@ impl Parts {
             Pat::Wild(_) => {}
             Pat::Paren(inner) => self.add(&inner.pat, value, scope),
             Pat::Type(typed) => self.add(&typed.pat, value, scope),
-            // What the scalar code borrows from a table is a copy here.
+            // What the scalar code borrows is a copy here.
             Pat::Reference(reference) => self.add(&reference.pat, value, scope),
             Pat::Ident(name) if name.ident == "None" && declared(&name.ident, scope).is_none() => {
                 self.tests.push(parse_quote!(#value.is_none()));

@@ -4,9 +4,9 @@ use std::collections::BTreeSet;
 
 use proc_macro2::TokenStream;
 use quote::ToTokens;
-use syn::{Ident, Path, Stmt};
+use syn::{Ident, Item, Path, Stmt};
 
-use super::items::{Items, Meaning};
+use super::items::{Items, Meaning, may_define_items};
 use crate::form::{Id, Origin, Role, Variable, VectorForm};
 use crate::syntax::names_in;
 
@@ -153,6 +153,16 @@ impl Scope {
         self.entries
             .iter()
             .filter_map(|entry| if let Entry::Items(block) = entry { Some(block) } else { None })
+    }
+
+    /// How many macros the enclosing blocks have defined or called as statements, up to the current point.
+    pub fn macros_passed(&self) -> usize {
+        let passed = self.item_blocks().flat_map(|block| &block.statements[..block.position]);
+        passed
+            .filter(|statement| {
+                matches!(statement, Stmt::Item(Item::Macro(_))) || may_define_items(statement, false)
+            })
+            .count()
     }
 
     /// The enclosing blocks whose items `code` may name.

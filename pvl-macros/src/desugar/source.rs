@@ -2,11 +2,12 @@
 
 use proc_macro2::TokenStream;
 use quote::ToTokens;
-use syn::{Ident, Item, Stmt, StmtMacro, Type, UnOp, parse_quote};
+use syn::{ExprMethodCall, Ident, Item, Stmt, StmtMacro, Type, UnOp, parse_quote};
 
 use super::items::{Meaning, may_define_items};
 use super::scope::ItemBlock;
 use super::state::Desugarer;
+use super::stream::is_iterator;
 use crate::form::{Cached, Expr, Kind, Role, Surroundings};
 use crate::methods;
 use crate::syntax::{is_associated, is_named, names_in, plain_name, unwrapped};
@@ -80,12 +81,21 @@ impl Desugarer {
         lent.any(|argument| !names_constant || names_in(argument).iter().any(is_source))
     }
 
-    /// Caches `j.field.into()`, given the type that it converts to.
+    /// Caches `j.field.into()`, given the type that it converts to, and tells a cached `sum` its type.
     pub fn cached_conversion(&self, expr: Expr, ty: &Type) -> Expr {
         match expr.bare() {
             syn::Expr::MethodCall(call) if call.method == "into" && self.is_source_path(&call.receiver) => {
                 let field = &call.receiver;
                 self.cached(parse_quote!(::core::convert::Into::<#ty>::into(#field)), expr)
+            }
+            syn::Expr::MethodCall(call)
+                if matches!(expr.kind, Kind::Cached(_))
+                    && (call.method == "sum" || call.method == "product")
+                    && call.turbofish.is_none()
+                    && is_iterator(&call.receiver) =>
+            {
+                let typed = ExprMethodCall { turbofish: Some(parse_quote!(::<#ty>)), ..call.clone() };
+                self.cached(syn::Expr::MethodCall(typed), expr)
             }
             _ => expr,
         }

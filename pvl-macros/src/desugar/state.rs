@@ -1,15 +1,16 @@
 //! The state of the walk, and the ways to make a node.
 
+use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::Display;
 
 use quote::ToTokens;
 use syn::visit::Visit;
-use syn::{Ident, ItemFn, Lifetime};
+use syn::{ExprClosure, Ident, Item, ItemFn, Lifetime};
 
 use super::scope::Scope;
-use crate::form::{Expr, Id, Kind};
+use crate::form::{Dependence, Expr, Id, Kind, Variable};
 use crate::names::temporary;
-use crate::syntax::Bindings;
+use crate::syntax::{Bindings, names_in};
 
 pub struct Desugarer {
     pub scope: Scope,
@@ -19,8 +20,27 @@ pub struct Desugarer {
     pub is_guarded: bool,
     /// The names of all variables that the body declares.
     pub local_names: Vec<Ident>,
+    /// The names in the body's macros and imports.
+    pub names_in_items: Vec<Ident>,
+    /// The variables that are declared `mut`.
+    pub mutable: BTreeSet<Id>,
+    /// The variables that are closures.
+    pub closures: BTreeMap<Id, LocalClosure>,
+    /// The variables that are references into a table, and the entry that each stands for.
+    pub entries: BTreeMap<Id, syn::Expr>,
     /// `None` in a helper.
     pub kernel: Option<ItemFn>,
+}
+
+/// A closure that a `let` has given a name.
+#[derive(Clone)]
+pub struct LocalClosure {
+    pub syntax: ExprClosure,
+    /// What its names mean where it is defined.
+    pub depends: Dependence,
+    pub macros_passed: usize,
+    /// What a call that is written out depends on instead of the closure, so that it stays within its scope.
+    pub scope: Variable,
 }
 
 pub struct Destination {
@@ -36,14 +56,31 @@ pub enum DestinationKind {
     Closure,
 }
 
+#[derive(Default)]
+struct ItemNames(Vec<Ident>);
+
+impl Visit<'_> for ItemNames {
+    fn visit_item(&mut self, item: &Item) {
+        if let Item::Macro(_) | Item::Use(_) = item {
+            self.0.extend(names_in(item));
+        }
+    }
+}
+
 impl Desugarer {
     pub fn new(body: &syn::Block) -> Self {
         let mut locals = Bindings::default();
         locals.visit_block(body);
+        let mut items = ItemNames::default();
+        items.visit_block(body);
         Self {
+            names_in_items: items.0,
             scope: Scope::default(),
             destinations: Vec::new(),
             is_guarded: false,
+            mutable: BTreeSet::new(),
+            closures: BTreeMap::new(),
+            entries: BTreeMap::new(),
             kernel: None,
             local_names: locals.0.iter().map(|binding| binding.ident.clone()).collect(),
         }

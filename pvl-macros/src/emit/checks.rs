@@ -22,7 +22,7 @@ pub fn checks(kernel: &Kernel, body: &KernelBody, differences: &[Difference]) ->
     let output_checks = output_checks(kernel, &output.ty);
     let reads = body.columns.iter().map(|column| {
         let read = column.read_among_items(None);
-        code!(at read => __pvl::cacheable(#read);)
+        if column.is_whole() { code!(#read;) } else { code!(at read => __pvl::cacheable(#read);) }
     });
     let gate = Gate::new(&function.sig, &function.block, &code!(#(#reads)* #output_checks));
 

@@ -4,7 +4,7 @@
 //! scalar body. The copy's errors are identical to the original's, so the compiler merges them; and once
 //! the constant has failed, it says nothing about values that came through the gate.
 
-use proc_macro2::{Group, TokenStream, TokenTree};
+use proc_macro2::TokenStream;
 use quote::ToTokens;
 use syn::{
     Block, FnArg, GenericParam, Generics, Ident, ItemImpl, ReceiverKind, Signature, Type, parse_quote,
@@ -12,6 +12,7 @@ use syn::{
 
 use crate::names::code;
 use crate::parse::is_real_bound;
+use crate::syntax::{names_in, without_self};
 
 #[derive(Default)]
 pub struct Gate {
@@ -23,7 +24,8 @@ impl Gate {
     /// `checks` are statements that must compile too, and that see the function's parameters.
     pub fn new(signature: &Signature, body: &impl ToTokens, checks: &TokenStream) -> Self {
         let Signature { generics, inputs, output, .. } = signature;
-        let Some(arguments) = stand_ins(generics) else { return Self::default() };
+        let is_anonymous = names_in(inputs).iter().any(|word| word == "impl");
+        let Some(arguments) = stand_ins(generics).filter(|_| !is_anonymous) else { return Self::default() };
         let inputs = inputs.iter();
         let items = code! {
             const fn __scalar_copy #generics() -> usize {
@@ -93,17 +95,4 @@ pub fn gated_output(generics: &Generics, output: &Type) -> GatedOutput {
         const __OUTPUT_COMPILES: usize = __returnable::<#(#arguments),*>();
     };
     GatedOutput { ty: code!(at output => __pvl::Gated<#output, __OUTPUT_COMPILES>), items: Some(items) }
-}
-
-fn without_self(tokens: TokenStream) -> TokenStream {
-    let renamed = tokens.into_iter().map(|token| match token {
-        TokenTree::Ident(name) if name == "self" => Ident::new("__self", name.span()).into(),
-        TokenTree::Group(group) => {
-            let mut renamed = Group::new(group.delimiter(), without_self(group.stream()));
-            renamed.set_span(group.span());
-            renamed.into()
-        }
-        other => other,
-    });
-    renamed.collect()
 }

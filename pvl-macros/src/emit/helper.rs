@@ -70,7 +70,7 @@ impl<'a> VectorFunction<'a> {
     }
 
     /// `bindings` has the variable of each input that comes by value.
-    pub fn definition(&self, bindings: &[Option<Binding>], body: &HelperBody, gate: &Gate) -> TokenStream {
+    pub fn statements(&self, bindings: &[Option<Binding>], body: &HelperBody) -> TokenStream {
         let arguments: Vec<Ident> = (0..bindings.len()).map(|number| temporary("argument", number)).collect();
         let inputs = self.inputs().zip(bindings).zip(&arguments).map(
             |((PatType { pat, ty, .. }, binding), argument)| {
@@ -83,15 +83,19 @@ impl<'a> VectorFunction<'a> {
         );
         let value = &body.value;
         let contents = body.aliases.around(&code!(#(#inputs)* #value));
+        code! {
+            let mut active = active;
+            let (#(#arguments,)*) = arguments;
+            #contents
+        }
+    }
+
+    pub fn definition(&self, bindings: &[Option<Binding>], body: &HelperBody, gate: &Gate) -> TokenStream {
         let head = self.head();
         let imports = names::imports();
         let gated = gate.pass(&code!(active));
         let gate = &gate.items;
-        let mut statements = code! {
-            let mut active = active;
-            let (#(#arguments,)*) = arguments;
-            #contents
-        };
+        let mut statements = self.statements(bindings, body);
         if let Some(owner) = self.default_of {
             let output = return_type(self.signature);
             statements = unless_marked(owner, self.signature, &code!(simd.typed::<#output>({ #statements })));

@@ -96,7 +96,7 @@ fn add_to_sums(products: &[Product]) -> TokenStream {
         return add;
     }
     let fused = products.iter().map(|Product { place, factors: [a, b] }| {
-        code!(after #place = in_range.select(#a.times_plus(#b, before #place), before #place);)
+        code!(after #place = in_range.product_added(#a, #b, before #place, after #place);)
     });
     code! {
         let before = sums.of_target(self);

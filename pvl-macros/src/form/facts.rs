@@ -59,6 +59,31 @@ impl Expr {
         }
     }
 
+    /// The entry in `&table[k]`, if that is varying.
+    pub fn borrowed_entry(&self) -> Option<&Self> {
+        let Kind::Borrow { value, is_mutable: false } = &self.kind else { return None };
+        let is_place = value.is_table_entry() && !matches!(value.kind, Kind::Length(_));
+        (is_place && !value.is_uniform()).then_some(value)
+    }
+
+    /// That entry, or else the expression itself.
+    pub fn dereferenced(self) -> Self {
+        if self.borrowed_entry().is_none() {
+            return self;
+        }
+        let Kind::Borrow { value, .. } = self.kind else { unreachable!("it borrows an entry") };
+        *value
+    }
+
+    /// Whether it is a varying variable, or an element or a field of one.
+    pub fn is_part_of_variable(&self) -> bool {
+        match &self.kind {
+            Kind::Index { base, .. } | Kind::Field { base, .. } => base.is_part_of_variable(),
+            Kind::Variable { variable, may_be_item } => variable.role == Role::Varying && !may_be_item,
+            _ => false,
+        }
+    }
+
     /// `T::of(..)`, as opposed to the `of` of a user's type.
     fn is_real_conversion(&self) -> bool {
         let syn::Expr::Call(call) = self.bare() else { return false };

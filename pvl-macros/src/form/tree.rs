@@ -38,7 +38,7 @@ pub enum Kind {
         base: Box<Expr>,
         index: Box<Expr>,
     },
-    /// `.len()`.
+    /// `.len()`, or something else that an array's length alone decides.
     Length(Box<Expr>),
     Borrow {
         value: Box<Expr>,
@@ -162,7 +162,7 @@ pub struct Call {
 pub enum Callee {
     Function(Function),
     Associated(ExprPath),
-    /// The receiver is uniform.
+    /// The receiver is uniform, a table's entry, or `j`.
     Method {
         receiver: Expr,
         name: Ident,

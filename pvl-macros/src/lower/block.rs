@@ -113,8 +113,11 @@ impl Lowering {
     fn varying_let(&mut self, local: &Let) -> TokenStream {
         let mut value = local.value.as_ref().map_or_else(Lanes::blank, |value| self.value(value)).bare;
         if let Some(ty) = &local.ty {
-            // What the scalar code borrows from a table is a copy here.
-            let ty = if let Type::Reference(reference) = ty { &reference.elem } else { ty };
+            // What the scalar code borrows is a copy here.
+            let mut ty = ty;
+            while let Type::Reference(reference) = ty {
+                ty = &reference.elem;
+            }
             value = code!(at ty => simd.typed::<#ty>(#value));
         }
         let pattern = self.declare(&local.binding);

@@ -15,7 +15,7 @@ use crate::syntax::is_named;
 
 /// Whether an argument goes to a vector form in lanes. One takes both scalars and lanes, which would
 /// leave the type of a scalar `x.into()` or `Default::default()` open.
-fn is_passed_in_lanes(argument: &Expr) -> bool {
+pub fn is_passed_in_lanes(argument: &Expr) -> bool {
     match argument.bare() {
         _ if !argument.is_uniform() => true,
         syn::Expr::MethodCall(call) => call.method == "into",
@@ -24,12 +24,21 @@ fn is_passed_in_lanes(argument: &Expr) -> bool {
     }
 }
 
+/// Whether a call takes a reference that differs between lanes.
+fn lends(call: &Call) -> bool {
+    matches!(&call.callee, Callee::Method { receiver, .. } if !receiver.is_uniform())
+        || call
+            .arguments
+            .iter()
+            .any(|argument| argument.is(Role::Source) || argument.borrowed_entry().is_some())
+}
+
 /// The turbofish of a vector form, whose first parameter is the instruction set.
 fn turbofish(generics: &[GenericArgument]) -> Option<TokenStream> {
     (!generics.is_empty()).then(|| code!(::<_, #(#generics),*>))
 }
 
-fn scalar_turbofish(generics: &[GenericArgument]) -> Option<TokenStream> {
+pub fn scalar_turbofish(generics: &[GenericArgument]) -> Option<TokenStream> {
     (!generics.is_empty()).then(|| code!(::<#(#generics),*>))
 }
 
@@ -82,7 +91,8 @@ impl Lowering {
             }
             None if methods::divides(name) => {
                 let divisor = self.values(arguments);
-                code!(at name => #receiver.#name(active.divisor(#(#divisor),*)))
+                let divisor = self.divisor(&code!(#(#divisor),*), name);
+                code!(#receiver.#name(#divisor))
             }
             None => {
                 let arguments = self.values(arguments);
@@ -92,19 +102,35 @@ impl Lowering {
     }
 
     pub fn call(&mut self, call: &Call, place: &syn::Expr) -> Lanes {
+        if lends(call) {
+            return self.lending_call(call, place);
+        }
         let arguments = self.arguments(&call.arguments);
+        let Callee::Method { receiver, .. } = &call.callee else {
+            return self.vector_call(call, None, &arguments, place);
+        };
+        let check = self.check_before(receiver);
+        let called = self.vector_call(call, Some(receiver.syntax.to_token_stream()), &arguments, place).bare;
+        Lanes::loose(code!({ #check #called }))
+    }
+
+    /// `receiver` is the scalar code of a method's.
+    pub fn vector_call(
+        &mut self,
+        call: &Call,
+        receiver: Option<TokenStream>,
+        arguments: &Arguments,
+        place: &syn::Expr,
+    ) -> Lanes {
         self.cost += MUST_SKIP;
         match &call.callee {
-            Callee::Function(function) => self.function_call(function, call, &arguments),
-            Callee::Associated(function) => self.associated_call(function, call, &arguments, place),
-            Callee::Method { receiver, name } => {
-                let check = self.check_before(receiver);
-                let receiver = Receiver {
-                    scalar: receiver.syntax.to_token_stream(),
-                    can_repeat: !receiver.depends.reads(Role::Uniform),
-                };
-                let called = self.method_call(&receiver, name, call, &arguments);
-                Lanes::loose(code!({ #check #called }))
+            Callee::Function(function) => self.function_call(function, call, arguments),
+            Callee::Associated(function) => self.associated_call(function, call, arguments, place),
+            Callee::Method { receiver: written, name } => {
+                let receiver =
+                    Receiver { scalar: code!(#receiver), can_repeat: !written.depends.reads(Role::Uniform) };
+                let called = self.method_call(&receiver, name, call, arguments);
+                Lanes::loose(code!({ #called }))
             }
         }
     }

@@ -1,11 +1,11 @@
 //! The columns of a kernel's cache: one for each thing that its varying code reads from a source.
 
-use proc_macro2::TokenStream;
+use proc_macro2::{Span, TokenStream};
 use quote::ToTokens;
 use syn::Ident;
 use syn::ext::IdentExt;
 
-use crate::form::{Block, Cached, Expr, Id, Kind, Surroundings};
+use crate::form::{Block, Cached, Expr, Id, Kind, Role, Surroundings};
 use crate::names::{code, member_name, temporary};
 use crate::syntax::unwrapped;
 
@@ -18,6 +18,11 @@ pub struct Column {
 }
 
 impl Column {
+    /// Whether it is all of `j`, whose read has an error of its own if lanes cannot hold that.
+    pub fn is_whole(&self) -> bool {
+        self.name == whole_column()
+    }
+
     /// The read, amid the items that it may name, for a place that sees only those of the block `in_sight`.
     pub fn read_among_items(&self, in_sight: Option<Id>) -> TokenStream {
         if let Some(read) = &self.in_place {
@@ -44,9 +49,19 @@ pub struct Columns(Vec<Column>);
 
 impl Columns {
     pub fn of(body: &Block) -> Self {
-        let mut reads = Vec::new();
-        body.children().for_each(|child| collect(child, &mut reads));
-        let mut columns = Self(Vec::new());
+        let mut found = Reads::default();
+        body.children().for_each(|child| collect(child, &mut found));
+        let Reads { cached: reads, whole } = found;
+        let whole = whole.map(|source| {
+            let read = code!(at source => __pvl::whole(#source));
+            Column {
+                name: whole_column(),
+                read: syn::parse_quote!(#read),
+                surroundings: Vec::new(),
+                in_place: None,
+            }
+        });
+        let mut columns = Self(Vec::from_iter(whole));
         for read in &reads {
             let whole = outermost(read, &reads);
             if columns.find(whole).is_none() {
@@ -79,10 +94,23 @@ impl Columns {
     }
 }
 
-fn collect<'form>(expr: &'form Expr, reads: &mut Vec<&'form Cached>) {
+/// The name of the column that has a copy of all of `j`.
+pub fn whole_column() -> Ident {
+    Ident::new("__whole", Span::mixed_site())
+}
+
+#[derive(Default)]
+struct Reads<'form> {
+    cached: Vec<&'form Cached>,
+    /// The first `j` that is used whole.
+    whole: Option<&'form syn::Expr>,
+}
+
+fn collect<'form>(expr: &'form Expr, reads: &mut Reads<'form>) {
     match &expr.kind {
         _ if expr.is_uniform() => {}
-        Kind::Cached(cached) => reads.push(cached),
+        Kind::Cached(cached) => reads.cached.push(cached),
+        _ if expr.is(Role::Source) => reads.whole = reads.whole.or(Some(expr.bare())),
         kind => kind.children().into_iter().for_each(|child| collect(child, reads)),
     }
 }

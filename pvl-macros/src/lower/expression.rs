@@ -1,9 +1,11 @@
 //! Expressions that have a value in every lane.
 
-use proc_macro2::TokenStream;
+use proc_macro2::{Span, TokenStream};
 use quote::ToTokens;
-use syn::{BinOp, Member, Path, UnOp};
+use syn::spanned::Spanned;
+use syn::{BinOp, Ident, Member, Path, UnOp};
 
+use super::columns::whole_column;
 use super::lanes::Lanes;
 use super::state::{Lowering, Use};
 use crate::form::{Cached, Expr, Kind, Role, Struct};
@@ -60,6 +62,9 @@ impl Lowering {
         if let Some(lowered) = self.control_flow(expr, Use::Value) {
             return Lanes::loose(lowered);
         }
+        if let Some(part) = self.inner_part(expr) {
+            return part;
+        }
         self.cost += usize::from(!matches!(expr.kind, Kind::Cached(_) | Kind::Field { .. }));
         self.operation(expr)
     }
@@ -68,12 +73,13 @@ impl Lowering {
         let place = expr.bare();
         Lanes::tight(match &expr.kind {
             Kind::Variable { .. } if expr.is(Role::Pair) => self.pair(expr, true),
+            Kind::Variable { .. } if expr.is(Role::Source) => self.whole_source(place),
             Kind::Variable { may_be_item: true, .. } => code!(at place => #place.in_every_lane(simd)),
             Kind::Variable { .. } => place.to_token_stream(),
             Kind::Cached(cached) => return self.column(cached),
             Kind::Field { base, member } => self.field(base, member),
             Kind::Index { base, index } => self.element(base, index, place),
-            // A table entry that the scalar code borrows is a copy here.
+            // What the scalar code borrows is a copy here.
             Kind::Borrow { value, .. }
             | Kind::Unary { operator: UnOp::Deref(_), operand: value }
             | Kind::Clone(value) => {
@@ -128,8 +134,14 @@ impl Lowering {
         let kernel = self.kernel.as_mut().expect("only a kernel has a pair");
         kernel.reads_source_index |= may_read_source_index;
         let mut name = kernel.pair.clone();
-        name.set_span(name.span().located_at(syn::spanned::Spanned::span(&pair.syntax)));
+        name.set_span(name.span().located_at(pair.syntax.span()));
         name.into_token_stream()
+    }
+
+    fn whole_source(&self, place: &syn::Expr) -> TokenStream {
+        let source = &self.kernel.as_ref().expect("only a kernel has a source").source;
+        let column = whole_column();
+        code!(at place => #source.#column)
     }
 
     fn column(&mut self, cached: &Cached) -> Lanes {
@@ -155,22 +167,26 @@ impl Lowering {
 
     /// Rust never contracts `a * b + c`, so the macro does.
     fn fused(&mut self, left: &Expr, operator: BinOp, right: &Expr) -> Option<Lanes> {
-        let is_subtraction = matches!(operator, BinOp::Sub(_));
-        let is_product_first = factors(left).is_some();
-        // Fusing the right product evaluates it before the left operand.
-        if !is_product_first && (left.has_effects() || right.has_effects()) {
-            return None;
+        let is_sum = matches!(operator, BinOp::Add(_));
+        let (method, operands) = if let Some(product) = factors(left) {
+            (if is_sum { "times_plus" } else { "times_minus" }, [product.left, product.right, right])
+        } else {
+            let product = factors(right)?;
+            (if is_sum { "plus_product" } else { "minus_product" }, [left, product.left, product.right])
+        };
+        let method = Ident::new(method, Span::mixed_site().located_at(operator.span()));
+        let [first, second, third] = operands.map(|operand| self.value(operand));
+        let rest = [second.bare, third.bare];
+        Some(Lanes::tight(code!(at operator => #first.#method(#(#rest),*))))
+    }
+
+    /// A divisor that cannot trap in a lane that is switched off.
+    pub fn divisor(&self, lanes: &TokenStream, place: &impl Spanned) -> TokenStream {
+        if self.has_mask {
+            code!(at place.span() => active.divisor(#lanes))
+        } else {
+            code!(at place.span() => active.harmless_divisor(#lanes))
         }
-        let product = factors(if is_product_first { left } else { right })?;
-        let mut a = self.value(product.left);
-        let b = self.value(product.right).bare;
-        let mut addend = self.value(if is_product_first { right } else { left });
-        if is_subtraction {
-            let negated = if is_product_first { &mut addend } else { &mut a };
-            *negated = Lanes::loose(code!(-#negated));
-        }
-        let addend = addend.bare;
-        Some(Lanes::tight(code!(at operator => #a.times_plus(#b, #addend))))
     }
 
     fn binary(&mut self, left: &Expr, operator: BinOp, right: &Expr) -> Lanes {
@@ -197,8 +213,8 @@ impl Lowering {
                 if !may_trap(left, right) {
                     return Lanes::loose(code!(#first #operator #second));
                 }
-                let divisor = second.bare;
-                return Lanes::loose(code!(at operator => #first #operator active.divisor(#divisor)));
+                let divisor = self.divisor(&second.bare, &operator);
+                return Lanes::loose(code!(#first #operator #divisor));
             }
             _ => return Lanes::loose(code!(#first #operator #second)),
         };

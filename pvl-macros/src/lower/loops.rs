@@ -105,7 +105,8 @@ impl Lowering {
             return self.with_exits(*id, Use::Effect, |this, masks| {
                 let item = this.bind_item(item, &value);
                 let round = this.round(body, masks);
-                code!(for item in #items { #item #round })
+                // An iterator may panic for an item that no lane would get to.
+                code!(for item in #items { #item #round if !active.any() { break; } })
             });
         }
         // All lanes make every round, so no mask changes.

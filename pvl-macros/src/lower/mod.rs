@@ -15,6 +15,7 @@ mod columns;
 mod expression;
 mod hoist;
 mod lanes;
+mod lending;
 mod loops;
 mod macros;
 mod products;
@@ -125,7 +126,16 @@ pub fn kernel_returning(kernel: &Kernel, body: &Body, output: &TokenStream) -> K
 }
 
 pub fn helper(body: &Body, output: &Type) -> HelperBody {
+    helper_with(Lowering::new(None), body, output)
+}
+
+pub fn operator(body: &Body, output: &Type) -> HelperBody {
     let mut lowering = Lowering::new(None);
+    lowering.has_mask = false;
+    helper_with(lowering, body, output)
+}
+
+fn helper_with(mut lowering: Lowering, body: &Body, output: &Type) -> HelperBody {
     let value = lowering.function(&body.block, &code!(#output));
     HelperBody { aliases: lowering.aliases, value }
 }

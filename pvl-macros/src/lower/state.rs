@@ -37,6 +37,8 @@ pub struct Lowering {
     pub divergence: usize,
     /// The same where each varying variable was declared. Assigning to it any deeper needs a mask.
     pub declared_at: BTreeMap<Id, usize>,
+    /// Whether `active` is known. An operator takes no mask, and counts every lane as active.
+    pub has_mask: bool,
     /// Whether every pair gets to the current point.
     pub unconditional: bool,
     /// Whether the current statement has so far passed a `return`, `break` or `continue` that switches lanes off.
@@ -119,6 +121,7 @@ impl Lowering {
         Self {
             divergence: 0,
             declared_at: BTreeMap::new(),
+            has_mask: true,
             unconditional: true,
             may_have_left: false,
             returns: Returns::default(),

@@ -11,18 +11,18 @@ use crate::form::{Expr, Kind};
 use crate::names::code;
 
 /// The cost of picking each lane's element from a short array.
-const VARYING_ELEMENT: usize = 8;
+pub const VARYING_ELEMENT: usize = 8;
 
 /// The varying indices of an access such as `table[a][b].field`.
 #[derive(Default)]
-struct Access {
+pub struct Access {
     /// The variables that stand for them in the scalar code.
-    names: Vec<Ident>,
-    indices: Vec<TokenStream>,
+    pub names: Vec<Ident>,
+    pub indices: Vec<TokenStream>,
     /// The table that the only varying index goes into, if nothing after it can panic.
     plain_table: Option<TokenStream>,
     /// The checks of the macros in its uniform parts.
-    checks: TokenStream,
+    pub checks: TokenStream,
 }
 
 /// Calls a method of `active` in the user's name, so that a panic gives the line of `place`.
@@ -55,7 +55,7 @@ impl Lowering {
     }
 
     /// The access for one lane.
-    fn scalar_access(&mut self, expr: &Expr, access: &mut Access) -> TokenStream {
+    pub fn scalar_access(&mut self, expr: &Expr, access: &mut Access) -> TokenStream {
         let place = &expr.syntax;
         match &expr.kind {
             _ if expr.is_uniform() => {

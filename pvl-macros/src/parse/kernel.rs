@@ -10,7 +10,7 @@ use syn::{
 
 use super::cutoff::{Cutoff, Names};
 use super::precision::Precision;
-use super::signature::{check_signature, return_type};
+use super::signature::{AnonymousTypes, check_signature, return_type};
 use crate::errors::Errors;
 use crate::names::temporary;
 use crate::syntax::mentions;
@@ -211,11 +211,14 @@ impl<'a> Kernel<'a> {
             }
         }
 
+        let mut anonymous = AnonymousTypes::default();
+        parameters.iter_mut().for_each(|parameter| anonymous.name_in(&mut parameter.ty));
         let mut lifetimes = NameLifetimes::default();
         for input in parameters.iter_mut().chain([&mut target, &mut source]) {
             lifetimes.visit_type_mut(&mut input.ty);
         }
         let mut generics = signature.generics.clone();
+        generics.params.extend(anonymous.0);
         if lifetimes.used {
             generics.params.insert(0, GenericParam::Lifetime(LifetimeParam::new(lifetimes.lifetime())));
         }

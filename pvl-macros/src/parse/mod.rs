@@ -3,6 +3,7 @@
 mod cutoff;
 mod helper;
 mod kernel;
+mod operator;
 mod potential;
 mod precision;
 mod signature;
@@ -10,6 +11,7 @@ mod signature;
 pub use cutoff::Cutoff;
 pub use helper::stays_scalar;
 pub use kernel::{Input, Kernel};
+pub use operator::{Operator, is_operator};
 pub use potential::{Chosen, Place, Potential, Shape, derivative_names};
 pub use precision::{Precision, is_real_bound};
-pub use signature::{check_signature, return_type};
+pub use signature::{AnonymousTypes, check_helper_signature, return_type};

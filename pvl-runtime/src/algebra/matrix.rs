@@ -5,7 +5,7 @@ use std::ops::{Index, IndexMut};
 use super::operators::{lanewise_wrapper, operators, vector_space};
 use super::real::{Component, Real};
 use super::types::{Matrix, Vector};
-use crate::lanes::number::FusedProduct;
+use crate::lanes::operators::lane_operators;
 use crate::lanes::varying::{Compound, Lanewise, Mask, Varying};
 use crate::lanes::words::{Layout, WordReader, WordWriter};
 use crate::simd::array::array_of;
@@ -119,24 +119,13 @@ operators! {
         Vector(array_of!(b.0[0], D, |row| a.0[row].dot(b)));
     impl[T: Component, const D: usize] Mul mul(a: Matrix<T, D>, b: Self) -> Self =
         Self(array_of!(a.0[0], D, |row| b.transpose() * a.0[row]));
-    impl[T: Real, const D: usize, S: Simd] Mul mul(a: Varying<Matrix<T, D>, S>, b: Varying<Vector<T, D>, S>) -> Varying<Vector<T, D>, S> =
+}
+
+lane_operators! {
+    impl[T: Real, const D: usize] LaneMul(a: Matrix<T, D>, b: Vector<T, D>) -> Vector<T, D> =
         Varying::new(a.simd, a.components() * b.lanes);
-    impl[T: Real, const D: usize, S: Simd] Mul mul(a: Varying<Matrix<T, D>, S>, b: Self) -> Self =
-        Self::of_components(a.components() * b.components());
-}
-
-impl<T: Real, const D: usize, S: Simd> FusedProduct<Varying<Vector<T, D>, S>> for Varying<Matrix<T, D>, S> {
-    #[inline(always)]
-    fn fused(self, factor: Self::Output, addend: Self::Output) -> Self::Output {
-        self * factor + addend
-    }
-}
-
-impl<T: Real, const D: usize, S: Simd> FusedProduct<Self> for Varying<Matrix<T, D>, S> {
-    #[inline(always)]
-    fn fused(self, factor: Self, addend: Self) -> Self {
-        self * factor + addend
-    }
+    impl[T: Real, const D: usize] LaneMul(a: Matrix<T, D>, b: Self) -> Self =
+        Varying::<Self, S>::of_components(a.components() * b.components());
 }
 
 impl<T, const D: usize> Index<usize> for Matrix<T, D> {

@@ -28,12 +28,16 @@ macro_rules! vector_space {
             impl[T: Component, const D: usize] Div div(a: $space<T, D>, b: T) -> Self = a.each(a, #[inline(always)] |a, _| a / b);
             impl[const D: usize] Mul mul(a: f32, b: $space<f32, D>) -> $space<f32, D> = b * a;
             impl[const D: usize] Mul mul(a: f64, b: $space<f64, D>) -> $space<f64, D> = b * a;
+        }
 
-            impl[T: Real, const D: usize, S: Simd] Add add(a: Varying<$space<T, D>, S>, b: Self) -> Self = Self::of_components(a.components() + b.components());
-            impl[T: Real, const D: usize, S: Simd] Sub sub(a: Varying<$space<T, D>, S>, b: Self) -> Self = Self::of_components(a.components() - b.components());
-            impl[T: Real, const D: usize, S: Simd] Mul mul(a: Varying<$space<T, D>, S>, b: Varying<T, S>) -> Self = Self::of_components(a.components() * b);
-            impl[T: Real, const D: usize, S: Simd] Div div(a: Varying<$space<T, D>, S>, b: Varying<T, S>) -> Self = Self::of_components(a.components() / b);
-            impl[T: Real, const D: usize, S: Simd] Mul mul(a: Varying<T, S>, b: Varying<$space<T, D>, S>) -> Varying<$space<T, D>, S> = b * a;
+        lane_operators! {
+            impl[T: Real, const D: usize] LaneAdd(a: $space<T, D>, b: Self) -> Self = Varying::<Self, S>::of_components(a.components() + b.components());
+            impl[T: Real, const D: usize] LaneSub(a: $space<T, D>, b: Self) -> Self = Varying::<Self, S>::of_components(a.components() - b.components());
+            impl[T: Real, const D: usize] LaneNeg(a: $space<T, D>) -> Self = Varying::<Self, S>::of_components(-a.components());
+            impl[T: Real, const D: usize] LaneDiv(a: $space<T, D>, b: T) -> Self = Varying::<Self, S>::of_components(a.components() / b);
+            impl[T: Real, const D: usize] LaneMul(a: $space<T, D>, b: T) -> Self = Varying::<Self, S>::of_components(a.components() * b),
+                fused(c) = Varying::<Self, S>::of_components(a.components().each(c.components(), #[inline(always)] |a, c| a.mul_add(b, c)));
+            impl[T: Real, const D: usize] LaneMul(a: T, b: $space<T, D>) -> $space<T, D> = b * a, fused(c) = b.times_plus(a, c);
         }
 
         impl<T: Component, const D: usize> std::ops::Neg for $space<T, D> {
@@ -42,29 +46,6 @@ macro_rules! vector_space {
             #[inline(always)]
             fn neg(self) -> Self {
                 self.each(self, #[inline(always)] |a, _| -a)
-            }
-        }
-
-        impl<T: Real, const D: usize, S: Simd> std::ops::Neg for Varying<$space<T, D>, S> {
-            type Output = Self;
-
-            #[inline(always)]
-            fn neg(self) -> Self {
-                Self::of_components(-self.components())
-            }
-        }
-
-        impl<T: Real, const D: usize, S: Simd> FusedProduct<Varying<T, S>> for Varying<$space<T, D>, S> {
-            #[inline(always)]
-            fn fused(self, factor: Varying<T, S>, addend: Self) -> Self {
-                Self::of_components(self.components().each(addend.components(), #[inline(always)] |a, c| a.mul_add(factor, c)))
-            }
-        }
-
-        impl<T: Real, const D: usize, S: Simd> FusedProduct<Varying<$space<T, D>, S>> for Varying<T, S> {
-            #[inline(always)]
-            fn fused(self, factor: Self::Output, addend: Self::Output) -> Self::Output {
-                factor.fused(self, addend)
             }
         }
 
@@ -81,6 +62,10 @@ macro_rules! vector_space {
             fn sum<I: Iterator<Item = Self>>(terms: I) -> Self {
                 terms.fold(Self::ZERO, |sum, term| sum + term)
             }
+        }
+
+        impl<T: Real, const D: usize> $crate::lanes::collections::Summand for $space<T, D> {
+            const EMPTY_SUM: Self = Self::ZERO;
         }
 
         impl<'a, T: Real, const D: usize> std::iter::Sum<&'a Self> for $space<T, D> {

@@ -7,7 +7,7 @@ use super::real::{Component, Real};
 use super::types::{Matrix, Vec2, Vec3, Vector};
 use crate::lanes::cast::Convert;
 use crate::lanes::making::Argument;
-use crate::lanes::number::FusedProduct;
+use crate::lanes::operators::lane_operators;
 use crate::lanes::varying::{Compound, Lanewise, Mask, Varying};
 use crate::lanes::words::{Layout, WordReader, WordWriter};
 use crate::simd::array::array_of;

@@ -2,7 +2,7 @@
 
 use std::ops::{BitAnd, BitOr, BitXor, Not};
 
-use super::number::{Equality, Number};
+use super::number::Equality;
 use super::varying::{Lanewise, Mask, Varying};
 use super::words::{Layout, WordReader, WordWriter};
 use crate::simd::instruction_set::Simd;
@@ -132,13 +132,6 @@ impl<S: Simd> Mask<S> {
             left &= left - 1;
         }
         values
-    }
-
-    /// Makes `divisor` safe for the inactive lanes. An integer zero in an active lane panics.
-    #[inline(always)]
-    #[track_caller]
-    pub fn divisor<T: Number>(self, divisor: Varying<T, S>) -> Varying<T, S> {
-        T::checked_divisor(self, divisor)
     }
 }
 

@@ -41,6 +41,8 @@ macro_rules! float {
             const LOWEST: Self = Self::NEG_INFINITY;
             const HIGHEST: Self = Self::INFINITY;
             const UNIT: Self = 1.0;
+            const IS_INTEGER: bool = false;
+            const NOTHING: Self = -0.0;
 
             lane_functions! {
                 fn add_lanes(a, b) = Varying::new(a.simd, S::$register::add(a.lanes, b.lanes));

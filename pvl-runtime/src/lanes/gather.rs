@@ -75,7 +75,7 @@ impl<T: Lanewise, S: Simd> Varying<T, S> {
 
 /// One store and a load per lane take fewer operations than extracting the lanes, which the compiler would do.
 #[inline(always)]
-fn loaded_lane<R: Register>(register: &R, lane: usize) -> R::Lane {
+pub(super) fn loaded_lane<R: Register>(register: &R, lane: usize) -> R::Lane {
     // SAFETY: a register is laid out like an array of its lanes.
     unsafe { std::ptr::from_ref(register).cast::<R::Lane>().add(lane % R::LANES).read_volatile() }
 }

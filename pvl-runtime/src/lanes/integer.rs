@@ -50,6 +50,8 @@ macro_rules! integers {
             const LOWEST: Self = Self::MIN;
             const HIGHEST: Self = Self::MAX;
             const UNIT: Self = 1;
+            const IS_INTEGER: bool = true;
+            const NOTHING: Self = 0;
 
             lane_functions! {
                 fn add_lanes(a, b) = Self::wrap_lanes(Varying::new(a.simd, S::$register::add(a.lanes, b.lanes)));

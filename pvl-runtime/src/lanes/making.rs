@@ -9,6 +9,22 @@ use crate::simd::instruction_set::Simd;
 /// Compiles only for a value that lanes can hold.
 pub fn cacheable(_value: impl Lanewise) {}
 
+/// A particle that the cache can hold a copy of.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is used whole here, and cannot be held in vector lanes",
+    label = "this needs a copy of the whole particle",
+    note = "add `#[derive(Clone, Copy, Lanewise)]` to the particle, or use its fields, as in `j.mass`"
+)]
+pub trait Whole: Copy {}
+
+#[diagnostic::do_not_recommend]
+impl<T: Lanewise> Whole for T {}
+
+#[inline(always)]
+pub fn whole<P: Whole>(particle: &P) -> P {
+    *particle
+}
+
 /// The ways in which generated code makes lanes. They are methods of the instruction set, because that
 /// has passed the `Gate`, and so keeps the compiler from repeating a type error.
 pub trait MakeLanes: Simd {

@@ -4,6 +4,7 @@
 //! type: inference finds the same types in the masked body as in the scalar one.
 
 pub mod cast;
+pub mod collections;
 pub mod components;
 pub mod compound;
 pub mod control;
@@ -17,6 +18,7 @@ pub mod making;
 pub mod math;
 pub mod number;
 pub mod opaque;
+pub mod operators;
 pub mod primitive;
 pub mod reduce;
 pub mod relay;

@@ -1,7 +1,5 @@
 //! The arithmetic and comparisons that floats and integers share.
 
-use std::ops::{Add, Div, Mul, Neg, Rem, Sub};
-
 use super::varying::{Lanewise, Mask, Varying};
 use crate::simd::instruction_set::Simd;
 
@@ -24,6 +22,9 @@ pub trait Number: Equality + PartialOrd + Default {
     const LOWEST: Self;
     const HIGHEST: Self;
     const UNIT: Self;
+    const IS_INTEGER: bool;
+    /// The zero that changes nothing when it is added. That of a float is negative.
+    const NOTHING: Self;
 
     fn add_lanes<S: Simd>(a: Varying<Self, S>, b: Varying<Self, S>) -> Varying<Self, S>;
     fn sub_lanes<S: Simd>(a: Varying<Self, S>, b: Varying<Self, S>) -> Varying<Self, S>;
@@ -46,60 +47,6 @@ pub trait Number: Equality + PartialOrd + Default {
     fn exchange_lanes<S: Simd>(a: Varying<Self, S>, distance: usize) -> Varying<Self, S>;
     #[track_caller]
     fn checked_divisor<S: Simd>(active: Mask<S>, divisor: Varying<Self, S>) -> Varying<Self, S>;
-}
-
-macro_rules! operators {
-    ($($operator:ident $method:ident $lanes:ident;)*) => {$(
-        impl<T: Number, S: Simd> $operator for Varying<T, S> {
-            type Output = Self;
-
-            #[inline(always)]
-            fn $method(self, other: Self) -> Self {
-                T::$lanes(self, other)
-            }
-        }
-    )*};
-}
-
-operators! {
-    Add add add_lanes;
-    Sub sub sub_lanes;
-    Mul mul mul_lanes;
-    Div div div_lanes;
-    Rem rem rem_lanes;
-}
-
-impl<T: Number, S: Simd> Neg for Varying<T, S> {
-    type Output = Self;
-
-    #[inline(always)]
-    fn neg(self) -> Self {
-        T::neg_lanes(self)
-    }
-}
-
-/// A product that can be added to something in the same instruction.
-pub trait FusedProduct<B>: Mul<B> + Sized {
-    fn fused(self, factor: B, addend: Self::Output) -> Self::Output;
-}
-
-impl<T: Number, S: Simd> FusedProduct<Self> for Varying<T, S> {
-    #[inline(always)]
-    fn fused(self, factor: Self, addend: Self) -> Self {
-        T::mul_add_lanes(self, factor, addend)
-    }
-}
-
-#[allow(clippy::should_implement_trait)]
-impl<T: Lanewise, S: Simd> Varying<T, S> {
-    /// `self * factor + addend`, for any operands that `*` takes.
-    #[inline(always)]
-    pub fn times_plus<B>(self, factor: B, addend: <Self as Mul<B>>::Output) -> <Self as Mul<B>>::Output
-    where
-        Self: FusedProduct<B>,
-    {
-        self.fused(factor, addend)
-    }
 }
 
 /// The bounds are on the methods, since only there does the compiler print a trait's own advice.

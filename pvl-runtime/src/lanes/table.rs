@@ -1,6 +1,7 @@
 //! Indexing that differs from lane to lane.
 
 use super::control::seldom;
+use super::gather::loaded_lane;
 use super::varying::{Lanewise, Mask, Varying};
 use crate::simd::instruction_set::Simd;
 use crate::simd::register::MAX_LANES;
@@ -75,30 +76,73 @@ impl<S: Simd> Mask<S> {
         index: Varying<usize, S>,
     ) -> Varying<T, S> {
         let array = array.as_ref();
-        self.check_bounds(index, array.len());
+        let picks = self.picks(index, array.len());
         let mut found = Varying::<T, S>::blank(self.simd);
-        for (k, element) in array.iter().enumerate() {
-            found.assign(index.eq(Varying::splat(self.simd, k)), *element);
+        for round in 0..picks.rounds() {
+            let (lanes, element) = picks.round(round);
+            found.assign(lanes, array[element]);
         }
         found
     }
 
-    /// Writes `array[index]` in the active lanes.
+    /// Which element the active lanes pick from an array of `len` that differs from lane to lane.
     #[inline(always)]
     #[track_caller]
-    pub fn set_element<T: Lanewise>(
-        self,
-        array: &mut impl AsMut<[Varying<T, S>]>,
-        index: Varying<usize, S>,
-        value: Varying<T, S>,
-    ) {
-        let array = array.as_mut();
-        self.check_bounds(index, array.len());
-        for (k, element) in array.iter_mut().enumerate() {
-            element.assign(self & index.eq(Varying::splat(self.simd, k)), value);
-        }
+    pub fn picks(self, index: Varying<usize, S>, len: usize) -> Picks<S> {
+        self.check_bounds(index, len);
+        // No array in lanes is too long for narrow indices.
+        Picks { active: self, index: self.select(index.cast::<u32>(self), Varying::splat(self.simd, 0)), len }
     }
 }
+
+/// Visits the elements that lanes have picked: each one of a short array, or else that of each lane.
+pub struct Picks<S: Simd> {
+    active: Mask<S>,
+    /// Below `len`, unless that is zero.
+    index: Varying<u32, S>,
+    len: usize,
+}
+
+impl<S: Simd> Picks<S> {
+    #[inline(always)]
+    pub fn rounds(&self) -> usize {
+        self.len.min(S::LANES)
+    }
+
+    /// The lanes of a round, and their element. Each active lane is in one round.
+    #[inline(always)]
+    pub fn round(&self, round: usize) -> (Mask<S>, usize) {
+        let simd = self.active.simd;
+        if self.len <= S::LANES {
+            return (self.active & self.index.eq(Varying::splat(simd, round as u32)), round);
+        }
+        // The bound spares the array its own check.
+        let element = (loaded_lane(&self.index.lanes, round) as usize).min(self.len - 1);
+        (self.active & Mask::from_lane_bits(simd, 1 << round), element)
+    }
+}
+
+/// A variable of more registers than this, into which lanes have their own indices, stays in memory.
+const MOST_REGISTERS: usize = 16;
+
+/// Overwrites the lanes of `mask` in a picked part of a variable of `size` bytes.
+#[inline(always)]
+pub fn assign_picked<T: Lanewise, S: Simd>(
+    size: usize,
+    part: &mut Varying<T, S>,
+    mask: Mask<S>,
+    value: Varying<T, S>,
+) {
+    // The compiler would fold a plain load into a masked store, which some CPUs take ten times as long for.
+    let is_in_memory = S::LANES > 1 && size > MOST_REGISTERS * size_of::<S::F32>();
+    // SAFETY: a reference is valid for reads.
+    let old = if is_in_memory { unsafe { std::ptr::read_volatile(part) } } else { *part };
+    *part = mask.select(value, old);
+}
+
+/// Makes its caller borrow an entry, and so check its bounds.
+#[inline(always)]
+pub fn exists<T: ?Sized>(_entry: &T) {}
 
 #[cold]
 #[inline(never)]

@@ -30,21 +30,13 @@ fn method_of_the_source(pair: Pair, i: &Atom, j: &Atom) -> f32 {
 }
 
 #[lanewise]
+fn by_reference(x: &f32) -> f32 {
+    *x
+}
+
+#[lanewise]
 fn borrow(x: f32) -> f32 {
-    let reference = &x;
-    *reference
-}
-
-#[lanewise]
-fn capturing_closure(x: f32) -> f32 {
-    let scaled = |factor: f32| factor * x;
-    x
-}
-
-#[lanewise]
-fn called_closure(x: f32) -> f32 {
-    let double = |value: f32| 2.0 * value;
-    double(x)
+    by_reference(&x)
 }
 
 #[lanewise]
@@ -97,11 +89,6 @@ fn method_with_an_alternative(x: f32) -> u8 {
 }
 
 #[lanewise]
-fn iterator(n: u32) -> u32 {
-    (0..n).sum()
-}
-
-#[lanewise]
 fn unknown_method(x: u32) -> u32 {
     x.isqrt()
 }
@@ -116,12 +103,6 @@ fn slice(values: [f32; 4]) -> f32 {
 fn index_with_effects(mut values: [f32; 4], mut k: usize) -> f32 {
     values[{ k += 1; k }] += 1.0;
     values[0]
-}
-
-#[lanewise]
-fn inner_index(mut rows: [[f32; 2]; 2], k: usize) -> f32 {
-    rows[k][0] = 1.0;
-    rows[0][0]
 }
 
 #[lanewise]

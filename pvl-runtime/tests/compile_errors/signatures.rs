@@ -43,8 +43,8 @@ fn pattern_parameter(pair: Pair, i: &Atom, j: &Atom, (a, b): (f32, f32)) -> f32 
     0.0
 }
 
-#[pair_kernel(cutoff = 1.0)]
-fn anonymous_type(pair: Pair, i: &Atom, j: &Atom, scale: impl Into<f32>) -> f32 {
+#[lanewise]
+fn anonymous_type(scale: impl Into<f32>) -> f32 {
     0.0
 }
 

@@ -44,7 +44,7 @@ impl Generator {
         if !self.one_in(4) || !self.spend() {
             return self.plain_integer();
         }
-        match self.below(13) {
+        match self.below(17) {
             0 | 1 => {
                 format!("({} {} {})", self.integer(), self.pick(&["+", "-", "*", "^", "&"]), self.integer())
             }
@@ -56,7 +56,9 @@ impl Generator {
             7 => format!("(if {} {{ {} }} else {{ {} }})", self.condition(), self.exit(), self.integer()),
             8 => format!("({})", self.value_loop()),
             9 => format!("({})", self.labelled_block()),
-            10 if self.in_helper => format!("{}.then_some({})?", self.condition(), self.integer()),
+            10 if self.in_helper && self.closure_result.is_none() => format!("{}.then_some({})?", self.condition(), self.integer()),
+            13..16 => self.functional_integer(),
+            16 => format!("((Two({0}, 1) {1} Two({2}, 2) * Two({0}, 3)).0 as {ty})", "trace as i64", self.pick(&["+", "-"]), self.integer() + " as i64"),
             10 | 11 if self.has_helper => self.helper_call(),
             _ => format!("(if {} {} else {})", self.condition(), self.value_block(), self.value_block()),
         }

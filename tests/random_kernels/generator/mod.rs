@@ -4,6 +4,7 @@
 //! their guards, so a lane that should be switched off makes them panic. Each block that a pair enters
 //! changes the variable `trace`, which is part of every result.
 
+mod chains;
 mod expressions;
 mod items;
 mod statements;
@@ -41,6 +42,8 @@ struct Generator {
     budget: usize,
     variables: Vec<Variable>,
     exits: Vec<Exit>,
+    /// What the innermost closure gives, if the current point is in one.
+    closure_result: Option<Kind>,
     in_helper: bool,
     has_helper: bool,
     names: usize,
@@ -55,6 +58,7 @@ pub fn kernel(number: u64) -> String {
         budget: 0,
         variables: Vec::new(),
         exits: Vec::new(),
+        closure_result: None,
         in_helper: false,
         has_helper: false,
         names: 0,
@@ -140,7 +144,7 @@ impl Generator {
         self.scoped(|this| {
             let items = this.items();
             let mut body = format!(
-                "{{\n{items}let mut trace: {} = 1;\nlet mut cells = [trace, 2, 3, 4];\n",
+                "{{\n{items}let mut trace: {} = 1;\nlet mut cells = [trace, 2, 3, 4];\nlet mut grid = [[trace; 2]; 20];\n",
                 this.integer
             );
             while this.budget > 0 {
@@ -151,9 +155,12 @@ impl Generator {
     }
 
     fn result(&mut self) -> String {
+        if let Some(kind) = self.closure_result {
+            return self.expression(kind);
+        }
         let value = self.integer();
         let cell = self.below(4);
-        let sum = format!("({value} + trace * 7 + cells[{cell}])");
+        let sum = format!("({value} + trace * 7 + cells[{cell}] + grid[(trace & 15) as usize][1])");
         if self.in_helper { format!("Some{sum}") } else { format!("i64::from{sum}") }
     }
 }

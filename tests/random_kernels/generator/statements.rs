@@ -82,6 +82,10 @@ impl Generator {
             None if self.one_in(2) => {
                 format!("cells[({} & 3) as usize] += {};", self.plain_integer(), self.integer())
             }
+            None if self.one_in(2) => {
+                let place = format!("grid[({} & 15) as usize][({} & 1) as usize]", self.plain_integer(), self.plain_integer());
+                format!("{place} += {};", self.integer())
+            }
             None => format!("trace += {};", self.integer()),
         }
     }
@@ -150,8 +154,9 @@ impl Generator {
     }
 
     fn for_loop(&mut self) -> String {
-        let range = match self.below(3) {
+        let range = match self.below(4) {
             0 => "0..3".to_owned(),
+            1 => self.chain() + ".take(3)",
             _ => format!("({} & 1){}({} & 3)", self.integer(), self.pick(&["..", "..="]), self.integer()),
         };
         self.labelled(true, false, |this| {

@@ -22,6 +22,25 @@ pub struct Point {
     is_marked: bool,
 }
 
+/// Its operators obey no law, so none may be fused or reordered.
+#[derive(Clone, Copy, Lanewise)]
+pub struct Two(i64, i64);
+
+macro_rules! operators {
+    ($($operator:ident $method:ident $factor:literal),*) => {$(
+        #[lanewise]
+        impl std::ops::$operator for Two {
+            type Output = Self;
+
+            fn $method(self, other: Self) -> Self {
+                Self($factor * self.0 + other.1 - other.0, self.1 ^ other.0)
+            }
+        }
+    )*};
+}
+
+operators!(Add add 3, Sub sub 5, Mul mul 7);
+
 /// A kernel's number, its source and its comparison.
 type Case = (u64, &'static str, fn() -> Result<(), String>);
 
