@@ -99,3 +99,14 @@ where
 pub fn in_pool<R: Send>(threads: usize, work: impl FnOnce() -> R + Send) -> R {
     rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap().install(work)
 }
+
+/// A periodic liquid at one particle per unit volume, in which no two are closer than 0.7.
+pub fn liquid<const D: usize>(per_side: usize) -> (Domain, Vec<[f64; D]>) {
+    let domain = Domain::periodic([per_side as f64; D]).unwrap();
+    (domain, jittered(&mut fastrand::Rng::with_seed(3), per_side, 0.15))
+}
+
+#[track_caller]
+pub fn assert_close(found: f64, expected: f64, tolerance: f64) {
+    assert!((found - expected).abs() <= tolerance, "{found} is not within {tolerance:e} of {expected}");
+}

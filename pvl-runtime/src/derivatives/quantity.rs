@@ -4,7 +4,8 @@ use crate::algebra::real::Real;
 use crate::algebra::types::{Matrix, Vector};
 use crate::lanes::reduce::Additive;
 use crate::lanes::varying::{Lanewise, Varying};
-use crate::simd::dual::directions::{Directions, Single, written_out};
+use crate::simd::array::unrolled;
+use crate::simd::dual::directions::{Directions, Single};
 use crate::simd::instruction_set::Simd;
 
 #[diagnostic::on_unimplemented(
@@ -67,7 +68,7 @@ macro_rules! quantities {
                 change: &mut impl FnMut(usize, &mut Varying<Self::Component, S>),
             ) {
                 let count = <$part as Quantity>::Directions::COUNT;
-                written_out!($length, |k| <$part as Quantity>::update(&mut value.lanes[k], first + k * count, change));
+                unrolled!($length, |k| <$part as Quantity>::update(&mut value.lanes[k], first + k * count, change));
             }
         }
     )*};

@@ -2,7 +2,7 @@
 
 use super::varying::{Compound, Lanewise, Mask, Varying};
 use super::words::{Layout, WordReader, WordWriter};
-use crate::simd::array::array_of;
+use crate::simd::array::{array_of, unrolled};
 use crate::simd::instruction_set::Simd;
 use crate::simd::scalar::Scalar;
 
@@ -87,23 +87,6 @@ impl<T: Lanewise, const N: usize, S: Simd> Varying<[T; N], S> {
     pub fn array(simd: S, elements: [Varying<T, S>; N]) -> Self {
         Self::new(simd, elements)
     }
-}
-
-/// A loop with its first rounds written out. A cache's word counters fold to constants only then, and
-/// the compiler will not unroll a loop that has a whole transpose in it.
-macro_rules! unrolled {
-    ($length:ident, |$index:ident| $round:expr) => {
-        unrolled!(@rounds $length, $index, $round, 0 1 2 3 4 5 6 7 8);
-        for $index in 9..$length {
-            $round;
-        }
-    };
-    (@rounds $length:ident, $index:ident, $round:expr, $($number:literal)*) => {$(
-        if const { $number < $length } {
-            let $index = const { if $number < $length { $number } else { 0 } };
-            $round;
-        }
-    )*};
 }
 
 impl<T: Lanewise, const N: usize> Compound for [T; N] {}

@@ -8,8 +8,7 @@ use std::f64::consts::{FRAC_2_SQRT_PI, LOG2_E};
 use super::float::Float;
 
 use super::varying::{Mask, Varying};
-use crate::simd::array::array_of;
-use crate::simd::dual::directions::written_out;
+use crate::simd::array::{array_of, unrolled};
 use crate::simd::instruction_set::{Rule, Simd, Tangent};
 
 /// A function of `N` floats, in either precision.
@@ -49,11 +48,11 @@ fn by_rule<T: Float, S: Simd, const N: usize>(
     let all = Mask::splat(simd, true);
     if const { T::IS_F32 } {
         let mut registers = [arguments[0].cast::<f32>(all).lanes; N];
-        written_out!(N, |k| registers[k] = arguments[k].cast::<f32>(all).lanes);
+        unrolled!(N, |k| registers[k] = arguments[k].cast::<f32>(all).lanes);
         T::from_f32_lanes(Varying::new(simd, simd.narrow_by_rule(InRegisters(function), registers)), all)
     } else {
         let mut registers = [arguments[0].cast::<f64>(all).lanes; N];
-        written_out!(N, |k| registers[k] = arguments[k].cast::<f64>(all).lanes);
+        unrolled!(N, |k| registers[k] = arguments[k].cast::<f64>(all).lanes);
         T::from_f64_lanes(Varying::new(simd, simd.wide_by_rule(InRegisters(function), registers)), all)
     }
 }

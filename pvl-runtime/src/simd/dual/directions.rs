@@ -1,6 +1,8 @@
 //! The directions in which slopes are carried. They are a type, since their number can depend on a kernel's generic
 //! parameters, which an array's length cannot.
 
+use crate::simd::array::unrolled;
+
 /// A list of directions, numbered from zero: [`Single`], `()`, or a pair or an array of lists.
 pub trait Directions: Copy + Send + Sync + 'static {
     const COUNT: usize;
@@ -90,25 +92,6 @@ impl<A: Directions, B: Directions> Directions for (A, B) {
     }
 }
 
-/// A loop with the rounds that a vector needs written out, so that its directions are constants from the start.
-macro_rules! written_out {
-    ($length:ident, |$index:ident| $round:expr) => {
-        written_out!(@rounds $length, $index, $round, 0 1 2);
-        if const { $length > 3 } {
-            for $index in 3..$length {
-                $round;
-            }
-        }
-    };
-    (@rounds $length:ident, $index:ident, $round:expr, $($number:literal)*) => {$(
-        if const { $number < $length } {
-            let $index = const { if $number < $length { $number } else { 0 } };
-            $round;
-        }
-    )*};
-}
-pub(crate) use written_out;
-
 impl<W: Directions, const N: usize> Directions for [W; N] {
     const COUNT: usize = N * W::COUNT;
     type Each<R: Copy> = [W::Each<R>; N];
@@ -125,7 +108,7 @@ impl<W: Directions, const N: usize> Directions for [W; N] {
         first: usize,
         change: &mut impl FnMut(usize, &mut R, Q),
     ) {
-        written_out!(N, |k| W::update(&mut to[k], &from[k], first + k * W::COUNT, change));
+        unrolled!(N, |k| W::update(&mut to[k], &from[k], first + k * W::COUNT, change));
     }
 }
 

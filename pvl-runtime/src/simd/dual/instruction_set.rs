@@ -1,11 +1,11 @@
 //! Conversions, loads and elementary functions of dual numbers. The plain instruction set does the work.
 
-use super::directions::{Directions, written_out};
+use super::directions::Directions;
 use super::float::{DualFloat, PlainFloat};
 use super::integer::DualInteger;
 use super::token::Dual;
 use crate::isa::Isa;
-use crate::simd::array::array_of;
+use crate::simd::array::{array_of, unrolled};
 use crate::simd::instruction_set::{Rule, Simd, Tangent};
 use crate::simd::quads::{Quad, RowAccess};
 use crate::simd::register::{IntegerRegister, Register, Registers, Sealed};
@@ -49,7 +49,7 @@ impl<S: Simd, W: Directions> Dual<S, W> {
         arguments: &[DualFloat<R, W>; N],
     ) -> DualFloat<R, W> {
         let mut result = DualFloat::constant(self, tangent.value);
-        written_out!(N, |k| result.chain(&arguments[k], tangent.partials[k]));
+        unrolled!(N, |k| result.chain(&arguments[k], tangent.partials[k]));
         result
     }
 }
