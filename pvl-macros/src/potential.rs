@@ -39,7 +39,7 @@ fn items(arguments: TokenStream, function: &ItemFn) -> syn::Result<TokenStream> 
 }
 
 fn derived_items(potential: &Potential, kernel: &Kernel, function: &ItemFn) -> syn::Result<TokenStream> {
-    let substituted = with_variables_for_chosen(potential, &kernel.source.name, &function.block)?;
+    let substituted = with_variables_for_chosen(potential, &function.block)?;
     let varying = ItemFn { block: Box::new(with_declarations(potential, &substituted)), ..function.clone() };
     // What it returns goes to no sum, so a product there must not be fused into one, as a plain kernel's would.
     let energy = Kernel { symmetric: true, ..Kernel::parse(potential.kernel_arguments.clone(), &varying)? };

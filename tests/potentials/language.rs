@@ -139,3 +139,43 @@ fn chains_closures_entries_and_operators() {
     let (domain, points) = liquid::<3>(4);
     assert_derived(functional::kernel(&[Power(2), Power(3)], &[0.5, 1.0, 2.0]), domain, &points);
 }
+
+#[derive(Clone, Copy, Particle, Lanewise)]
+#[pvl(not_summed)]
+struct Bead {
+    #[pvl(position)]
+    position: Point,
+    size: f64,
+    kind: usize,
+}
+
+#[lanewise]
+impl std::ops::Mul<f64> for Terms {
+    type Output = Self;
+
+    fn mul(self, factor: f64) -> Self {
+        Self { near: self.near * factor, ..self }
+    }
+}
+
+#[lanewise]
+fn overlap(r: f64, i: Bead, j: Bead) -> f64 {
+    (i.size + j.size - r).powi(3)
+}
+
+#[pair_potential(cutoff = 1.5, derivative_by = i.size)]
+fn natural(pair: Pair<f64>, i: &Bead, j: &Bead, shapes: &[Power], tail: &impl Shape, weights: &[f64]) -> f64 {
+    let series = |x: f64| weights.iter().rev().fold(0.0, |sum, weight| sum * x + weight);
+    let terms =
+        Terms { near: series(pair.r), far: std::array::from_fn(|k| series(i.size * j.size + k as f64)) };
+    let cores = shapes[j.kind].core(pair.r) * shapes[i.kind].core(pair.r) + tail.core(pair.r);
+    (terms * cores).near + terms.far.iter().map(|far| far.sin()).sum::<f64>() * overlap(pair.r, *i, *j)
+}
+
+#[test]
+fn closures_iterators_operators_entries_and_whole_particles() {
+    let (domain, points) = liquid(3);
+    let bead = |(k, position)| Bead { position, size: [0.4, 0.7, 0.9][k % 3], kind: k % 2 };
+    let beads: Vec<_> = points.into_iter().enumerate().map(bead).collect();
+    assert_derived(natural::kernel(&[Power(1), Power(2)], &Power(4), &[0.5, -0.3, 0.2]), domain, &beads);
+}

@@ -9,7 +9,7 @@ use syn::{BinOp, Member};
 
 use super::seed::VARY;
 use crate::errors::Errors;
-use crate::form::{Action, Block, Body, Callee, Expr, Id, Kind, Role, VectorForm};
+use crate::form::{Action, Block, Body, Call, Callee, Expr, Id, Kind, Role, VectorForm};
 use crate::syntax::is_primitive_number;
 
 /// What the energy reads of the pair's geometry.
@@ -142,16 +142,21 @@ impl Flow {
                 self.errors.add(expr.bare(), message);
             }
             Kind::Method(method) if method.name == VARY => return Content::SLOPES,
-            Kind::Call(call) if operands.has_slopes => {
-                if let Callee::Function(function) = &call.callee
-                    && function.origin.vector_form() == VectorForm::Another
-                {
-                    self.errors
-                        .add(&function.path, "this function cannot be differentiated; mark it `#[lanewise]`");
-                }
-            }
+            Kind::Call(call) if operands.has_slopes => self.refuse_scalar_call(expr, call),
             _ => {}
         }
         operands
+    }
+
+    /// Refuses a call that would run lane by lane.
+    fn refuse_scalar_call(&mut self, expr: &Expr, call: &Call) {
+        if let Some(source) = expr.kind.children().into_iter().find(|operand| operand.is(Role::Source)) {
+            let message = "a call that borrows the source cannot be differentiated; pass its fields, or a copy of it, to a `#[lanewise]` function";
+            self.errors.add(source.bare(), message);
+        } else if let Callee::Function(function) = &call.callee
+            && function.origin.vector_form() == VectorForm::Another
+        {
+            self.errors.add(&function.path, "this function cannot be differentiated; mark it `#[lanewise]`");
+        }
     }
 }

@@ -50,7 +50,6 @@ impl FieldPath {
 struct Substitution<'a> {
     /// Those that are fields. A whole parameter is shadowed by its variable.
     places: Vec<&'a Place>,
-    source: &'a Ident,
     errors: Errors,
 }
 
@@ -79,7 +78,7 @@ impl Substitution<'_> {
         }
         let inside: Vec<&Place> = self.places.iter().copied().filter(|place| path.encloses(place)).collect();
         let Some(first) = inside.first() else { return };
-        let is_by_value = !first.is_root_a_reference || path.is_dereferenced && path.root != *self.source;
+        let is_by_value = !first.is_root_a_reference || path.is_dereferenced;
         if path.members.is_empty() && !is_by_value {
             return self.refuse_hidden_read(&*expr, first);
         }
@@ -131,11 +130,11 @@ impl VisitMut for Substitution<'_> {
     }
 }
 
-/// `body`, reading each chosen field from its variable. `source` is the name of `j`.
-pub fn with_variables_for_chosen(potential: &Potential, source: &Ident, body: &Block) -> syn::Result<Block> {
+/// `body`, reading each chosen field from its variable.
+pub fn with_variables_for_chosen(potential: &Potential, body: &Block) -> syn::Result<Block> {
     let chosen = potential.chosen();
     let places = chosen.iter().flat_map(|chosen| chosen.places()).filter(|place| !place.members.is_empty());
-    let mut substitution = Substitution { places: places.collect(), source, errors: Errors::default() };
+    let mut substitution = Substitution { places: places.collect(), errors: Errors::default() };
     let mut bindings = Bindings::default();
     bindings.visit_block(body);
     for name in bindings.0.iter().map(|binding| &binding.ident) {

@@ -111,4 +111,21 @@ fn by_an_integer(pair: Pair, _: &Ion, _: &Ion, power: i32) -> f32 {
     pair.r.powi(power)
 }
 
+#[derive(Clone, Copy, Particle, Lanewise)]
+struct Bead {
+    #[pvl(position)]
+    position: [f64; 3],
+    size: f32,
+}
+
+#[lanewise]
+fn overlap(r: f32, i: &Bead, j: &Bead) -> f32 {
+    i.size + j.size - r
+}
+
+#[pair_potential(cutoff = 1.0)]
+fn borrows_the_source(pair: Pair, i: &Bead, j: &Bead) -> f32 {
+    overlap(pair.r, i, j)
+}
+
 fn main() {}
