@@ -38,6 +38,21 @@ fn a_nan_that_is_not_taken_stays_out() {
     assert_eq!(force_at(guarded::kernel(), 1.0), -2.0);
 }
 
+#[pair_potential(cutoff = 4.0)]
+fn saturating(pair: Pair<f64, 2>, _: &Point, _: &Point) -> f64 {
+    let fermi = 1.0 / (1.0 + (1000.0 * (pair.r - 1.0)).exp());
+    let bump = (-1.0 / (1.5 - pair.r).max(0.0)).exp();
+    fermi + bump + pair.r2
+}
+
+#[test]
+fn a_function_that_has_flattened_out_has_no_slope() {
+    // At the first, only the exponential's slope overflows.
+    for r in [1.707_031_25, 2.0] {
+        assert_eq!(force_at(saturating::kernel(), r), -2.0 * r);
+    }
+}
+
 #[pair_potential(cutoff = 2.0)]
 fn kinked(pair: Pair<f64, 2>, _: &Point, _: &Point, case: u32) -> f64 {
     let x = pair.r - 1.0;

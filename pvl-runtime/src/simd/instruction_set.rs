@@ -7,7 +7,7 @@ use crate::isa::Isa;
 pub trait Simd: RowAccess {
     const ISA: Isa;
     const HAS_FMA: bool;
-    /// Whether its floats are [dual numbers](super::dual).
+    /// Whether its floats are dual numbers.
     const HAS_SLOPES: bool = false;
 
     fn detect() -> Option<Self>;

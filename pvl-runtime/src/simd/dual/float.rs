@@ -62,6 +62,13 @@ impl<R: PlainFloat, W: Directions> DualFloat<R, W> {
         );
     }
 
+    /// The same for a function that flattens out. Where it is flat, its operand's slope may have overflowed.
+    #[inline(always)]
+    pub(super) fn chain_unless_flat(&mut self, operand: &Self, partial: R) {
+        let is_flat = R::eq(partial, self.number(0.0));
+        self.chain(&Self::select(is_flat, Self::constant(self.simd, operand.value), *operand), partial);
+    }
+
     /// A result of two operands, with its partial derivative by each.
     #[inline(always)]
     fn of_both(value: R, a: &Self, by_a: R, b: &Self, by_b: R) -> Self {
@@ -193,7 +200,10 @@ impl<R: PlainFloat, W: Directions> FloatRegister for DualFloat<R, W> {
         let inverse = R::div(a.number(1.0), b.value);
         let quotient = if b.sloped.is_empty() { R::div(a.value, b.value) } else { R::mul(a.value, inverse) };
         let by_divisor = R::mul(R::sub(a.number(-0.0), quotient), inverse);
-        Self::of_both(quotient, &a, inverse, &b, by_divisor)
+        let mut result = Self::constant(a.simd, quotient);
+        result.chain(&a, inverse);
+        result.chain_unless_flat(&b, by_divisor);
+        result
     }
 
     /// At zero the slope is taken as zero, and not infinite, so that `x.max(0.0).sqrt()` is flat where it is zero.

@@ -49,7 +49,7 @@ impl<S: Simd, W: Directions> Dual<S, W> {
         arguments: &[DualFloat<R, W>; N],
     ) -> DualFloat<R, W> {
         let mut result = DualFloat::constant(self, tangent.value);
-        unrolled!(N, |k| result.chain(&arguments[k], tangent.partials[k]));
+        unrolled!(N, |k| result.chain_unless_flat(&arguments[k], tangent.partials[k]));
         result
     }
 }
