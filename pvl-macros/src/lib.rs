@@ -22,6 +22,7 @@ mod emit;
 mod errors;
 mod export;
 mod form;
+mod grouping;
 mod helper;
 mod kernel;
 mod lower;
@@ -34,6 +35,8 @@ mod snapshot;
 mod syntax;
 
 use proc_macro::TokenStream;
+
+use crate::grouping::made_visible;
 
 /// Turns a scalar pair function into a kernel that `Search::run` runs with SIMD.
 ///
@@ -57,7 +60,7 @@ use proc_macro::TokenStream;
 /// `docs/writing-kernels.md` in the repository describes the whole language.
 #[proc_macro_attribute]
 pub fn pair_kernel(arguments: TokenStream, item: TokenStream) -> TokenStream {
-    kernel::expand(arguments.into(), item.into()).into()
+    kernel::expand(made_visible(arguments), made_visible(item)).into()
 }
 
 /// Turns a function that returns a pair's energy into a kernel of forces, energies and the virial.
@@ -77,7 +80,7 @@ pub fn pair_kernel(arguments: TokenStream, item: TokenStream) -> TokenStream {
 /// `docs/potentials.md` in the repository has the details.
 #[proc_macro_attribute]
 pub fn pair_potential(arguments: TokenStream, item: TokenStream) -> TokenStream {
-    potential::expand(arguments.into(), item.into()).into()
+    potential::expand(made_visible(arguments), made_visible(item)).into()
 }
 
 /// Makes a kernel or a potential callable from C, C++ and Fortran. Use it as `pvl_export::export`.
@@ -94,7 +97,7 @@ pub fn pair_potential(arguments: TokenStream, item: TokenStream) -> TokenStream 
 /// `docs/other-languages.md` in the repository describes the rest.
 #[proc_macro_attribute]
 pub fn export(arguments: TokenStream, item: TokenStream) -> TokenStream {
-    export::expand(arguments.into(), item.into()).into()
+    export::expand(made_visible(arguments), made_visible(item)).into()
 }
 
 /// Lets kernels call a function with values that differ from pair to pair.
@@ -103,7 +106,7 @@ pub fn export(arguments: TokenStream, item: TokenStream) -> TokenStream {
 /// value may differ from pair to pair; references and `self` are the same for all.
 #[proc_macro_attribute]
 pub fn lanewise(arguments: TokenStream, item: TokenStream) -> TokenStream {
-    helper::expand(&arguments.into(), item.into()).into()
+    helper::expand(&made_visible(arguments), made_visible(item)).into()
 }
 
 /// Implements `Particle` from the field marked `#[pvl(position)]`, or from two or three marked numbers.

@@ -521,3 +521,18 @@ fn shadows_its_cutoff(pair: Pair, _: &Sample, _: &Sample, reach: f32) -> u32 {
 fn the_cutoff_does_not_see_the_bodys_items() {
     check_exactly(shadows_its_cutoff::kernel(1.0));
 }
+
+#[test]
+fn an_expression_from_a_declarative_macro_keeps_its_grouping() {
+    macro_rules! define {
+        ($pair:ident, $sum:expr, $negative:expr, $test:expr, $length:expr) => {
+            #[pair_kernel(cutoff = $length * 2.0)]
+            fn grouped($pair: Pair, _: &Vec3, _: &Vec3) -> Option<f32> {
+                $test.then_some($sum * 2.0 + $negative.abs())
+            }
+        };
+    }
+    define!(pair, pair.r + 1.0, -pair.r, pair.r > 0.5, 1.0 + 0.25);
+    let dimer = [Vec3::ZERO, Vec3::new(2.0, 0.0, 0.0)];
+    assert_eq!(Search::default().run(grouped::kernel(), &dimer).unwrap(), [8.0; 2]);
+}
