@@ -226,7 +226,9 @@ pub mod __private {
     pub use crate::kernel::sums::Sums;
     pub use crate::kernel::target::Target;
     pub use crate::lanes::cast::cast;
-    pub use crate::lanes::collections::{Mapped, Summand, blank_array, contains};
+    pub use crate::lanes::collections::{
+        Mapped, Summand, blank_array, contains, must_be_array_from_fn, standard_list,
+    };
     pub use crate::lanes::components::Components;
     pub use crate::lanes::defaults::{Answer, CanCopy, Copyability, NotCopy, Perhaps, Receiver};
     pub use crate::lanes::diagnostics::{Gate, Gated, NotLanewise, Pass};

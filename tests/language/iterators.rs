@@ -231,3 +231,25 @@ fn the_spellings_that_errors_advise() {
 
     check_exactly(kernel::kernel());
 }
+
+struct Multiples;
+
+#[lanewise]
+impl Multiples {
+    fn enumerate(&self, x: u32) -> [u32; 2] {
+        [x, 2 * x]
+    }
+}
+
+#[test]
+fn a_method_with_arguments_is_not_the_adapter_of_its_name() {
+    #[pair_kernel(cutoff = 1.0)]
+    fn tripled(_: Pair, _: &Sample, j: &Sample) -> u32 {
+        let mut sum = 0;
+        for multiple in Multiples.enumerate(u32::from(j.kind)) {
+            sum += multiple;
+        }
+        sum
+    }
+    check_exactly(tripled::kernel());
+}

@@ -30,7 +30,7 @@ fn cast_target(function: &Path) -> Option<GenericArgument> {
     generic_arguments(&name.arguments).pop().filter(|_| name.ident == "cast" && module.ident == "__private")
 }
 
-fn without_generics(function: &ExprPath) -> ExprPath {
+pub fn without_generics(function: &ExprPath) -> ExprPath {
     let mut function = function.clone();
     if let Some(last) = function.path.segments.last_mut() {
         last.arguments = PathArguments::None;

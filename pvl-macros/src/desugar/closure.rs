@@ -1,6 +1,6 @@
 //! Closures that take or capture varying values. Each call becomes a block with the closure's body in it.
 
-use proc_macro2::TokenStream;
+use proc_macro2::{TokenStream, TokenTree};
 use quote::ToTokens;
 use syn::visit_mut::{self, VisitMut};
 use syn::{ExprCall, ExprClosure, Ident, Item, Lifetime, Pat, ReturnType, parse_quote};
@@ -71,6 +71,8 @@ impl ToTokens for Value {
 struct Returns {
     label: Lifetime,
     is_used: bool,
+    /// One within a macro's arguments, which are not rewritten.
+    hidden: Option<syn::Macro>,
 }
 
 impl VisitMut for Returns {
@@ -95,7 +97,22 @@ impl VisitMut for Returns {
         self.is_used = true;
     }
 
+    fn visit_macro_mut(&mut self, call: &mut syn::Macro) {
+        if has_exit(call.tokens.clone()) {
+            self.hidden = Some(call.clone());
+        }
+    }
+
     fn visit_item_mut(&mut self, _item: &mut Item) {}
+}
+
+fn has_exit(tokens: TokenStream) -> bool {
+    tokens.into_iter().any(|token| match token {
+        TokenTree::Group(group) => has_exit(group.stream()),
+        TokenTree::Ident(word) => word == "return",
+        TokenTree::Punct(mark) => mark.as_char() == '?',
+        TokenTree::Literal(_) => false,
+    })
 }
 
 impl Desugarer {
@@ -146,9 +163,28 @@ impl Desugarer {
         }
     }
 
-    pub fn closure_call(&mut self, closure: &LocalClosure, call: &ExprCall) -> syn::Result<TokenStream> {
+    /// A closure that seems to call itself has shadowed the one that it calls.
+    fn means_the_same_here(&mut self, closure: &LocalClosure) -> bool {
+        if self.open_closures.contains(&closure.scope.id) {
+            return false;
+        }
+        self.open_closures.push(closure.scope.id);
         let depends = self.expression(&syn::Expr::Closure(closure.syntax.clone())).depends;
-        if depends != closure.depends || self.scope.macros_passed() != closure.macros_passed {
+        self.open_closures.pop();
+        depends == closure.depends && self.scope.macros_passed() == closure.macros_passed
+    }
+
+    /// Whether a closure, written in place or named, can see a `let mut` variable from outside.
+    pub fn captures_mutable(&mut self, function: &syn::Expr) -> bool {
+        let depends = match self.local_closure(function) {
+            Some(closure) => closure.depends.clone(),
+            None => self.expression(function).depends,
+        };
+        depends.variables.iter().any(|variable| self.mutable.contains(&variable.id))
+    }
+
+    pub fn closure_call(&mut self, closure: &LocalClosure, call: &ExprCall) -> syn::Result<TokenStream> {
+        if !self.means_the_same_here(closure) {
             let message = "a name in this closure may mean something else here; rename the variable that shadows it, or define the closure just before this call";
             return Err(syn::Error::new_spanned(&call.func, message));
         }
@@ -168,16 +204,19 @@ impl Desugarer {
     }
 
     fn written_out(&mut self, closure: &ExprClosure, arguments: &[Value]) -> syn::Result<TokenStream> {
-        if closure.capture.is_some() {
-            let captured = self.expression(&syn::Expr::Closure(closure.clone())).depends.variables;
-            if captured.iter().any(|variable| self.mutable.contains(&variable.id)) {
-                let message = "this closure would have its own copy of a `let mut` variable; remove `move`";
-                return Err(syn::Error::new_spanned(closure.capture, message));
-            }
+        if closure.capture.is_some() && self.captures_mutable(&syn::Expr::Closure(closure.clone())) {
+            let message = "this closure would have its own copy of a `let mut` variable; remove `move`";
+            return Err(syn::Error::new_spanned(closure.capture, message));
         }
         let mut body = (*closure.body).clone();
-        let mut returns = Returns { label: label("closure", self.scope.new_id().0), is_used: false };
+        let mut returns =
+            Returns { label: label("closure", self.scope.new_id().0), is_used: false, hidden: None };
         returns.visit_expr_mut(&mut body);
+        if let Some(call) = returns.hidden {
+            let message =
+                "a `?` or `return` in a macro cannot leave this closure; move it to a `let` before the macro";
+            return Err(syn::Error::new_spanned(call, message));
+        }
         let label = returns.label;
         let mut body = if returns.is_used { code!(at body => (#label: { #body })) } else { code!(#body) };
         if let ReturnType::Type(_, ty) = &closure.output {

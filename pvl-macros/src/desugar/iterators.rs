@@ -3,6 +3,7 @@
 use proc_macro2::TokenStream;
 use syn::{ExprCall, ExprForLoop, ExprMethodCall, GenericArgument, PathArguments, parse_quote};
 
+use super::call::without_generics;
 use super::closure::Value;
 use super::state::Desugarer;
 use super::stream::{Stream, is_iterator, is_mapped};
@@ -200,8 +201,10 @@ impl Desugarer {
             _ => Vec::new(),
         };
         let [result, index] = ["result", "index"].map(|purpose| self.temporary(purpose));
+        let called = without_generics(path);
         Some(self.apply(function, &[Value::One(index.clone())]).map(|value| {
             code!(at call => {
+                __pvl::must_be_array_from_fn(&::core::array::from_fn::<u8, 0, fn(usize) -> u8>, &#called);
                 let mut #result = __pvl::blank_array::<#(#generics),*>();
                 for #index in 0..#result.len() {
                     #result[#index] = #value;

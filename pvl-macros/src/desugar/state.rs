@@ -26,6 +26,8 @@ pub struct Desugarer {
     pub mutable: BTreeSet<Id>,
     /// The variables that are closures.
     pub closures: BTreeMap<Id, LocalClosure>,
+    /// The closures whose calls are being looked at, so that one that seems to call itself is noticed.
+    pub open_closures: Vec<Id>,
     /// The variables that are references into a table, and the entry that each stands for.
     pub entries: BTreeMap<Id, syn::Expr>,
     /// `None` in a helper.
@@ -80,6 +82,7 @@ impl Desugarer {
             is_guarded: false,
             mutable: BTreeSet::new(),
             closures: BTreeMap::new(),
+            open_closures: Vec::new(),
             entries: BTreeMap::new(),
             kernel: None,
             local_names: locals.0.iter().map(|binding| binding.ident.clone()).collect(),

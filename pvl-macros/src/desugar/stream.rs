@@ -19,7 +19,8 @@ pub fn is_iterator(syntax: &syn::Expr) -> bool {
         other => return matches!(other, syn::Expr::Range(_)),
     };
     match call.method.to_string().as_str() {
-        "iter" | "into_iter" | "rev" | "zip" | "step_by" | "enumerate" => true,
+        "iter" | "into_iter" | "rev" | "enumerate" => call.args.is_empty(),
+        "zip" | "step_by" => call.args.len() == 1,
         "filter" | "filter_map" | "take_while"
             if matches!(call.args.first(), Some(syn::Expr::Closure(_))) =>
         {
@@ -60,6 +61,8 @@ pub struct Stream {
     pace: Pace,
     /// Whether the stages run the user's code, which must then run for the items that are skipped too.
     has_closure: bool,
+    /// Whether that code may assign. Which items it then runs for must not be left to an adapter's inner workings.
+    may_assign: bool,
 }
 
 impl Stream {
@@ -74,6 +77,7 @@ impl Stream {
             stages: code!(),
             pace: Pace::Exact,
             has_closure: false,
+            may_assign: false,
         }
     }
 
@@ -180,6 +184,7 @@ impl Desugarer {
             };
             let prelude = code! { at place =>
                 let #name = &#table;
+                __pvl::standard_list(#name);
                 let #start: usize = #first;
                 let #end: usize = #last;
                 ::core::assert!(#start <= #end && #end <= #name.len(), "range {}..{} is out of bounds", #start, #end);
@@ -194,7 +199,7 @@ impl Desugarer {
             stream.add(code!(at place => if #round >= #length { break; }), Pace::EndsEarly);
             let index = if is_reversed { code!(#length - 1 - #round) } else { code!(#round) };
             (
-                code!(at place => let #name = &#place; let #length = #name.len();),
+                code!(at place => let #name = &#place; __pvl::standard_list(#name); let #length = #name.len();),
                 stream,
                 code!(at place => &#name[#index]),
             )
@@ -232,6 +237,9 @@ impl Desugarer {
             if stream.pace != Pace::Exact {
                 return Err(refusal(call, "before a `rev`, where the length differs from pair to pair"));
             }
+            if stream.may_assign {
+                return Err(refusal(call, "between a closure that uses a `let mut` variable and a `rev`"));
+            }
             stream.adapt_driver(code!(at call.method => rev()));
         }
         Ok(stream)
@@ -245,6 +253,7 @@ impl Desugarer {
     ) -> syn::Result<Stream> {
         let name = &call.method;
         stream.has_closure = true;
+        stream.may_assign |= self.captures_mutable(function);
         if name == "filter" || name == "take_while" {
             let test = self.apply(function, &[stream.item.borrowed()])?;
             let (exit, pace) = if name == "filter" {
@@ -289,6 +298,9 @@ impl Desugarer {
         let other = self.stream(other, false)?;
         if stream.pace == Pace::Skips || other.pace == Pace::Skips {
             return Err(refusal(call, "after items are left out"));
+        }
+        if stream.may_assign || other.may_assign {
+            return Err(refusal(call, "after a closure that uses a `let mut` variable"));
         }
         let driver = &other.driver;
         stream.adapt_driver(code!(at call.method => zip(#driver)));

@@ -33,6 +33,28 @@ pub fn blank_array<T: Lanewise, const N: usize>() -> [T; N] {
     [Varying::<T, _>::blank(Scalar).lane(0); N]
 }
 
+/// Compiles only if both are the same function, so a user's own `from_fn` is not taken for the standard one.
+#[inline(always)]
+pub fn must_be_array_from_fn<F>(_standard: &F, _called: &F) {}
+
+/// A type whose `iter` and `contains` are known to go through its elements in order.
+#[diagnostic::on_unimplemented(
+    message = "a loop over a `{Self}` that differs from pair to pair has no vector form",
+    note = "use a slice, an array or a `Vec`; or put the loop in a `#[lanewise]` method of this type"
+)]
+pub trait StandardList {}
+
+impl<T> StandardList for [T] {}
+impl<T> StandardList for Vec<T> {}
+impl<T, const N: usize> StandardList for [T; N] {}
+impl<L: StandardList + ?Sized> StandardList for &L {}
+impl<L: StandardList + ?Sized> StandardList for Box<L> {}
+impl<L: StandardList + ?Sized> StandardList for Arc<L> {}
+
+/// Compiles only for a [`StandardList`].
+#[inline(always)]
+pub fn standard_list<L: StandardList + ?Sized>(_list: &L) {}
+
 /// An array of `N`, in lanes or not.
 #[diagnostic::on_unimplemented(
     message = "this `map` has no vector form",
