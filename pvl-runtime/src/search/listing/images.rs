@@ -15,11 +15,6 @@ use crate::space::sorted::SortedSet;
 /// Shifts are differences of two of these, and must fit in an `i32`.
 const MAX_BOXES: f64 = 5e8;
 
-/// An image of the reduced lattice, in the domain's own vectors.
-fn in_domain_vectors(lattice: &Lattice, image: [f64; 3]) -> Vec3<f64> {
-    lattice.in_domain_vectors.iter().zip(image).map(|(&edge, count)| edge * count).sum()
-}
-
 /// How many of each box vector the sort has taken from each particle, in sorted order.
 fn wraps(
     sorted: &SortedSet,
@@ -39,7 +34,7 @@ fn wraps(
             let given = Vec3::new(raw[0][at], raw[1][at], raw[2][at]);
             let moved = given - Vec3::from(point_at(&sorted.positions, wraps.len()));
             let boxes = lattice.fractions(moved).map(|boxes| (boxes + 0.5_f64.copysign(boxes)) as i64 as f64);
-            let boxes = in_domain_vectors(lattice, boxes).to_array();
+            let boxes = lattice.shift(boxes);
             farthest = boxes.iter().fold(farthest, |farthest, boxes| greater(boxes.abs(), farthest));
             wraps.push(boxes.map(|boxes| boxes as i32));
         }
@@ -84,7 +79,7 @@ impl<'a> Wraps<'a> {
     /// An image of the reduced lattice, as a shift.
     #[inline]
     pub fn shift_of(&self, image: [i32; 3]) -> [i32; 3] {
-        in_domain_vectors(self.query.lattice, image.map(f64::from)).to_array().map(|boxes| boxes as i32)
+        self.query.lattice.shift(image.map(f64::from)).map(|boxes| boxes as i32)
     }
 
     /// A sorted source at this `shift` from where the sort put it.
