@@ -21,6 +21,8 @@ const _: () = assert!(align_of::<Quad>() >= align_of::<u64>());
 pub struct AlignedQuads {
     lines: Vec<QuadLine>,
     len: usize,
+    /// The most that `make_room` was asked for.
+    most_needed: usize,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -35,6 +37,18 @@ impl AlignedQuads {
         }
         self.lines.resize(len.div_ceil(4), QuadLine([0; 4]));
         self.len = len;
+    }
+
+    /// Holds at least `needed` quads from now on, and `roomy` if it must grow.
+    ///
+    /// A jump in the need, as when lists first get a skin, renews the headroom too. Otherwise it could use up
+    /// nearly all of it, and a much later step would allocate.
+    pub(crate) fn make_room(&mut self, needed: usize, roomy: usize) {
+        let has_jumped = needed > self.most_needed + self.most_needed / 4;
+        self.most_needed = self.most_needed.max(needed);
+        if self.len < needed || has_jumped && self.len < roomy {
+            self.resize(roomy.max(needed));
+        }
     }
 }
 

@@ -41,9 +41,7 @@ pub(crate) fn fill_block_rows(
     write: impl Fn(RowFill<'_>),
 ) {
     let quads = layout.quads();
-    if rows.len() < block.slots.len() * quads {
-        rows.resize(with_headroom(block.slots.len()) * quads);
-    }
+    rows.make_room(block.slots.len() * quads, with_headroom(block.slots.len()) * quads);
     for (slots, image) in block.images() {
         write(RowFill {
             set: query.sources,

@@ -51,9 +51,8 @@ impl ClusterCache {
         let width = query.width();
         let slots = block.slots.len();
         let layout = run.description.row_layout();
-        if cache.len() < slots * cluster_quads(layout, width) {
-            cache.resize(with_headroom(slots) * cluster_quads(layout, width));
-        }
+        let quads = cluster_quads(layout, width);
+        cache.make_room(slots * quads, with_headroom(slots) * quads);
         fill_clusters(query, &block, run.description, Clusters::new(cache, layout, width));
         if run.description.reads_image {
             cache_shifts(query, &block, layout, cache);
