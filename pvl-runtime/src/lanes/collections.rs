@@ -51,7 +51,7 @@ impl<L: StandardList + ?Sized> StandardList for &L {}
 impl<L: StandardList + ?Sized> StandardList for Box<L> {}
 impl<L: StandardList + ?Sized> StandardList for Arc<L> {}
 
-/// Compiles only for a [`StandardList`].
+/// Compiles only for a `StandardList`.
 #[inline(always)]
 pub fn standard_list<L: StandardList + ?Sized>(_list: &L) {}
 
