@@ -2,8 +2,8 @@
 //!
 //! U(r) = f qᵢqⱼ (1/r + r²/2R³ − 3/2R), plus the Lennard-Jones potential.
 
-use pvl_runtime::Error;
 use pvl_runtime::prelude::*;
+use pvl_runtime::{Error, Links, linked};
 
 use crate::water::{self, Atom, CUTOFF, lennard_jones};
 use crate::work::{Reference, Work};

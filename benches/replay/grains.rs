@@ -5,8 +5,8 @@
 use std::f64::consts::PI;
 
 use pvl_kernels::granular::{Contact, Grain, frictional_hertz};
-use pvl_runtime::Error;
 use pvl_runtime::prelude::*;
+use pvl_runtime::{Error, PairMemory};
 
 use crate::trajectory::{Trajectory, parse_file};
 use crate::work::{Failure, Reference, Work};

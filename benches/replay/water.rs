@@ -1,7 +1,7 @@
 //! SPC/E water in the order O, H, H, in nm and kJ/mol. Atoms of one molecule do not interact.
 
-use pvl_runtime::Error;
 use pvl_runtime::prelude::*;
+use pvl_runtime::{Error, Links};
 
 pub const CUTOFF: f64 = 1.0;
 pub const COULOMB_CONSTANT: f64 = 138.935_458;

@@ -3,8 +3,8 @@
 use std::f64::consts::PI;
 
 use pvl_kernels::granular::{Contact, Grain, frictional_hertz};
-use pvl_runtime::Error;
 use pvl_runtime::prelude::*;
+use pvl_runtime::{Error, PairMemory};
 
 pub const TIME_STEP: f64 = 1e-4;
 

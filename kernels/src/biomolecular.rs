@@ -16,6 +16,7 @@
 //! use pvl_kernels::coulomb::ReactionField;
 //! use pvl_kernels::lennard_jones_ewald::Well;
 //! use pvl_runtime::prelude::*;
+//! use pvl_runtime::{Links, linked};
 //!
 //! let well = Well::new(0.0, 0.0)?;
 //! let butane = [0, 1, 2, 3].map(|id| Atom { position: [id as f64, 0.0, 0.0], charge: 1.0_f64, well, id });

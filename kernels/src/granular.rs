@@ -8,6 +8,7 @@
 //!
 //! ```
 //! use pvl_kernels::granular::{Contact, Grain, frictional_hertz};
+//! use pvl_runtime::PairMemory;
 //! use pvl_runtime::prelude::*;
 //!
 //! let (velocity, spin) = (Vec3::ZERO, Vec3::ZERO);
@@ -24,8 +25,8 @@
 //! # Ok::<(), pvl_runtime::Error>(())
 //! ```
 
-use pvl_runtime::Error;
 use pvl_runtime::prelude::*;
+use pvl_runtime::{Error, Remember};
 
 use crate::{not_negative, positive};
 

@@ -2,8 +2,8 @@
 //!
 //! U(r) = 4ε ((σ/r)¹² − (σ/r)⁶) for r below the cut-off.
 
-use pvl_runtime::Error;
 use pvl_runtime::prelude::*;
+use pvl_runtime::{CutoffTable, Error};
 
 use crate::{Forces, central_force, finite, not_negative, positive};
 

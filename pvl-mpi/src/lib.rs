@@ -50,6 +50,7 @@ pub use search::{DistributedSearch, Statistics};
 /// Pair memory does not migrate, so it is refused.
 ///
 /// ```compile_fail,E0080
+/// use pvl_runtime::Remember;
 /// use pvl_runtime::prelude::*;
 ///
 /// #[pair_kernel(cutoff = 1.0, memory = age)]

@@ -196,11 +196,11 @@ pub use verify::report::{Deviation, Report};
 
 /// What most kernels and their callers need.
 pub mod prelude {
+    // A further type or function here could be ambiguous with a name from a user's other glob import.
     pub use crate::{
-        ArgMax, ArgMin, Bin, CutoffTable, Domain, Each, Equal, Input, Isa, Lanewise, Links, Mat2, Mat3,
-        Matrix, Max, Min, Opposite, Pair, PairKernel, PairMemory, Particle, PerPair, Real, Remember, Search,
-        Skip, Total, Vec2, Vec3, Vector, WeightedBin, erf, erfc, lanewise, linked, pair_kernel,
-        pair_potential,
+        Bin, Domain, Each, Equal, Input, Isa, Lanewise, Mat2, Mat3, Matrix, Max, Min, Opposite, Pair,
+        PairKernel, Particle, Real, Search, Skip, Total, Vec2, Vec3, Vector, WeightedBin, erfc, lanewise,
+        pair_kernel, pair_potential,
     };
 }
 

@@ -3,6 +3,7 @@
 use pvl_kernels::biomolecular::{Atom, Scaling, biomolecular};
 use pvl_kernels::coulomb::ReactionField;
 use pvl_kernels::lennard_jones_ewald::Well;
+use pvl_runtime::Links;
 use pvl_runtime::prelude::*;
 
 use super::reference_rows;

@@ -4,8 +4,8 @@ use fastrand::Rng;
 use pvl_kernels::biomolecular::{Atom, Scaling, biomolecular, biomolecular_ewald};
 use pvl_kernels::coulomb::ReactionField;
 use pvl_kernels::lennard_jones_ewald::{FittedEwald, Well};
-use pvl_runtime::Traversal;
 use pvl_runtime::prelude::*;
+use pvl_runtime::{Links, Traversal, linked};
 
 use crate::common::chains::Chains;
 use crate::common::{assert_verified, isas};

@@ -5,6 +5,7 @@ mod simulation;
 
 use fastrand::Rng;
 use pvl_kernels::granular::{Contact, Grain, frictional_hertz};
+use pvl_runtime::PairMemory;
 use pvl_runtime::prelude::*;
 use simulation::{Simulation, grain, state};
 

@@ -1,5 +1,6 @@
 //! The less common methods of numbers and matrices, in each way to call them. `tests/math.rs` has their errors.
 
+use pvl_runtime::erf;
 use pvl_runtime::prelude::*;
 
 use crate::sample::{Sample, check, check_exactly};

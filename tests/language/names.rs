@@ -68,3 +68,26 @@ fn kernel<K: Into<f32> + Copy + Sync, const T: usize>(
 fn the_users_names_keep_their_meaning() {
     check(kernel::kernel(0.5, 2, [0.25, 0.5], 3_u8, 1.1));
 }
+
+/// A name of the prelude's would be ambiguous with its namesake from another glob import.
+#[test]
+fn the_prelude_leaves_the_rarer_names_to_other_globs() {
+    mod own {
+        pub const fn erf() {}
+        pub const fn linked() {}
+        pub const fn pair_potential() {}
+        pub struct ArgMax;
+        pub struct ArgMin;
+        pub struct CutoffTable;
+        pub struct Links;
+        pub struct PairMemory;
+        pub struct PerPair;
+        pub struct Remember;
+    }
+    use own::*;
+    use pvl_runtime::prelude::*;
+
+    let functions = (erf(), linked(), pair_potential());
+    let types = (ArgMax, ArgMin, CutoffTable, Links, PairMemory, PerPair, Remember);
+    assert_eq!(size_of_val(&(functions, types, Skip)), 0);
+}

@@ -1,6 +1,7 @@
 //! The derivative of each maths function, against finite differences of the standard library's in `f64`.
 
 use pvl_runtime::__private::FilledCache;
+use pvl_runtime::erf;
 use pvl_runtime::prelude::*;
 
 use crate::common::isas;

@@ -1,6 +1,7 @@
 //! NIST's sample configurations and LAMMPS's forces, from energies alone.
 
 use pvl_kernels::biomolecular;
+use pvl_runtime::linked;
 use pvl_runtime::prelude::*;
 
 use crate::assert_close;

@@ -3,7 +3,7 @@
 use fastrand::Rng;
 use pvl_runtime::cells::Cell;
 use pvl_runtime::prelude::*;
-use pvl_runtime::{Error, Traversal};
+use pvl_runtime::{Error, Links, Traversal, linked};
 
 use crate::common::{assert_verified, isas, uniform};
 

@@ -3,7 +3,7 @@
 
 use fastrand::Rng;
 use pvl_runtime::prelude::*;
-use pvl_runtime::verify;
+use pvl_runtime::{ArgMax, ArgMin, PairMemory, PerPair, Remember, verify};
 
 use crate::common::{assert_verified, isas, search, uniform};
 

@@ -1,6 +1,7 @@
 //! Cut-offs by pair of types.
 
 use fastrand::Rng;
+use pvl_runtime::CutoffTable;
 use pvl_runtime::cells::{Cell, CellRunner};
 use pvl_runtime::prelude::*;
 

@@ -2,6 +2,7 @@
 
 use fastrand::Rng;
 use pvl_runtime::prelude::*;
+use pvl_runtime::{ArgMin, CutoffTable, Links, linked};
 
 use crate::common::chains::Chains;
 use crate::common::{jittered, uniform};

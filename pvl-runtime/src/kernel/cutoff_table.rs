@@ -14,6 +14,7 @@ const MOST_TYPES: f64 = 4096.0;
 /// within their own cut-off, and a search looks no farther for them. A clone shares its memory.
 ///
 /// ```
+/// use pvl_runtime::CutoffTable;
 /// use pvl_runtime::prelude::*;
 ///
 /// #[derive(Particle)]

@@ -89,6 +89,7 @@ extremes! {
     /// Like [`Min`], and keeps the index that came with the smallest value. Of equal values, the lowest index wins.
     ///
     /// ```
+    /// use pvl_runtime::ArgMin;
     /// use pvl_runtime::prelude::*;
     ///
     /// #[pair_kernel(cutoff = 5.0)]

@@ -25,6 +25,7 @@ use crate::simd::quads::Quad;
 ///
 /// ```
 /// use pvl_runtime::prelude::*;
+/// use pvl_runtime::{PairMemory, Remember};
 ///
 /// #[pair_kernel(cutoff = 1.0, symmetric, memory = age)]
 /// fn ages(_: Pair, _: &[f64; 2], _: &[f64; 2], age: u32) -> Remember<Equal<u32>> {

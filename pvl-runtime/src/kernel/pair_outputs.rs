@@ -21,6 +21,7 @@ use crate::simd::scalar::Scalar;
 /// A result that the caller gets for this pair alone, in [`PairValues`]. [`PairValue`] says what it can hold.
 ///
 /// ```
+/// use pvl_runtime::PerPair;
 /// use pvl_runtime::prelude::*;
 ///
 /// #[pair_kernel(cutoff = 2.5, symmetric)]
@@ -44,6 +45,7 @@ pub struct PerPair<P: PairValue>(pub P);
 /// Unlike other outputs it cannot be skipped, since the kernel would recall nothing:
 ///
 /// ```compile_fail,E0080
+/// use pvl_runtime::Remember;
 /// use pvl_runtime::prelude::*;
 ///
 /// #[pair_kernel(cutoff = 1.0, memory = age)]

@@ -15,6 +15,7 @@ use crate::error::Error;
 ///
 /// ```
 /// use pvl_runtime::prelude::*;
+/// use pvl_runtime::{Links, linked};
 ///
 /// #[pair_kernel(cutoff = 9.0)]
 /// fn unbonded(pair: Pair, _: &[f64; 2], _: &[f64; 2]) -> u32 {

@@ -2,7 +2,7 @@
 
 #![allow(unused)]
 
-use pvl_runtime::prelude::*;
+use pvl_runtime::{Remember, prelude::*};
 
 #[derive(Particle)]
 struct Atom {

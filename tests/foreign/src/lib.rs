@@ -4,8 +4,8 @@
 
 use pvl_export::export;
 use pvl_kernels::sph::{self, CubicSpline};
-use pvl_runtime::Error;
 use pvl_runtime::prelude::*;
+use pvl_runtime::{CutoffTable, Error, PerPair, Remember};
 
 pvl_export::library!();
 

@@ -13,7 +13,7 @@ const EVERYWHERE: &[&str] = &[
     "(-#.powi(2)).exp()",
     "#.tanh().exp2()",
     "erfc(#)",
-    "erf(#)",
+    "pvl_runtime::erf(#)",
     "#.asinh()",
     "#.hypot(0.7)",
     "#.atan().sinh()",

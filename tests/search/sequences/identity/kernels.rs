@@ -1,7 +1,7 @@
 //! Kernels whose whole-numbered results show which link, image, type and memory each pair had.
 
 use pvl_runtime::prelude::*;
-use pvl_runtime::{Error, PairValues, Particles};
+use pvl_runtime::{ArgMin, CutoffTable, Error, PairMemory, PairValues, Particles, PerPair, Remember};
 
 #[derive(Clone, Copy, Debug, Particle)]
 pub struct Site {

@@ -9,7 +9,7 @@ use fastrand::Rng;
 use kernels::{Kernel, Outputs, Site};
 use oracle::Call;
 use pvl_runtime::prelude::*;
-use pvl_runtime::{Error, Traversal};
+use pvl_runtime::{CutoffTable, Error, Links, PairMemory, Traversal, linked};
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use super::model::{Chance, Failure, Record, Roles, Scene, Size, System, catch_planned_panic};

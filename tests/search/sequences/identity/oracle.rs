@@ -2,8 +2,8 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use pvl_runtime::Reduce;
 use pvl_runtime::prelude::*;
+use pvl_runtime::{ArgMin, CutoffTable, Reduce};
 
 use super::super::model::{Near, Precision, Roles, Scene};
 use super::kernels::{Kernel, Outputs, Site, next, seen};
