@@ -87,7 +87,6 @@ pub use kernel::pair_kernel::{PairKernel, Results, TermsOf};
 pub use kernel::pair_memory::PairMemory;
 pub use kernel::pair_outputs::{PerPair, Remember};
 pub use kernel::pair_results::PairValues;
-pub use kernel::pair_value::PairValue;
 pub use kernel::sink::Sink;
 pub use lanes::reduce::Reduce;
 pub use lanes::varying::Lanewise;

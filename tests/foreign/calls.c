@@ -33,7 +33,7 @@ static void bad_arguments_are_refused(checks_search *search) {
     REFUSED_WITH((out.distances_count = 3, out.distances = (uint64_t *)(sums + 3)), CHECKS_BAD_ARGUMENT, "has 4 bins");
     REFUSED(checks_search_set_box(search, 4, BOX), CHECKS_BAD_ARGUMENT, "2 or 3");
     REFUSED(checks_search_set_box(search, 3, NULL), CHECKS_BAD_ARGUMENT, "`lengths` is null");
-    REFUSED(checks_search_set_tilted_box(search, 2, (double[]){1, 1, 2, 2}), CHECKS_BAD_INPUT, "singular");
+    REFUSED(checks_search_set_triclinic_box(search, 2, (double[]){1, 1, 2, 2}), CHECKS_BAD_INPUT, "singular");
     REFUSED(checks_search_set_threads(search, -1), CHECKS_BAD_ARGUMENT, "negative");
     REFUSED(checks_search_set_isa(search, 99), CHECKS_BAD_ARGUMENT, "none of its constants");
     REFUSED(checks_search_set_bonds(search, 1, (int64_t[]){1, 1}, 3), CHECKS_BAD_INPUT, "itself");
@@ -52,7 +52,7 @@ static void pairs_remember_and_restart(checks_search *search) {
     const checks_point points = {.count = 3, .position = PVL_ROWS3(row)};
     checks_contact_outputs outputs = {.gap = true};
     for (int step = 0; step < 3; step++) OK(checks_contact(search, &points, &outputs));
-    outputs.keep_age = true;
+    outputs.read_only_age = true;
     OK(checks_contact(search, &points, &outputs));
 
     size_t count = 0;
@@ -131,7 +131,7 @@ static void lists_come_back_as_columns(checks_search *search) {
     CHECK(count == 2);
 
     float probe[1][3] = {{9.5f, 0, 0}};
-    const checks_points probes = {.count = 1, .single_position = PVL_ROWS3(probe)};
+    const checks_points probes = {.count = 1, .position_f32 = PVL_ROWS3(probe)};
     OK(checks_search_list_between(search, &probes, &points, &(checks_listing){.cutoff = 0.3, .with_distances = true, .with_vectors = true}, &count));
     rows.count = count;
     OK(checks_search_get_list(search, &rows));

@@ -16,7 +16,7 @@ pub struct PairResults<P: PairValue> {
 
 pub struct Remembered<P: PairValue> {
     memory: PairMemory<P::Plain>,
-    is_kept: bool,
+    is_read_only: bool,
 }
 
 leaf!(impl[P: PairValue<Plain: Flat>] PairResults<P>, for OfPair<P, false>);
@@ -126,14 +126,14 @@ impl<P: PairValue<Plain: Flat>> Rows for PairResults<P> {
 
 impl<P: PairValue> Default for Remembered<P> {
     fn default() -> Self {
-        Self { memory: PairMemory::new(), is_kept: false }
+        Self { memory: PairMemory::new(), is_read_only: false }
     }
 }
 
-/// A memory that a run reads, and replaces unless it is to be kept.
+/// A memory that a run reads, and replaces unless it is read-only.
 pub struct MemorySink<'a, V> {
     memory: &'a mut PairMemory<V>,
-    is_kept: bool,
+    is_read_only: bool,
 }
 
 impl<P: PairValue<Plain: Default>> Sink<OfPair<P, true>> for MemorySink<'_, P::Plain> {
@@ -144,7 +144,7 @@ impl<P: PairValue<Plain: Default>> Sink<OfPair<P, true>> for MemorySink<'_, P::P
     }
 
     fn memory_to_replace(&mut self) -> Option<&mut MemoryStore> {
-        Sink::<OfPair<P, true>>::memory_to_replace(&mut self.memory).filter(|_| !self.is_kept)
+        Sink::<OfPair<P, true>>::memory_to_replace(&mut self.memory).filter(|_| !self.is_read_only)
     }
 }
 
@@ -158,7 +158,7 @@ impl<P: PairValue> Sinks for Remembered<P> {
     }
 
     fn on(&mut self) -> Self::On<'_> {
-        MemorySink { memory: &mut self.memory, is_kept: self.is_kept }
+        MemorySink { memory: &mut self.memory, is_read_only: self.is_read_only }
     }
 
     fn off(&mut self) -> Self::Off<'_> {
@@ -170,13 +170,13 @@ impl<P: PairValue<Plain: Flat + Default>> Part for Remembered<P> {
     fn describe(&self, name: &str, members: &mut Members) {
         members.add::<bool>(
             Form::Number,
-            &format!("keep_{name}"),
+            &format!("read_only_{name}"),
             "Whether to leave the pairs' memory as it is.",
         );
     }
 
     fn open<'call>(&mut self, opening: &mut Opening<'_, 'call>) -> Result<Delivery<'call>, Failure> {
-        self.is_kept = opening.cursor.value();
+        self.is_read_only = opening.cursor.value();
         Ok(Box::new(|_| ()))
     }
 

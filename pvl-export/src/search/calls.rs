@@ -29,7 +29,7 @@ pub unsafe fn enter_search(call: RawCall) -> i32 {
 fn serve(state: &mut State, arguments: &Arguments<'_>) -> Result<(), Failure> {
     match SEARCH.operations[arguments.number] {
         Operation::SetBox => state.search.set_domain(domain(arguments, false)?),
-        Operation::SetTiltedBox => state.search.set_domain(domain(arguments, true)?),
+        Operation::SetTriclinicBox => state.search.set_domain(domain(arguments, true)?),
         Operation::SetThreads => set_threads(state, arguments.number(0)?)?,
         Operation::SetIsa => {
             let isa = chosen("isa", arguments.number(0)?, Isa::all())?;
@@ -39,8 +39,8 @@ fn serve(state: &mut State, arguments: &Arguments<'_>) -> Result<(), Failure> {
         }
         Operation::SetLinks => {
             let pairs = id_pairs(arguments)?;
-            let links = arguments.array::<u32>(2, pairs.len())?;
-            set_links(state, Links::new(pairs.iter().copied().zip(links.iter().copied()))?);
+            let numbers = arguments.array::<u32>(2, pairs.len())?;
+            set_links(state, Links::new(pairs.iter().copied().zip(numbers.iter().copied()))?);
         }
         Operation::SetBonds => {
             let most_bonds = not_negative("most_bonds", arguments.number(2)?)? as u32;
@@ -65,20 +65,23 @@ fn chosen<T>(name: &str, value: i32, choices: impl IntoIterator<Item = T>) -> Re
         .ok_or_else(|| Failure::bad_argument(format!("`{name}` is {value}, which is none of its constants")))
 }
 
-fn domain(arguments: &Arguments<'_>, is_tilted: bool) -> Result<Domain, Failure> {
-    fn in_dimensions<const D: usize>(arguments: &Arguments<'_>, is_tilted: bool) -> Result<Domain, Failure> {
-        let numbers = arguments.array::<f64>(1, if is_tilted { D * D } else { D })?;
+fn domain(arguments: &Arguments<'_>, is_triclinic: bool) -> Result<Domain, Failure> {
+    fn in_dimensions<const D: usize>(
+        arguments: &Arguments<'_>,
+        is_triclinic: bool,
+    ) -> Result<Domain, Failure> {
+        let numbers = arguments.array::<f64>(1, if is_triclinic { D * D } else { D })?;
         let edge = |axis: usize| Some(numbers.as_chunks::<D>().0[axis]).filter(|&edge| edge != [0.0; D]);
         let length = |axis: usize| Some(numbers[axis]).filter(|&length| length != 0.0);
-        Ok(if is_tilted {
+        Ok(if is_triclinic {
             Domain::triclinic_along::<D>(std::array::from_fn(edge))
         } else {
             Domain::periodic_along::<D>(std::array::from_fn(length))
         }?)
     }
     match arguments.number::<i32>(0)? {
-        2 => in_dimensions::<2>(arguments, is_tilted),
-        3 => in_dimensions::<3>(arguments, is_tilted),
+        2 => in_dimensions::<2>(arguments, is_triclinic),
+        3 => in_dimensions::<3>(arguments, is_triclinic),
         other => Err(Failure::bad_argument(format!("`dimensions` is {other}; it must be 2 or 3"))),
     }
 }

@@ -39,7 +39,7 @@ pub fn choices() -> [Choice; 4] {
 #[derive(Clone, Copy, Debug)]
 pub enum Operation {
     SetBox,
-    SetTiltedBox,
+    SetTriclinicBox,
     SetThreads,
     SetIsa,
     SetLinks,
@@ -83,8 +83,8 @@ fn settings() -> Vec<(Operation, Function)> {
             &[integer("dimensions"), Argument::of::<f64>("lengths", Passing::Array)],
         ),
         function(
-            Operation::SetTiltedBox,
-            "set_tilted_box",
+            Operation::SetTriclinicBox,
+            "set_triclinic_box",
             "Makes space repeat along 2 or 3 edge `vectors`, given one after another. A zero vector is open.",
             &[integer("dimensions"), Argument::of::<f64>("vectors", Passing::Array)],
         ),
@@ -105,7 +105,7 @@ fn settings() -> Vec<(Operation, Function)> {
             "set_links",
             "Gives `count` pairs the numbers that a kernel reads as `pair.link`, in place of any earlier links. Each pair \
              is two ids, or two indices if the particles have no id.",
-            &[count(), pairs(), Argument::of::<u32>("links", Passing::Array)],
+            &[count(), pairs(), Argument::of::<u32>("numbers", Passing::Array)],
         ),
         function(
             Operation::SetBonds,

@@ -23,7 +23,7 @@ impl<'call> Points<'call> {
         let form = Form::Field(Access::Read);
         Roles::members()
             .add::<[f64; 3]>(form, "position", "Leave the last null in two dimensions.")
-            .add::<[f32; 3]>(form, "single_position", "In place of `position`, if that is null.")
+            .add::<[f32; 3]>(form, "position_f32", "In place of `position`, if that is null.")
             .add::<f64>(form, "radius", "Needed only by a list whose cut-off follows from radii.")
             .record("points", "Particles of which only the positions matter.")
     }
@@ -39,7 +39,7 @@ impl<'call> Points<'call> {
         {
             let name = cursor.name();
             return Err(Failure::bad_argument(format!(
-                "`{name}` needs two or three axes of either `position` or `single_position`"
+                "`{name}` needs two or three axes of either `position` or `position_f32`"
             )));
         }
         Ok(Self { roles, dimensions: if axes[2].is_null() { 2 } else { 3 }, wide, narrow, is_narrow, radii })

@@ -18,7 +18,11 @@ use crate::simd::instruction_set::Simd;
 use crate::simd::quads::Quad;
 use crate::simd::scalar::Scalar;
 
-/// A result that the caller gets for this pair alone, in [`PairValues`]. [`PairValue`] says what it can hold.
+/// A result that the caller gets for this pair alone, in [`PairValues`].
+///
+/// It holds a number, a vector, a `Lanewise` struct, or a tuple of these. In a symmetric kernel, each is wrapped in
+/// [`Equal`](crate::Equal), [`Opposite`](crate::Opposite) or [`Each`](crate::Each), which says what it becomes
+/// when `i` and `j` swap.
 ///
 /// ```
 /// use pvl_runtime::PerPair;
@@ -37,7 +41,7 @@ use crate::simd::scalar::Scalar;
 #[pvl(not_summed)]
 pub struct PerPair<P: PairValue>(pub P);
 
-/// What this pair is to recall at the next step, from a [`PairMemory`]. [`PairValue`] says what it can hold.
+/// What this pair is to recall at the next step, from a [`PairMemory`]. It holds what a [`PerPair`] can.
 ///
 /// The kernel gets it in the parameter that `#[pair_kernel(.., memory = name)]` names. That is the type's
 /// `Default` for a pair that was out of range at the last step, or that returned `None`.
