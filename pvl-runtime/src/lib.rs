@@ -247,6 +247,7 @@ pub mod __private {
         shadows_a_traits,
     };
     pub use crate::lanes::words::{Layout, WordReader, WordWriter};
+    pub use crate::memory::large_buffer;
     pub use crate::particles::flat::{
         Flat, FlatParticle, NamedField, NumberKind, NumberSink, NumberSource, Numeric, Structure,
     };

@@ -18,6 +18,15 @@ pub(crate) fn set_len<T: Clone + Default>(buffer: &mut Vec<T>, len: usize) {
     buffer.resize(len, T::default());
 }
 
+/// An empty buffer that is cheap to fill and to read in any order. It is for pvl's own memory, since the advice
+/// on pages outlasts the buffer.
+#[must_use]
+pub fn large_buffer<T>(capacity: usize) -> Vec<T> {
+    let mut buffer = Vec::with_capacity(capacity);
+    prefer_huge_pages(buffer.spare_capacity_mut());
+    buffer
+}
+
 /// The size to grow a scratch buffer to, so that a steady simulation stops allocating, yet the one block
 /// of a particle that reaches all others wastes little.
 #[inline]

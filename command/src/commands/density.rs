@@ -9,6 +9,7 @@ use pvl_kernels::sph::{
     CubicSpline, Density, DensitySums, Gas, QuarticSpline, QuinticSpline, Spline, WendlandC2, WendlandC4,
     WendlandC6, density,
 };
+use pvl_runtime::__private::large_buffer;
 use pvl_runtime::{Error, Real, Vector, columns};
 use rayon::prelude::*;
 
@@ -168,38 +169,43 @@ fn compute<'a, T: Real, W: Spline, const D: usize>(
     };
     let gamma = spline.support_ratio::<D>();
     let densities = engine.timed("densities", system, |search| {
-        let gas = gather::<T, D>(system, &smoothing, gamma)?;
-        let sums = search.run(density::kernel(spline), &gas).map_err(|error| system.locate(error))?;
-        // Collecting reuses the memory of sums as large as the results, which costs a fifth of touching new pages.
+        let particle = gas_in::<T, D>(system, &smoothing, gamma)?;
+        let count = system.particle_count();
+        // The search reads particles in scattered order, which is faster from one array than from four columns.
+        let gas = for_each_row(count, &particle);
+        let mut sums = large_buffer::<DensitySums<T>>(count);
+        search.run_into(density::kernel(spline), &gas, &mut sums).map_err(|error| system.locate(error))?;
+        // New pages take a quarter of the time, so the results take the place of the particles or of the sums.
+        drop(gas);
+        let normalised = |row: usize, sums: &DensitySums<T>| sums.normalised(&particle(row), spline);
         Ok::<_, Failure>(if size_of::<DensitySums<T>>() == size_of::<Density>() {
-            sums.into_iter().zip(&gas).map(|(sums, particle)| sums.normalised(particle, spline)).collect()
+            sums.into_iter().enumerate().map(|(row, sums)| normalised(row, &sums)).collect()
         } else {
-            for_each_row(gas.len(), &|row| sums[row].normalised(&gas[row], spline))
+            for_each_row(count, &|row| normalised(row, &sums[row]))
         })
     })?;
     Ok(Field { gamma, smoothing, densities })
 }
 
-/// The search reads particles in scattered order, which is faster from one array than from four columns.
-fn gather<T: Real, const D: usize>(
+/// The particle of each row.
+fn gas_in<T: Real, const D: usize>(
     system: &System,
     smoothing: &Smoothing,
     gamma: f64,
-) -> Result<Vec<Gas<T, D>>, Failure> {
+) -> Result<impl Fn(usize) -> Gas<T, D> + Sync, Failure> {
     let Snapshot { positions, velocities, masses, .. } = &system.snapshot;
     if let Some(masses) = masses {
         check_range::<T>(system, "mass", |row| masses[row])?;
     }
     check_range::<T>(system, "smoothing length", |row| length(smoothing, gamma, row))?;
-    let particle = |row: usize| Gas {
+    Ok(move |row: usize| Gas {
         position: std::array::from_fn(|axis| positions[row][axis]),
         velocity: velocities.as_ref().map_or(Vector::ZERO, |velocities| {
             std::array::from_fn(|axis| T::of(velocities[row][axis])).into()
         }),
         mass: masses.as_ref().map_or(T::ONE, |masses| T::of(masses[row])),
         h: T::of(length(smoothing, gamma, row)),
-    };
-    Ok((0..positions.len()).into_par_iter().map(particle).collect())
+    })
 }
 
 /// Refuses a value that would overflow in `T`, or lose its digits to underflow.
@@ -268,8 +274,10 @@ fn unsolved(system: &System, error: Error, neighbours: f64, own_count: f64) -> F
 }
 
 /// Takes a trait object, so that rayon is not compiled again for each spline.
-fn for_each_row(rows: usize, density: &(dyn Fn(usize) -> Density + Sync)) -> Vec<Density> {
-    (0..rows).into_par_iter().map(density).collect()
+fn for_each_row<V: Send>(rows: usize, value: &(dyn Fn(usize) -> V + Sync)) -> Vec<V> {
+    let mut values = large_buffer(rows);
+    (0..rows).into_par_iter().map(value).collect_into_vec(&mut values);
+    values
 }
 
 fn check_finite(system: &System, field: &Field<'_>, precision: Precision) -> Result<(), Failure> {

@@ -13,7 +13,7 @@ use crate::traversal::bound::{BatchWork, OutputTypes, SystemSums};
 use crate::traversal::columns::ColumnCache;
 use crate::traversal::sum_type::NumberedRows;
 use crate::traversal::transpose::{Rows, gather};
-use crate::traversal::window::CountedPairs;
+use crate::traversal::window::{CountedPairs, PairColumns};
 
 /// The memory of a sweep.
 #[derive(Debug, Default)]
@@ -105,13 +105,14 @@ impl Sweeper {
         while scan.done < scan.targets.len() {
             scan.pack_next(call.isa, &mut self.packed);
             let packed = &self.packed;
-            let mut interact = |batch: Batch<'_>| {
+            let mut interact = |batch: &mut Batch<'_>| {
                 let system = SystemSums { totals: system.totals, histograms: system.histograms };
                 let records = &packed.targets()[batch.numbers.clone()];
                 // SAFETY: the caller leaves the targets' outputs to this thread.
                 unsafe {
                     targets.kernel.interact(BatchWork {
                         batch,
+                        pairs: &PairColumns::NONE,
                         targets: records,
                         wraps: &[],
                         delivery: Delivery::Add,

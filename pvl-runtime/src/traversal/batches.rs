@@ -45,21 +45,25 @@ pub(crate) struct Batch<'a> {
     pub sources: ColumnView<'a>,
     pub shares: ColumnView<'a>,
     counted: &'a [u8],
-    pairs: PairColumns<'a>,
     /// Those of the [`Shares`].
     pub source_sums: &'a mut [Quad],
 }
 
 impl<'a> Batch<'a> {
-    /// The same batch, whose pairs have these columns in place of none.
-    pub fn with_pairs(self, pairs: PairColumns<'a>) -> Self {
-        Self { pairs, ..self }
+    /// A copy that the compiler can keep in registers.
+    #[inline(always)]
+    pub fn reborrow(&mut self) -> Batch<'_> {
+        Batch { numbers: self.numbers.clone(), source_sums: self.source_sums, ..*self }
     }
 
     /// The candidates of each of its lists. A window may be empty.
     #[inline(always)]
-    pub fn windows<S: Simd>(&self, simd: S) -> impl Iterator<Item = Window<'a, S>> + use<'a, S> {
-        let Self { lists, first_entry, sources, shares, counted, pairs, .. } = *self;
+    pub fn windows<S: Simd>(
+        &self,
+        simd: S,
+        pairs: PairColumns<'a>,
+    ) -> impl Iterator<Item = Window<'a, S>> + use<'a, S> {
+        let Self { lists, first_entry, sources, shares, counted, .. } = *self;
         let mut start = 0;
         lists.iter().map(move |list| {
             let end = (list.end as usize - first_entry).min(BATCH);
@@ -78,7 +82,7 @@ impl BatchCache {
         isa: Isa,
         lists: RowLists<'_>,
         shares: Shares<'_>,
-        consume: &mut dyn FnMut(Batch<'_>),
+        consume: &mut dyn FnMut(&mut Batch<'_>),
     ) -> usize {
         let RowLists { lists, entries, rows, counted } = lists;
         let source_columns = self.sources.view(rows.layout, BATCH);
@@ -93,7 +97,7 @@ impl BatchCache {
             let batch_end = first_entry + BATCH;
             let finished = first_list + count_ending_by(&lists[first_list..], batch_end);
             let numbers = first_list..lists.len().min(finished + 1);
-            consume(Batch {
+            consume(&mut Batch {
                 lists: &lists[numbers.clone()],
                 numbers,
                 is_continued: first_entry > 0,
@@ -101,7 +105,6 @@ impl BatchCache {
                 sources: source_columns,
                 shares: share_columns,
                 counted: counted.starting_at(first_entry),
-                pairs: PairColumns::NONE,
                 source_sums: shares.sums,
             });
             if !shares.sums.is_empty() {
@@ -122,12 +125,13 @@ impl BatchCache {
 /// How many of `lists` end at `end` or before. A batch seldom has many, and counting a few beats a search.
 fn count_ending_by(lists: &[List], end: usize) -> usize {
     const USUAL_MOST: usize = 32;
-    let is_finished = |list: &List| list.end as usize <= end;
+    let end = u32::try_from(end).unwrap_or(u32::MAX);
     match lists.get(USUAL_MOST) {
-        Some(list) if !is_finished(list) => {
-            lists[..USUAL_MOST].iter().filter(|list| is_finished(list)).count()
+        // In 32 bits, the compiler compares and adds whole vectors.
+        Some(list) if list.end > end => {
+            lists[..USUAL_MOST].iter().map(|list| u32::from(list.end <= end)).sum::<u32>() as usize
         }
-        _ => lists.partition_point(is_finished),
+        _ => lists.partition_point(|list| list.end <= end),
     }
 }
 

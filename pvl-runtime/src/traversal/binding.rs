@@ -101,14 +101,15 @@ where
     #[inline(always)]
     fn run<S: Simd>(self, simd: S, kernel: &K) {
         let Binding { targets: particles, outputs, .. } = *self.binding;
-        let BatchWork { mut batch, targets, wraps, delivery, system } = self.work;
+        let BatchWork { batch, pairs, targets, wraps, delivery, system } = self.work;
+        let mut batch = batch.reborrow();
         batch.sources = batch.sources.of_batch_with(source_layout(kernel));
         if K::SYMMETRIC {
             batch.shares = batch.shares.of_batch_with(C::Particle::LAYOUT);
         }
         let mut sums = Sums::<S, TermsOf<K>, C>::new(simd, system.histograms);
         let mut next_delivery = if batch.is_continued { Delivery::Add } else { delivery };
-        let mut windows = batch.windows(simd);
+        let mut windows = batch.windows(simd, *pairs);
         for target in targets {
             let Some(window) = windows.next() else { break };
             let index = target.index as usize;

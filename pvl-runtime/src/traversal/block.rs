@@ -89,13 +89,14 @@ impl BlockCache {
         let columns = pairs.as_mut().map_or(PairColumns::NONE, BlockPairs::columns);
         let mut prefetcher = Prefetcher::new(run.kernel, targets);
         let delivery = if block.continues { Delivery::Add } else { Delivery::Replace };
-        let mut interact = |batch: Batch<'_>| {
+        let mut interact = |batch: &mut Batch<'_>| {
             prefetcher.reach(batch.numbers.end);
             let system = SystemSums { totals: system.totals, histograms: system.histograms };
             let first_entry = batch.first_entry;
             let links = links.column(first_entry..first_entry + BATCH);
-            let batch = batch.with_pairs(PairColumns { links, first_entry, ..columns });
-            let work = BatchWork { targets: &targets[batch.numbers.clone()], batch, wraps, delivery, system };
+            let pairs = &PairColumns { links, first_entry, ..columns };
+            let targets = &targets[batch.numbers.clone()];
+            let work = BatchWork { batch, pairs, targets, wraps, delivery, system };
             // SAFETY: these are the block's targets, whose outputs the caller leaves to this thread.
             unsafe { run.kernel.interact(work) };
         };

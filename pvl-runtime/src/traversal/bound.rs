@@ -5,6 +5,7 @@ use super::cluster_layout::Clusters;
 use super::clusters::window::Selected;
 use super::record::TargetRecord;
 use super::sum_type::{NumberedRows, SumType};
+use super::window::PairColumns;
 use crate::algebra::real::Real;
 use crate::algebra::types::Vec3;
 use crate::kernel::candidates::Slot;
@@ -27,9 +28,10 @@ pub(crate) struct SystemSums<'a> {
     pub histograms: &'a mut Histograms,
 }
 
-/// One batch of work for a kernel.
+/// One batch of work for a kernel. It passes through several calls, so its large parts are borrowed.
 pub(crate) struct BatchWork<'a, 'b> {
-    pub batch: Batch<'b>,
+    pub batch: &'a mut Batch<'b>,
+    pub pairs: &'a PairColumns<'a>,
     /// One for each of the batch's lists.
     pub targets: &'a [TargetRecord],
     /// Those of the block's own sources, if the kernel reads images.

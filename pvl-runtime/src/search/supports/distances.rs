@@ -18,7 +18,7 @@ use crate::traversal::batches::{Batch, BatchCache, RowLists, Shares};
 use crate::traversal::block::fill_block_rows;
 use crate::traversal::sum_type::SumType;
 use crate::traversal::transpose::Rows;
-use crate::traversal::window::CountedPairs;
+use crate::traversal::window::{CountedPairs, PairColumns};
 
 #[derive(Default)]
 pub struct Distances {
@@ -55,7 +55,7 @@ impl Distances {
 
         let Self { rows, batches, values, starts } = self;
         let mut len = 0;
-        let mut measure = |batch: Batch<'_>| {
+        let mut measure = |batch: &mut Batch<'_>| {
             let job = BatchDistances {
                 positions: &query.targets.positions,
                 origin: block.origin,
@@ -84,7 +84,7 @@ impl Distances {
 stage!(MeasureDistances);
 
 struct BatchDistances<'a, 'b> {
-    batch: Batch<'b>,
+    batch: &'a mut Batch<'b>,
     positions: &'a Positions,
     origin: Vec3<f64>,
     scale: f64,
@@ -97,10 +97,11 @@ struct BatchDistances<'a, 'b> {
 
 impl Job<MeasureDistances> for BatchDistances<'_, '_> {
     #[inline(always)]
-    fn run<S: Simd>(mut self, simd: S, _: &MeasureDistances) {
-        self.batch.sources = self.batch.sources.of_batch_with(<[f32; 3]>::LAYOUT);
+    fn run<S: Simd>(self, simd: S, _: &MeasureDistances) {
+        let mut batch = self.batch.reborrow();
+        batch.sources = batch.sources.of_batch_with(<[f32; 3]>::LAYOUT);
         let mut len = *self.len;
-        for ((window, trial), end) in self.batch.windows(simd).zip(self.trials).zip(self.ends) {
+        for ((window, trial), end) in batch.windows(simd, PairColumns::NONE).zip(self.trials).zip(self.ends) {
             let position = Vec3::from(point_at(self.positions, trial.target.index as usize));
             let centre = Varying::splat(simd, ((position - self.origin) * self.scale).to_precision::<f32>());
             let unit = Varying::splat(simd, (self.scale * trial.target.reach).recip() as f32);
