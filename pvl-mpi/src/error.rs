@@ -4,7 +4,8 @@ use std::fmt;
 
 /// Why a call was refused. It is equal on all ranks, and the call's outputs are untouched on all.
 ///
-/// The exception is a call from a thread that may not make MPI calls, which cannot tell the other ranks.
+/// The exception is a call from a thread that may not make MPI calls, which cannot tell the other ranks. They
+/// wait until the thread that initialised MPI calls [`abort`](mpi::traits::Communicator::abort).
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Error {
     pub(crate) rank: Option<usize>,

@@ -23,7 +23,9 @@ pub fn check_caller() -> Result<(), Error> {
     }
     Err(Error::new(format!(
         "MPI's thread level is {level:?}, so only the thread that initialised MPI may make and call a \
-         DistributedSearch; stay out of `pool.install`, or initialise MPI with `Threading::Serialized`"
+         DistributedSearch; stay out of `pool.install`, or initialise MPI with `Threading::Serialized`. \
+         This thread cannot tell the other ranks, which may be waiting: to stop them, call `abort` on the \
+         communicator from the thread that initialised MPI"
     )))
 }
 

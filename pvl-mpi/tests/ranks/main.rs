@@ -2,7 +2,7 @@
 //! `.ci/mpi` starts it on one to four ranks.
 //!
 //! Arguments select the tests whose names contain them. `--thread-cases` lists the cases that start MPI in
-//! their own way, and `--thread-case=NAME` runs one.
+//! their own way, and `--thread-case=NAME` runs one. `--abort-case` runs the one that ends the job.
 
 mod bad_input;
 mod balance;
@@ -74,6 +74,9 @@ fn main() {
     let first = std::env::args().nth(1).unwrap_or_default();
     if first == "--thread-cases" {
         return thread_levels::CASES.iter().for_each(|(name, _)| println!("{name}"));
+    }
+    if first == "--abort-case" {
+        return thread_levels::follow_the_advice_to_abort();
     }
     if let Some(wanted) = first.strip_prefix("--thread-case=") {
         let (_, case) = thread_levels::CASES.iter().find(|(name, _)| *name == wanted).expect("a known case");

@@ -1,6 +1,7 @@
 //! What each of MPI's thread levels allows. MPI starts once in a process, so each case needs its own.
 
 use pvl_mpi::mpi::environment::Universe;
+use pvl_mpi::mpi::traits::Communicator;
 use pvl_mpi::mpi::{self, Threading};
 use pvl_mpi::{DistributedSearch, Error};
 use pvl_runtime::prelude::*;
@@ -96,6 +97,22 @@ fn funneled_refuses_other_threads() {
     in_pool(2, move || use_everything({ made_here }.0));
 
     run_new(&universe, MANY).unwrap();
+}
+
+/// Only the last rank is on a forbidden thread, so the others wait for it. It does what its error says, and the
+/// whole job must end with the status 3.
+pub fn follow_the_advice_to_abort() {
+    let universe = start(Threading::Funneled);
+    if !World::new(universe.world()).is_last() {
+        let outcome = run_new(&universe, 10);
+        panic!("a rank went on without the last one: {outcome:?}");
+    }
+    let outcome = in_pool(1, || {
+        let search = DistributedSearch::new(&universe.world(), Domain::open());
+        search.agree(Ok::<_, Error>(()))
+    });
+    assert_refused(outcome, "call `abort` on the communicator from the thread that initialised MPI");
+    universe.world().abort(3);
 }
 
 fn funneled_works_in_a_pool_that_it_has_joined() {
