@@ -279,7 +279,7 @@ pub mod __private {
     #[cfg(pvl_modelled_cores)]
     pub use crate::threads::scheduler as modelled_cores;
 
-    /// What `pvl-export` needs.
+    /// What `pvl-export` and the Python package need.
     pub mod export {
         pub use crate::kernel::collect::Wanted;
         pub use crate::kernel::histograms::Weight;
@@ -289,6 +289,8 @@ pub mod __private {
         pub use crate::kernel::sink::Shape;
         pub use crate::kernel::terms::{Binned, PerParticle, PerSystem};
         pub use crate::memory::{End, prefetch};
+        pub use crate::threads::interrupt::{Interrupted, ShouldStop, interruptible};
+        pub use crate::threads::pool::Pool;
         pub use crate::threads::{alone, measure_in_parts, threads_for};
     }
 

@@ -11,6 +11,7 @@ use super::query::{Query, Traversal};
 use super::store::BlockStore;
 use crate::space::labels::new_version;
 use crate::space::positions::Positions;
+use crate::threads::interrupt::checkpoint;
 
 /// How many different lists are kept, for kernels that take turns on one search.
 const MOST_LISTS: usize = 4;
@@ -44,6 +45,7 @@ impl<'a> CompleteLists<'a> {
     pub fn for_each_block(&self, tile: usize, pruner: &mut Pruner, visit: &mut dyn FnMut(Block<'_>)) {
         let aging = Aging { query: self.query, target_anchors: self.target_anchors, wear: self.wear };
         for block in self.blocks.of_tile(tile) {
+            checkpoint();
             visit(if self.query.traversal == Traversal::Clusters {
                 pruner.prune(block, &aging)
             } else {

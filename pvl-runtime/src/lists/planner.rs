@@ -13,6 +13,7 @@ use crate::space::extent::{Extent, greater, lesser};
 use crate::space::morton::TILE;
 use crate::space::positions::point_at;
 use crate::space::tree::Span;
+use crate::threads::interrupt::checkpoint;
 
 /// Bounds the memory of a block's lists.
 const MOST_PAIRS: usize = 1 << 24;
@@ -214,6 +215,7 @@ impl Planner {
         let mut rest = &self.walk.nearby[..];
         let mut continues = false;
         while !(continues && rest.is_empty()) {
+            checkpoint();
             let mut candidates = 0;
             let fitting = rest.iter().take_while(|nearby| {
                 candidates += nearby.sources.len();

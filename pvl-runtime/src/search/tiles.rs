@@ -3,8 +3,6 @@
 //! A tile's result does not depend on which thread computes it. Tiles run in *waves*, and after each wave
 //! their results are added up in tile order. So every sum has the same order for any number of threads.
 
-use rayon::ThreadPool;
-
 use super::merge::{SlotSums, Wave};
 use super::progress::{ProgressCounter, ProgressReport};
 use crate::kernel::collect::Delivery;
@@ -17,6 +15,7 @@ use crate::lists::query::{Query, Traversal};
 use crate::memory::set_len;
 use crate::simd::quads::Quad;
 use crate::space::morton::TILE;
+use crate::threads::pool::Pool;
 use crate::threads::run_in;
 use crate::traversal::block::BlockCache;
 use crate::traversal::bound::{NO_OUTPUT, OutputTypes, SystemSums};
@@ -97,7 +96,7 @@ pub struct Tiles<'a> {
 
 impl<'a> Tiles<'a> {
     /// Writes the per-particle outputs, and returns the totals and histograms. It runs in `pool` if given.
-    pub fn run(mut self, run: KernelRun<'_>, pool: Option<&ThreadPool>) -> SystemSums<'a> {
+    pub fn run(mut self, run: KernelRun<'_>, pool: Option<&Pool>) -> SystemSums<'a> {
         run_in(pool, &mut || self.run_waves(run));
         SystemSums { totals: &mut self.workers.totals, histograms: &mut self.workers.histograms }
     }

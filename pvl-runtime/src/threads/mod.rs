@@ -1,5 +1,7 @@
 //! Work in the caller's rayon pool.
 
+pub mod interrupt;
+pub mod pool;
 // The benchmark of many cores puts its model of them here.
 #[cfg_attr(pvl_modelled_cores, path = "../../../benches/cores/scheduler.rs")]
 pub mod scheduler;
@@ -8,8 +10,7 @@ use std::cell::Cell;
 use std::ops::Range;
 use std::panic::AssertUnwindSafe;
 
-use rayon::{ThreadPool, ThreadPoolBuilder};
-
+use self::pool::Pool;
 use crate::error::Error;
 
 /// With fewer particles, waking other threads takes longer than the work.
@@ -109,23 +110,28 @@ const STACK_PER_BYTE_OF_VALUE: usize = 16 * 1024;
 #[derive(Debug, Default)]
 pub struct LargeStacks {
     /// Work that panics leaves a pool sound.
-    pool: Option<AssertUnwindSafe<ThreadPool>>,
+    pool: Option<AssertUnwindSafe<Pool>>,
     value_size: usize,
 }
 
 impl LargeStacks {
     /// A pool of `threads` for a loop that holds `value_size` bytes per lane, unless any thread will do.
-    pub fn pool_for(&mut self, value_size: usize, threads: usize) -> Result<Option<&ThreadPool>, Error> {
+    pub fn pool_for(&mut self, value_size: usize, threads: usize) -> Result<Option<&Pool>, Error> {
         if value_size <= LARGEST_VALUE_ON_ANY_STACK {
             return Ok(None);
         }
-        let has_threads = self.pool.as_ref().is_some_and(|pool| pool.current_num_threads() == threads);
+        let has_threads =
+            self.pool.as_ref().is_some_and(|pool| pool.thread_count() == threads && !pool.is_inherited());
         if !has_threads || self.value_size < value_size {
-            let builder = ThreadPoolBuilder::new().num_threads(threads);
-            let pool = builder.stack_size(value_size * STACK_PER_BYTE_OF_VALUE).build().map_err(|cause| {
-                let expected = format!("small enough to start threads with stacks for it ({cause})");
-                Error::bad_parameter("the size of the kernel's outputs in bytes", value_size as f64, expected)
-            })?;
+            let pool =
+                Pool::with_stacks(threads, Some(value_size * STACK_PER_BYTE_OF_VALUE)).map_err(|cause| {
+                    let expected = format!("small enough to start threads with stacks for it ({cause})");
+                    Error::bad_parameter(
+                        "the size of the kernel's outputs in bytes",
+                        value_size as f64,
+                        expected,
+                    )
+                })?;
             self.pool = Some(AssertUnwindSafe(pool));
             self.value_size = value_size;
         }
@@ -134,7 +140,7 @@ impl LargeStacks {
 }
 
 /// Runs `work` in `pool`, or without one on this thread.
-pub fn run_in(pool: Option<&ThreadPool>, work: &mut (dyn FnMut() + Send)) {
+pub fn run_in(pool: Option<&Pool>, work: &mut (dyn FnMut() + Send)) {
     match pool {
         Some(pool) => pool.install(work),
         None => work(),

@@ -10,6 +10,7 @@ use crate::particles::input::Roles;
 use crate::search::reading::{Reading, Set};
 use crate::space::chunk::{CHUNK, Chunk};
 use crate::space::domain::Domain;
+use crate::threads::interrupt::checkpoint;
 use crate::threads::{join, threads_for};
 
 /// How many targets' rows one thread writes at a time.
@@ -124,6 +125,7 @@ impl Unwritten<'_> {
 
     fn write_parts(mut self, parts: &[Part<'_>], parallel: bool) {
         if let [Part { system, targets, .. }] = parts {
+            checkpoint();
             for target in targets.clone() {
                 system.prefetch_ahead_of(target);
                 self.split_off_front(system.neighbours.count_of(target)).write_row(system, target);

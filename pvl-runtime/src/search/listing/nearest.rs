@@ -21,6 +21,7 @@ use crate::simd::dispatch::{Dispatch, Job, stage};
 use crate::simd::instruction_set::Simd;
 use crate::space::domain::Domain;
 use crate::space::positions::point_at;
+use crate::threads::interrupt::checkpoint;
 
 const MOST_NEAREST: f64 = 1e6;
 /// The radius is to hold this many standard deviations of a random distribution more than are wanted.
@@ -118,6 +119,7 @@ impl Problem<'_> {
         });
 
         for (target, _) in targets.iter().zip(&workspace.is_done).filter(|(_, is_done)| !**is_done) {
+            checkpoint();
             let goal = Goal { target: target.index as usize, count: *count, radius: 2.0 * target.reach };
             let wrap = wraps.of_target(goal.target);
             for found in workspace.descent.nearest(query, goal)? {
