@@ -1,0 +1,1 @@
+"""The forces of pvl-kernels, which are compiled into the wheel."""
