@@ -1,5 +1,6 @@
 """`Search`, and its ready-made calls."""
 
+import contextlib
 import math
 from collections.abc import Callable, Hashable, Sized
 from typing import Any, Protocol, TypeVar
@@ -19,8 +20,9 @@ Sets = tuple[Array, Array | None]
 # More are a mistake, and would exhaust the machine before that was reported.
 _MOST_THREADS = 4096
 _MOST_NEAREST = 1_000_000
-# The size of a list is estimated from this share of the points.
-_SAMPLED_SHARE = 1 / 64
+# The size of a list is estimated from the first of these shares of the points that has enough pairs.
+_SAMPLED_SHARES = 1 / 4096, 1 / 64
+_ENOUGH_SAMPLED_PAIRS = 1000
 
 
 class Runnable(Protocol[Result]):
@@ -89,9 +91,11 @@ class Search:
         self._set(box_of(box, periodic), self._threads, self._isa)
 
     @property
-    def edges(self) -> Array | None:
+    def _edges(self) -> Array | None:
         """The box, with zeros for the axes that do not repeat. None if none does."""
         return self._box.edges
+
+    edges = _edges
 
     @property
     def threads(self) -> int:
@@ -123,7 +127,7 @@ class Search:
     def __setstate__(self, state: tuple[Box, int | None, str | None]) -> None:
         self._idle = {}
         self._set(*state)
-        for array in self.box, self.edges:
+        for array in self.box, self._edges:
             if array is not None:
                 _arrays.frozen(array)
 
@@ -199,18 +203,22 @@ class Search:
                 images *= 1 + 2 * cutoff / (math.hypot(*edge) or math.inf)
         if not _listing.MEMORY < possible * images * _listing.BYTES_PER_PAIR < math.inf:
             return
+        # If the input is bad the list refuses it too, and names the right particle.
+        with contextlib.suppress(ValueError):
+            pairs = self._estimated_pairs(targets, sources, cutoff)
+            _listing.check_memory(pairs if request["full"] else pairs / 2, quantities)
+
+    def _estimated_pairs(self, targets: Array, sources: Array, cutoff: float) -> float:
         random = np.random.default_rng(0)
-        first, second = (
-            points[random.integers(len(points), size=math.ceil(len(points) * _SAMPLED_SHARE))]
-            for points in (targets, sources)
-        )
-        try:
-            (count,) = self._call(_native.pair_counts, (first, second), None, np.array([0, cutoff]), False)
-        except ValueError:
-            # The list refuses the same, and names the right particle.
-            return
-        pairs = int(count[0]) * possible / (len(first) * len(second))
-        _listing.check_memory(pairs if request["full"] else pairs / 2, quantities)
+        for share in _SAMPLED_SHARES:
+            first, second = (
+                points[random.integers(len(points), size=math.ceil(len(points) * share))]
+                for points in (targets, sources)
+            )
+            (counts,) = self._call(_native.pair_counts, (first, second), None, np.array([0, cutoff]), False)
+            if counts[0] >= _ENOUGH_SAMPLED_PAIRS:
+                break
+        return int(counts[0]) * len(targets) * len(sources) / (len(first) * len(second))
 
     def nearest(self, points: Particles, count: int, *, other: Particles | None = None) -> tuple[Array, Array]:
         """The indices and distances of each point's `count` nearest, as (N, count), nearest first.
