@@ -2,11 +2,11 @@
 
 use std::any::Any;
 use std::ffi::{c_char, c_void};
-use std::sync::{Arc, Mutex, TryLockError};
+use std::sync::{Arc, Mutex, MutexGuard, TryLockError};
 
 use pvl_runtime::__private::Numeric;
 use pvl_runtime::__private::export::alone;
-use pvl_runtime::{Links, PairList, Search};
+use pvl_runtime::{Links, Search};
 use rayon::ThreadPool;
 
 use crate::failure::{Failure, Status, status_of};
@@ -38,7 +38,8 @@ pub struct State {
     /// As they were given, and with indices that count from zero, if those differ.
     pub links: Links,
     pub links_from_zero: Option<Links>,
-    pub list: PairList,
+    #[cfg(feature = "queries")]
+    pub list: pvl_runtime::PairList,
     /// The buffers and the pair memory of each kernel that has run, by its symbol.
     pub kernels: Vec<(&'static str, Box<dyn Any + Send>)>,
 }
@@ -159,18 +160,20 @@ pub unsafe fn enter<'a>(interface: impl FnOnce() -> &'a Interface, call: RawCall
 }
 
 impl Handle {
-    fn serve(&self, arguments: Arguments<'_>, serve: &Serve<'_>) -> Result<(), Failure> {
-        let mut state = match self.0.try_lock() {
-            Ok(state) => state,
+    pub(crate) fn state(&self) -> Result<MutexGuard<'_, State>, Failure> {
+        match self.0.try_lock() {
+            Ok(state) => Ok(state),
             // A search stays usable after a panic.
-            Err(TryLockError::Poisoned(poisoned)) => poisoned.into_inner(),
-            Err(TryLockError::WouldBlock) => {
-                return Err(Failure::new(
-                    Status::InUse,
-                    "another thread is using this search; give each thread its own",
-                ));
-            }
-        };
+            Err(TryLockError::Poisoned(poisoned)) => Ok(poisoned.into_inner()),
+            Err(TryLockError::WouldBlock) => Err(Failure::new(
+                Status::InUse,
+                "another thread is using this search; give each thread its own",
+            )),
+        }
+    }
+
+    fn serve(&self, arguments: Arguments<'_>, serve: &Serve<'_>) -> Result<(), Failure> {
+        let mut state = self.state()?;
         let state = &mut *state;
         let counts_from_zero = state.first_index == 0;
         let outcome = match state.pool.clone() {

@@ -38,6 +38,8 @@ mod search;
 
 mod generate;
 
+mod host;
+
 pub use pvl_macros::export;
 
 /// Makes the crate a library for other languages. Write it once, at the crate's root.
@@ -108,4 +110,8 @@ pub mod __private {
     pub use crate::kernel::parameter::Parameter;
     pub use crate::kernel::parts::{Sinks, parts_of};
     pub use crate::search::calls::enter_search;
+
+    pub mod host {
+        pub use crate::host::{open, statistics};
+    }
 }

@@ -122,8 +122,8 @@ fn constants(library: &Library, group: &[Constant]) -> String {
 fn member(Member { name, doc, number, form, len }: &Member) -> String {
     let ty = match form {
         Form::Number => format!("{} ", number_type(*number)),
-        Form::Pointer(Access::Read) => format!("const {} *", number_type(*number)),
-        Form::Pointer(Access::Write) => format!("{} *", number_type(*number)),
+        Form::Pointer(Access::Read, _) => format!("const {} *", number_type(*number)),
+        Form::Pointer(Access::Write, _) => format!("{} *", number_type(*number)),
         Form::Field(Access::Read) => format!("pvl_const_{} ", number_name(*number)),
         Form::Field(Access::Write) => format!("pvl_{} ", number_name(*number)),
     };

@@ -168,10 +168,10 @@ fn member(library: &Library, Member { name, doc, number, form, len }: &Member) -
     let (ty, default) = match (form, number) {
         (Form::Number, NumberKind::Bool) => (number_type(*number), " = .false."),
         (Form::Number, _) => (number_type(*number), " = 0"),
-        (Form::Pointer(_), _) => ("type(c_ptr)".to_owned(), " = c_null_ptr"),
+        (Form::Pointer(_, _), _) => ("type(c_ptr)".to_owned(), " = c_null_ptr"),
         (Form::Field(_), _) => (format!("type({})", field_name(library, *number)), ""),
     };
-    let pointee = if matches!(form, Form::Pointer(_)) {
+    let pointee = if matches!(form, Form::Pointer(_, _)) {
         format!(" The c_loc of a {}.", number_type(*number))
     } else {
         String::new()

@@ -105,13 +105,17 @@ fn describe_argument(Argument { name, passing }: &Argument) -> String {
 }
 
 fn describe_member(Member { name, number, form, len, .. }: &Member) -> String {
+    let each = match form {
+        Form::Pointer(_, numbers @ 2..) => format!(r#","each":{numbers}"#),
+        _ => String::new(),
+    };
     let form = match form {
         Form::Number => "number",
-        Form::Pointer(Access::Read) => "const_pointer",
-        Form::Pointer(Access::Write) => "pointer",
+        Form::Pointer(Access::Read, _) => "const_pointer",
+        Form::Pointer(Access::Write, _) => "pointer",
         Form::Field(Access::Read) => "const_field",
         Form::Field(Access::Write) => "field",
     };
     let len = len.map_or("null".to_owned(), |len| len.to_string());
-    format!(r#"{{"name":"{name}","form":"{form}","number":"{}","len":{len}}}"#, number_name(*number))
+    format!(r#"{{"name":"{name}","form":"{form}","number":"{}","len":{len}{each}}}"#, number_name(*number))
 }

@@ -14,8 +14,8 @@ pub enum Access {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Form {
     Number,
-    /// To consecutive numbers.
-    Pointer(Access),
+    /// To consecutive values, each of this many numbers.
+    Pointer(Access, usize),
     /// A [`RawField`].
     Field(Access),
 }

@@ -46,7 +46,7 @@ pub struct Outline {
     pub(crate) new_parts: fn() -> Box<dyn Parts>,
 }
 
-/// The linker gathers all exported kernels here. Only the program that writes a library's header reads it.
+/// The linker gathers all exported kernels here. Only a host, and the program that writes a header, read it.
 #[linkme::distributed_slice]
 pub static KERNELS: [&'static LazyLock<Outline>];
 

@@ -97,8 +97,9 @@ fn store<V: Reduce + Flat>(
 
 fn describe_pointer<V: Flat>(name: &str, doc: impl Fn(usize) -> String, members: &mut Members) {
     let (number, len) = numbers_of(V::STRUCTURE).expect("a total is made of numbers of one kind");
-    let form = Form::Pointer(Access::Write);
-    members.0.push(Member { name: name.to_owned(), doc: doc(len.unwrap_or(1)), number, form, len: None });
+    let numbers = len.unwrap_or(1);
+    let form = Form::Pointer(Access::Write, numbers);
+    members.0.push(Member { name: name.to_owned(), doc: doc(numbers), number, form, len: None });
 }
 
 impl<V: Reduce + Flat> Part for ParticleSums<V> {

@@ -95,7 +95,7 @@ impl<'call> Cursor<'call> {
         // SAFETY: by the contract of `new`, the member has as many numbers as the caller was told to give.
         let column = unsafe { Column::new(field, count, place.member.number.bytes(), || place.to_string()) }?;
         let is_output =
-            matches!(place.member.form, Form::Field(Access::Write) | Form::Pointer(Access::Write));
+            matches!(place.member.form, Form::Field(Access::Write) | Form::Pointer(Access::Write, _));
         if is_output && !column.is_null() {
             if let Some((other, _)) = self.outputs.iter().find(|(_, other)| overlaps(other, &column)) {
                 return Err(Failure::bad_argument(format!("the outputs {other} and {place} overlap")));
@@ -148,8 +148,8 @@ impl<'call> Cursor<'call> {
 
     /// A pointer to `count` consecutive values, each made of numbers of one kind. It may be null.
     pub fn array<V: Flat>(&mut self, count: usize, access: Access) -> Result<Columns<'call, V>, Failure> {
-        let (data, place) = self.take::<*mut c_void>(|member| member.form == Form::Pointer(access));
         let numbers = number_count(V::STRUCTURE);
+        let (data, place) = self.take::<*mut c_void>(|member| member.form == Form::Pointer(access, numbers));
         let bytes = place.member.number.bytes();
         let stride = (numbers * bytes) as isize;
         let field = |number: usize| RawField {

@@ -33,7 +33,7 @@ impl Roles {
             .add::<usize>(Form::Number, "count", "The number of particles, with the ghosts.")
             .add::<usize>(Form::Number, "ghost_count", "How many of them, at the end, get no results.")
             .add::<usize>(Form::Number, "active_count", "The length of `active`.")
-            .add::<i32>(Form::Pointer(Access::Read), "active", active);
+            .add::<i32>(Form::Pointer(Access::Read, 1), "active", active);
         members
     }
 

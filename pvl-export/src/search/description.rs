@@ -4,10 +4,8 @@ use std::sync::LazyLock;
 
 use pvl_runtime::Isa;
 
-use super::points::Points;
+use crate::failure::Failure;
 use crate::interface::function::{Argument, Function, Interface, Passing};
-use crate::interface::record::{Access, Form, Members};
-use crate::kernel::pair_parts::describe_pairs;
 
 /// Names whose values count from zero.
 pub struct Choice {
@@ -35,8 +33,15 @@ pub fn choices() -> [Choice; 4] {
     ]
 }
 
+pub fn chosen<T>(name: &str, value: i32, choices: impl IntoIterator<Item = T>) -> Result<T, Failure> {
+    let choice = usize::try_from(value).ok().and_then(|number| choices.into_iter().nth(number));
+    choice
+        .ok_or_else(|| Failure::bad_argument(format!("`{name}` is {value}, which is none of its constants")))
+}
+
 /// In the order of the functions.
 #[derive(Clone, Copy, Debug)]
+#[allow(clippy::enum_variant_names, reason = "they are named after the functions")]
 pub enum Operation {
     SetBox,
     SetTriclinicBox,
@@ -44,6 +49,13 @@ pub enum Operation {
     SetIsa,
     SetLinks,
     SetBonds,
+    #[cfg(feature = "queries")]
+    Query(Query),
+}
+
+#[cfg(feature = "queries")]
+#[derive(Clone, Copy, Debug)]
+pub enum Query {
     SolveSupports,
     List,
     ListBetween,
@@ -56,7 +68,10 @@ pub struct SearchOutline {
 }
 
 pub static SEARCH: LazyLock<SearchOutline> = LazyLock::new(|| {
-    let (operations, functions) = settings().into_iter().chain(queries()).unzip();
+    let functions = settings().into_iter();
+    #[cfg(feature = "queries")]
+    let functions = functions.chain(queries());
+    let (operations, functions) = functions.unzip();
     let constants: Vec<String> = choices().into_iter().flat_map(|choice| choice.names).collect();
     SearchOutline { interface: Interface::new("pvl_search".to_owned(), functions, &constants), operations }
 });
@@ -117,7 +132,12 @@ fn settings() -> Vec<(Operation, Function)> {
     ]
 }
 
+#[cfg(feature = "queries")]
 fn queries() -> Vec<(Operation, Function)> {
+    use super::points::Points;
+    use crate::interface::record::{Access, Form, Members};
+    use crate::kernel::pair_parts::describe_pairs;
+
     let points = |name| Argument::record(name, &Points::record());
     let output = Form::Field(Access::Write);
     let supports = Members::default()
@@ -150,25 +170,25 @@ fn queries() -> Vec<(Operation, Function)> {
     let count = || Argument::of::<usize>("count", Passing::Answer);
     vec![
         function(
-            Operation::SolveSupports,
+            Operation::Query(Query::SolveSupports),
             "solve_supports",
             "Solves each particle's support radius, which is its smoothing length times the spline's ratio.",
             &[points("points"), Argument::record("supports", &supports)],
         ),
         function(
-            Operation::List,
+            Operation::Query(Query::List),
             "list",
             "Makes a neighbour list in the search, and counts its pairs.",
             &[points("points"), listing(), count()],
         ),
         function(
-            Operation::ListBetween,
+            Operation::Query(Query::ListBetween),
             "list_between",
             "The same for two sets.",
             &[points("targets"), points("sources"), listing(), count()],
         ),
         function(
-            Operation::GetList,
+            Operation::Query(Query::GetList),
             "get_list",
             "Copies all pairs of the last list. A null field is skipped.",
             &[Argument::record("rows", &rows.record("list_rows", "A row for each pair."))],
