@@ -287,7 +287,7 @@ pub mod __private {
         pub use crate::kernel::pair_outputs::OfPair;
         pub use crate::kernel::pair_value::PairValue;
         pub use crate::kernel::sink::Shape;
-        pub use crate::kernel::terms::{Binned, PerParticle, PerSystem};
+        pub use crate::kernel::terms::{Binned, PerParticle, PerSystem, for_each_tuple};
         pub use crate::memory::{End, prefetch};
         pub use crate::threads::interrupt::{Interrupted, ShouldStop, interruptible};
         pub use crate::threads::pool::Pool;

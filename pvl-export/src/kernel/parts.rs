@@ -2,6 +2,7 @@
 
 use std::any::Any;
 
+use pvl_runtime::__private::export::for_each_tuple;
 use pvl_runtime::{PairKernel, TermsOf};
 
 use crate::failure::Failure;
@@ -103,13 +104,8 @@ pub fn own<P: Any>(parts: &mut dyn Any) -> &mut P {
     parts.downcast_mut().expect("a kernel gets its own parts")
 }
 
-macro_rules! tuples {
-    ([$($part:ident $index:tt)*] $next:ident $next_index:tt $($rest:tt)*) => {
-        tuples!($($part $index)* $next $next_index);
-        tuples!([$($part $index)* $next $next_index] $($rest)*);
-    };
-    ([$($done:tt)*]) => {};
-    ($($part:ident $index:tt)*) => {
+macro_rules! tuple_parts {
+    ($($part:ident $unused:ident $index:tt),*) => {
         impl<$($part: HasParts),*> HasParts for ($($part,)*) {
             type Parts = ($($part::Parts,)*);
         }
@@ -122,7 +118,7 @@ macro_rules! tuples {
     };
 }
 
-tuples!([A 0] B 1 C 2 D 3 E 4 F 5 G 6 H 7);
+for_each_tuple!(tuple_parts);
 
 /// Makes a part the whole of the outputs whose terms are `$terms`.
 macro_rules! leaf {

@@ -33,7 +33,9 @@ pub struct Binned<W: Lanewise> {
 }
 
 /// Calls `$apply!` for each tuple size, with two type names and the index of each part.
-macro_rules! for_each_tuple {
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __for_each_tuple {
     ($apply:ident) => {
         $apply!(A A2 0, B B2 1);
         $apply!(A A2 0, B B2 1, C C2 2);
@@ -44,4 +46,4 @@ macro_rules! for_each_tuple {
         $apply!(A A2 0, B B2 1, C C2 2, D D2 3, E E2 4, F F2 5, G G2 6, H H2 7);
     };
 }
-pub(super) use for_each_tuple;
+pub use __for_each_tuple as for_each_tuple;
