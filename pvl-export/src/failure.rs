@@ -15,6 +15,8 @@ pub enum Status {
     OtherBuild = 3,
     InUse = 4,
     Panic = 5,
+    /// Only a host gets it, so the header has no name for it.
+    Interrupted = 6,
 }
 
 impl Status {

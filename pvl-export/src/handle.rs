@@ -2,17 +2,19 @@
 
 use std::any::Any;
 use std::ffi::{c_char, c_void};
-use std::sync::{Arc, Mutex, MutexGuard, TryLockError};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError, TryLockError};
 
 use pvl_runtime::__private::Numeric;
-use pvl_runtime::__private::export::alone;
+use pvl_runtime::__private::export::{Interrupted, Pool, ShouldStop, alone, interruptible};
 use pvl_runtime::{Links, Search};
-use rayon::ThreadPool;
 
 use crate::failure::{Failure, Status, status_of};
 use crate::floats::in_default_environment;
 use crate::interface::function::{DESCRIBE, Function, Interface, Passing};
 use crate::memory::cursor::Cursor;
+
+/// Only a host sets it, and then every call can be interrupted.
+pub static SHOULD_STOP: OnceLock<ShouldStop> = OnceLock::new();
 
 /// A pointer to each argument.
 pub type RawArguments = *const *const c_void;
@@ -31,8 +33,8 @@ pub struct Handle(Mutex<State>);
 #[derive(Default)]
 pub struct State {
     pub search: Search,
-    /// Absent while calls stay on the caller's thread.
-    pub pool: Option<Arc<ThreadPool>>,
+    /// Absent while calls stay on the caller's thread. The call that replaces a pool still runs on it.
+    pub pool: Option<Arc<Mutex<Pool>>>,
     /// What the caller's language counts from.
     pub first_index: i32,
     /// As they were given, and with indices that count from zero, if those differ.
@@ -176,9 +178,12 @@ impl Handle {
         let mut state = self.state()?;
         let state = &mut *state;
         let counts_from_zero = state.first_index == 0;
-        let outcome = match state.pool.clone() {
-            Some(pool) => pool.install(|| serve(state, arguments)),
-            None => alone(|| serve(state, arguments)),
+        let outcome = match SHOULD_STOP.get() {
+            Some(&should_stop) => interruptible(should_stop, || state.serve(arguments, serve))
+                .unwrap_or_else(|Interrupted| {
+                    Err(Failure::new(Status::Interrupted, "the call was interrupted"))
+                }),
+            None => state.serve(arguments, serve),
         };
         outcome.map_err(|mut failure| {
             if failure.names_a_particle && !counts_from_zero {
@@ -190,6 +195,12 @@ impl Handle {
 }
 
 impl State {
+    fn serve(&mut self, arguments: Arguments<'_>, serve: &Serve<'_>) -> Result<(), Failure> {
+        let Some(pool) = self.pool.clone() else { return alone(|| serve(self, arguments)) };
+        let mut pool = pool.lock().unwrap_or_else(PoisonError::into_inner);
+        pool.run(|| serve(self, arguments)).map_err(Failure::bad_input)?
+    }
+
     /// The links for particles that are known by their ids, or else by their indices.
     pub fn links_by(&mut self, has_ids: bool) -> Result<Links, Failure> {
         if has_ids || self.first_index == 0 {

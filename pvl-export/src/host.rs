@@ -3,8 +3,10 @@
 use std::ffi::{CString, c_char};
 use std::sync::LazyLock;
 
+use pvl_runtime::__private::export::ShouldStop;
+
 use crate::failure::status_of;
-use crate::handle::Handle;
+use crate::handle::{Handle, SHOULD_STOP};
 use crate::kernel::outline::KERNELS;
 
 /// Exports the functions of this module, beside those of [`library!`](crate::library).
@@ -16,8 +18,8 @@ macro_rules! __hosted {
             use $crate::__private::{Handle, host};
 
             #[unsafe(export_name = ::core::concat!(::core::env!("CARGO_CRATE_NAME"), "_pvl_open"))]
-            extern "C" fn open() -> *const ::core::ffi::c_char {
-                host::open()
+            extern "C" fn open(should_stop: extern "C" fn() -> bool) -> *const ::core::ffi::c_char {
+                host::open(should_stop)
             }
 
             #[unsafe(export_name = ::core::concat!(::core::env!("CARGO_CRATE_NAME"), "_pvl_statistics"))]
@@ -28,16 +30,18 @@ macro_rules! __hosted {
     };
 }
 
-/// Leaves it to the host to report panics, and returns the names of the kernels, with spaces between.
+/// Returns the names of the kernels, with spaces between. From then on, a long call asks `should_stop` now and then.
 ///
-/// A shared library has its own copy of `std`, so the panics of other libraries are still printed.
+/// Panics are left for the host to report. A shared library has its own copy of `std`, so those of other
+/// libraries are still printed.
 #[must_use]
-pub fn open() -> *const c_char {
+pub fn open(should_stop: ShouldStop) -> *const c_char {
     static NAMES: LazyLock<CString> = LazyLock::new(|| {
         std::panic::set_hook(Box::new(|_| ()));
         let names: Vec<&str> = KERNELS.iter().map(|outline| outline.labels.name).collect();
         CString::new(names.join(" ")).unwrap_or_default()
     });
+    SHOULD_STOP.get_or_init(|| should_stop);
     NAMES.as_ptr()
 }
 

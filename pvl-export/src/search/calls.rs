@@ -1,9 +1,9 @@
 //! Serves the calls on a search.
 
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
+use pvl_runtime::__private::export::Pool;
 use pvl_runtime::{Domain, Isa, Links, Search};
-use rayon::ThreadPoolBuilder;
 
 use super::description::{Operation, SEARCH, chosen};
 #[cfg(feature = "queries")]
@@ -82,9 +82,7 @@ fn set_threads(state: &mut State, threads: i32) -> Result<(), Failure> {
         many if many > MOST_THREADS => {
             return Err(Failure::bad_argument(format!("`threads` is {many}, above {MOST_THREADS}")));
         }
-        threads => {
-            Some(Arc::new(ThreadPoolBuilder::new().num_threads(threads).build().map_err(Failure::bad_input)?))
-        }
+        threads => Some(Arc::new(Mutex::new(Pool::new(threads).map_err(Failure::bad_input)?))),
     };
     Ok(())
 }
