@@ -61,7 +61,7 @@ def pairs_within(cutoff, targets, sources, edges):
 
 def expected_tally(search, particles, cutoff=1.0, factors=FACTORS, sources=None, links=None):
     others = particles if sources is None else sources
-    i, j, d = pairs_within(cutoff, particles["position"], sources and sources["position"], search.edges)
+    i, j, d = pairs_within(cutoff, particles["position"], sources and sources["position"], search._edges)
     count = len(particles["position"])
     numbers = np.zeros((count, len(others["position"])))
     if links is not None:
@@ -194,7 +194,7 @@ FLAT = {"cutoffs": [[0.51, 0.91], [0.91, 1.31]], "lines": [[1, 2], [3, 4]], "shi
 def test_tables_matrices_and_flags_in_two_dimensions(flat, box):
     particles = discs(np.random.default_rng(3), 200)
     search = pv.Search(box=box)
-    i, j, d = pairs_within(1.31, particles["position"], None, search.edges)
+    i, j, d = pairs_within(1.31, particles["position"], None, search._edges)
     kind = particles["count"]
     in_range = np.linalg.norm(d, axis=1) < np.array(FLAT["cutoffs"])[kind[i], kind[j]]
     terms = particles["is_on"][j] * (particles["strain"][j, 0, 1] + 0.5) + np.array([2, 4])[kind[j]] + kind[i]
@@ -327,6 +327,8 @@ def test_parameters_and_roles_must_be_the_kernels(tally, flat):
         run(tally, search, particles, sources=particles, active=[0])
     with pytest.raises(ValueError, match="shift is out of the range of float32"):
         flat.run(search, discs(random, 10), parameters=FLAT | {"shift": [0, 1e300]})
+    with pytest.raises(ValueError, match="by is 1000000000000000000000000, but must be from -2147483648"):
+        flat.run(search, discs(random, 10), parameters=FLAT | {"by": 10**24})
     with pytest.raises(ValueError, match="is_on has 2"):
         flat.run(search, discs(random, 10) | {"is_on": [2] * 10}, parameters=FLAT)
     with pytest.raises(ValueError, match="square matrix"):

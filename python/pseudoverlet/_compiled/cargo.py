@@ -147,7 +147,7 @@ class Build:
 
     def run_cargo(self) -> int:
         is_first = not any(self.products.glob("**/libpvl_export-*.rlib"))
-        stage = "building, with the runtime this once" if is_first else "building"
+        stage = "building, with the runtime" if is_first else "building"
         self.progress.show(stage)
         command = [self.toolchain.cargo, "build", "--profile=pseudoverlet", "--message-format=json"]
         command += ["--target", self.toolchain.target, "--manifest-path", str(self.project / "Cargo.toml")]

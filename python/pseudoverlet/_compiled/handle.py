@@ -55,7 +55,7 @@ class Handle:
 
     def follow(self, search: "Search", links: "Links | None", count: int) -> None:
         """Brings the settings up to date, for a call on `count` particles."""
-        edges = search.edges
+        edges = search._edges
         if edges is not self.edges:
             self.edges = UNKNOWN
             rows = np.zeros((3, 3)) if edges is None else np.asarray(edges, np.float64)

@@ -44,8 +44,11 @@ class Parameter:
         member = self.first
         least, most = member.limits
         # A plain number needs no array.
-        if isinstance(value, (int, type(most))) and not member.shape and least <= value <= most:
-            return [value]
+        if isinstance(value, (int, type(most))) and not member.shape:
+            if least <= value <= most:
+                return [value]
+            if isinstance(value, int):
+                raise ValueError(f"{member.name} is {value}, but must be from {least} to {most}")
         array = numbers(value, member.dtype, member.name)
         if array.size != member.size or (array.ndim > 0) != bool(member.shape):
             expected = f"have {member.size} numbers" if member.shape else "be one number"

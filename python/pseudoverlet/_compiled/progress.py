@@ -1,5 +1,6 @@
 """Tells the user, on standard error, how far a build has got."""
 
+import os
 import sys
 import time
 from contextlib import suppress
@@ -10,6 +11,15 @@ def can_redraw() -> bool:
     with suppress(AttributeError, OSError, ValueError):
         return type(sys.stderr).__module__.startswith("ipykernel") or sys.stderr.isatty()
     return False
+
+
+def fitted(line: str) -> str:
+    """Its end, if the terminal would wrap it: only a last row can be redrawn."""
+    with suppress(AttributeError, OSError, ValueError):
+        width = os.get_terminal_size(sys.stderr.fileno()).columns
+        if 1 < width <= len(line):
+            return line[1 - width :]
+    return line
 
 
 def write(text: str) -> None:
@@ -31,7 +41,7 @@ class Progress:
     def show(self, stage: str, detail: str = "") -> None:
         line = f"pseudoverlet: {self.title}: {stage}"
         if self.redraws:
-            line += f"{detail}, {time.monotonic() - self.start:.0f} s"
+            line = fitted(f"{line}{detail}, {time.monotonic() - self.start:.0f} s")
         if line != self.shown:
             write(f"\r{line:{len(self.shown)}}" if self.redraws else f"{line}\n")
             self.shown = line
