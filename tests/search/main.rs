@@ -8,6 +8,7 @@ mod cells;
 mod changing_answers;
 mod geometry;
 mod histograms;
+mod interrupts;
 mod links;
 mod nearest;
 mod pair_lists;
