@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::{env, fs, io};
 
 const OF_THE_WORKSPACE: [&str; 2] = ["Cargo.toml", "Cargo.lock"];
-const CRATES: [&str; 4] = ["kernels", "pvl-export", "pvl-macros", "pvl-runtime"];
+const CRATES: [&str; 3] = ["pvl-export", "pvl-macros", "pvl-runtime"];
 const OF_A_CRATE: [&str; 2] = ["Cargo.toml", "src"];
 
 fn main() -> io::Result<()> {

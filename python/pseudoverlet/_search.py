@@ -95,8 +95,6 @@ class Search:
         """The box, with zeros for the axes that do not repeat. None if none does."""
         return self._box.edges
 
-    edges = _edges
-
     @property
     def threads(self) -> int:
         """How many threads a large call takes."""
