@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _arrays, _listing, _native
+from . import _arrays, _capacity, _listing, _native
 from ._arrays import Array
 from ._box import OPEN, Periodic, box_of
 from ._particles import Particles, is_atoms, positions_of
@@ -54,6 +54,7 @@ def neighbours_batch(
         positions.append(points)
 
     request = _listing.request_for(cutoff, (sum(map(len, positions)), None), full, quantities)
+    _capacity.check_list(list(map(_capacity.System, positions, positions, edges)), request, quantities)
     columns = Search(threads=threads, isa=isa)._call(_native.neighbours_batch, positions, edges, request)
     return _listing.chosen(columns, quantities, positions[0].shape[1] if positions else 3)
 

@@ -1,7 +1,5 @@
 """What a neighbour list is asked for, and the columns that it returns."""
 
-import os
-
 import numpy as np
 
 from . import _arrays
@@ -9,9 +7,6 @@ from ._arrays import Array
 
 _QUANTITIES = "ijSdDP"
 _LETTERS = frozenset(_QUANTITIES)
-# The list by particle, and the indices.
-BYTES_PER_PAIR = 32
-_FURTHER_BYTES = {"S": 12, "d": 8, "D": 24, "P": 16}
 
 
 def request_for(cutoff: object, counts: tuple[int, int | None], full: object, quantities: str) -> dict[str, object]:
@@ -56,23 +51,3 @@ def chosen(columns: list[Array], quantities: str, dimensions: int) -> tuple[Arra
         return flat.reshape(-1, 3) if dimensions == 3 else flat.reshape(-1, 3)[:, :2].copy()
 
     return tuple([column(letter) for letter in quantities])
-
-
-def _physical_memory() -> float:
-    try:
-        return os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
-    except (AttributeError, ValueError, OSError):
-        return np.inf
-
-
-MEMORY = _physical_memory()
-
-
-def check_memory(pairs: float, quantities: str) -> None:
-    """Refuses a list that cannot fit. Rust would end the process, or the system would."""
-    size = pairs * (BYTES_PER_PAIR + sum(_FURTHER_BYTES.get(letter, 0) for letter in set(quantities)))
-    if size > MEMORY:
-        raise MemoryError(
-            f"the list would have about {pairs:.2g} pairs and take {size / 1e9:.3g} GB, and this machine has "
-            f"{MEMORY / 1e9:.3g} GB; check the units, or use pair_counts or a kernel, which store no pairs"
-        )

@@ -1,6 +1,5 @@
 """`Search`, and its ready-made calls."""
 
-import contextlib
 import math
 from collections.abc import Callable, Hashable, Sized
 from typing import Any, Protocol, TypeVar
@@ -8,7 +7,7 @@ from typing import Any, Protocol, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _arrays, _listing, _native
+from . import _arrays, _capacity, _listing, _native
 from ._arrays import Array, Precision
 from ._box import Box, Periodic, box_of
 from ._lending import Kept, Loan
@@ -20,9 +19,6 @@ Sets = tuple[Array, Array | None]
 # More are a mistake, and would exhaust the machine before that was reported.
 _MOST_THREADS = 4096
 _MOST_NEAREST = 1_000_000
-# The size of a list is estimated from the first of these shares of the points that has enough pairs.
-_SAMPLED_SHARES = 1 / 4096, 1 / 64
-_ENOUGH_SAMPLED_PAIRS = 1000
 
 
 class Runnable(Protocol[Result]):
@@ -155,6 +151,8 @@ class Search:
         if other is None:
             return search, (targets, None)
         sources = _arrays.floats(positions_of(other), "other", (None, dimensions))
+        # The search would not say which set a bad position is in.
+        _arrays.finite(sources, "other")
         return search._for(other, dimensions), (targets, sources)
 
     def neighbours(
@@ -183,40 +181,9 @@ class Search:
         request = _listing.request_for(cutoff, counts, full, quantities)
         if sources is not None and not full:
             raise ValueError("a list between two sets has each pair once already; leave out full=False")
-        search._check_size(sets, request, quantities)
+        system = _capacity.System(targets, targets if sources is None else sources, search._edges)
+        _capacity.check_list([system], request, quantities)
         return _listing.chosen(search._call(_native.neighbours, sets, request), quantities, targets.shape[1])
-
-    def _check_size(self, sets: Sets, request: dict[str, Any], quantities: str) -> None:
-        """Counts the pairs of a sample, if the whole might not fit in memory."""
-        targets = sets[0]
-        sources = targets if sets[1] is None else sets[1]
-        possible = len(targets) * len(sources)
-        cutoff = request["cutoff"]
-        if request["radii"] and possible:
-            radii, other_radii = request["radii"]
-            cutoff = float(radii.min() + (radii if other_radii is None else other_radii).min())
-        images = 1.0
-        if self._box.edges is not None:
-            for edge in self._box.edges.tolist():
-                images *= 1 + 2 * cutoff / (math.hypot(*edge) or math.inf)
-        if not _listing.MEMORY < possible * images * _listing.BYTES_PER_PAIR < math.inf:
-            return
-        # If the input is bad the list refuses it too, and names the right particle.
-        with contextlib.suppress(ValueError):
-            pairs = self._estimated_pairs(targets, sources, cutoff)
-            _listing.check_memory(pairs if request["full"] else pairs / 2, quantities)
-
-    def _estimated_pairs(self, targets: Array, sources: Array, cutoff: float) -> float:
-        random = np.random.default_rng(0)
-        for share in _SAMPLED_SHARES:
-            first, second = (
-                points[random.integers(len(points), size=math.ceil(len(points) * share))]
-                for points in (targets, sources)
-            )
-            (counts,) = self._call(_native.pair_counts, (first, second), None, np.array([0, cutoff]), False)
-            if counts[0] >= _ENOUGH_SAMPLED_PAIRS:
-                break
-        return int(counts[0]) * len(targets) * len(sources) / (len(first) * len(second))
 
     def nearest(self, points: Particles, count: int, *, other: Particles | None = None) -> tuple[Array, Array]:
         """The indices and distances of each point's `count` nearest, as (N, count), nearest first.
@@ -225,7 +192,7 @@ class Search:
         """
         search, sets = self._read(points, other)
         shape = len(sets[0]), _arrays.whole(count, "count", 0, _MOST_NEAREST)
-        _listing.check_memory(math.prod(shape), "d")
+        _capacity.check_pairs(math.prod(shape), "d")
         _, index, _, distance, _ = search._call(_native.nearest, sets, shape[1])
         return index.reshape(shape), distance.reshape(shape)
 

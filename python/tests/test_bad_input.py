@@ -39,6 +39,8 @@ BAD_VALUES = [
     (lambda s: s.neighbours(ROW, [1, -1, 1]), r"cutoff\[1\] is -1"),
     (lambda s: s.neighbours(ROW, 1, quantities="ix"), "quantities is 'ix'"),
     (lambda s: s.neighbours(ROW, 1, other=ROW, full=False), "full=False"),
+    (lambda s: s.neighbours(ROW, 1, other=LOST), r"other\[1, 1\] is nan"),
+    (lambda s: pv.LennardJones(np.ones((0, 0)), 1, 2.5), r"epsilon has the shape \(0, 0\)"),
     (lambda s: s.neighbours(ROW, 1, other=ROW[:, :2]), "other has the shape"),
     (lambda s: s.neighbours(ase.Atoms("H", cell=[3, 3, 3], pbc=True), 1), "brings its own box"),
     (lambda s: pv.Search().neighbours(ase.Atoms("H", pbc=True), 1), "length is zero"),
@@ -124,3 +126,11 @@ def test_a_list_that_no_machine_can_hold_is_refused(random):
         pv.Search().neighbours(points[:10_000], 2.0, other=np.broadcast_to(points[0], (10**8, 3)))
     with pytest.raises(MemoryError, match="about 1e\\+12 pairs"):
         pv.Search().nearest(points, 1_000_000)
+    with pytest.raises(MemoryError, match="about 1e\\+12 pairs"):
+        pv.neighbours_batch([points[:10_000]] * 10_000, None, 2.0)
+
+
+def test_a_list_that_only_might_be_too_large_is_made(random):
+    points = random.uniform(0, 1, (200_000, 3))
+    i, _ = pv.Search().neighbours(points, 0.004)
+    assert len(i) == 2 * pv.Search().pair_counts(points, [0, 0.004])[0] > 0

@@ -28,7 +28,7 @@ class LennardJones(Potential):
         for name in "epsilon", "sigma", "cutoff":
             table = _arrays.finite(getattr(self, name), name, sign="positive" if name == "sigma" else "zero or more")
             if table.ndim:
-                kinds = kinds or len(table)
+                kinds = kinds or max(len(table), 1)
                 _arrays.floats(table, name, (kinds, kinds))
                 if not np.allclose(table, table.T, rtol=1e-14, atol=0):
                     raise ValueError(f"the table of {name} is not symmetric")
