@@ -5,9 +5,10 @@ use quote::ToTokens;
 use syn::visit_mut::VisitMut;
 use syn::{
     Attribute, Block, Ident, ImplItem, ImplItemFn, Item, ItemFn, ItemImpl, ItemTrait, ReturnType, Signature,
-    TraitItem, parse_quote,
+    TraitItem, Visibility, parse_quote,
 };
 
+use crate::desugar::Owner;
 use crate::emit::{Gate, VectorFunction};
 use crate::errors::Errors;
 use crate::names::code;
@@ -35,13 +36,19 @@ pub fn expand(arguments: &TokenStream, item: TokenStream) -> TokenStream {
 }
 
 /// The vector form of a function that has a body.
-fn vectorised(function: &VectorFunction, syntax: &Block, gate: &Gate, errors: &mut Errors) -> TokenStream {
+fn vectorised(
+    function: &VectorFunction,
+    syntax: &Block,
+    owner: Owner,
+    gate: &Gate,
+    errors: &mut Errors,
+) -> TokenStream {
     let signature = function.signature;
     if !check_helper_signature(signature, errors) {
         let name = &function.name;
         return code!(fn #name() {});
     }
-    let body = desugar::helper(signature, syntax);
+    let body = desugar::helper(signature, syntax, owner);
     if let Err(refusals) = check::vectorisable(&body, syntax) {
         errors.push(refusals);
         return function.placeholder();
@@ -65,7 +72,7 @@ fn tag(signature: &Signature, attributes: &mut Vec<Attribute>) {
     let is_tagged = attributes.iter().any(|attribute| attribute.path().is_ident("must_use"));
     if can_take_lanes && !is_tagged && signature.output != ReturnType::Default {
         // A lone method may turn out to be in a trait's `impl`, where the trait's attribute counts.
-        attributes.push(parse_quote!(#[allow(unused_attributes)]));
+        attributes.push(parse_quote!(#[allow(unused_attributes, clippy::double_must_use)]));
         attributes.push(parse_quote!(#[must_use]));
     }
 }
@@ -76,12 +83,20 @@ fn function_or_method(mut function: ItemFn, errors: &mut Errors) -> TokenStream 
     let ItemFn { vis, sig, block, .. } = &function;
     if sig.receiver().is_some() {
         let attributes = emit::vector_attributes();
-        let method = vectorised(&VectorFunction::method(sig), block, &Gate::default(), errors);
-        return code!(#function #attributes #vis #method);
+        let method =
+            vectorised(&VectorFunction::method(sig), block, Owner::Unknown, &Gate::default(), errors);
+        let mark = emit::mark(sig, &TokenStream::new(), vis);
+        return code!(#function #attributes #vis #method #mark);
     }
     let gate = Gate::new(sig, block, &TokenStream::new());
     let name = Ident::new("lanewise", sig.ident.span());
-    let vector = vectorised(&VectorFunction { name, signature: sig, default_of: None }, block, &gate, errors);
+    let vector = vectorised(
+        &VectorFunction { name, signature: sig, default_of: None },
+        block,
+        Owner::None,
+        &gate,
+        errors,
+    );
     emit::free_helper(&function, &vector)
 }
 
@@ -99,10 +114,17 @@ fn impl_block(mut block: ItemImpl, errors: &mut Errors) -> TokenStream {
             tag(&method.sig, &mut method.attrs);
         }
         let gate = Gate::of_method(&original, &method.sig, &method.block);
-        let vector = vectorised(&VectorFunction::method(&method.sig), &method.block, &gate, errors);
+        let vector = vectorised(
+            &VectorFunction::method(&method.sig),
+            &method.block,
+            Owner::Impl(&original),
+            &gate,
+            errors,
+        );
         let conditions = conditions(&method.attrs);
         let vis = &method.vis;
-        vector_forms.push(ImplItem::Verbatim(code!(#conditions #attributes #vis #vector)));
+        let mark = emit::mark(&method.sig, &conditions, vis).filter(|_| original.trait_.is_none());
+        vector_forms.push(ImplItem::Verbatim(code!(#conditions #attributes #vis #vector #mark)));
     }
     // A macro may define a method, which then has no vector form.
     let has_macros = block.items.iter().any(|item| matches!(item, ImplItem::Macro(_)));
@@ -124,7 +146,7 @@ fn operator_block(mut block: ItemImpl, errors: &mut Errors) -> TokenStream {
     }
     let Some(operator) = Operator::parse(&block) else { return block.into_token_stream() };
     let ImplItemFn { sig: signature, block: syntax, .. } = &operator.function;
-    let body = desugar::helper(signature, syntax);
+    let body = desugar::helper(signature, syntax, Owner::Unknown);
     let statements = match check::vectorisable(&body, syntax).and_then(|()| check::needs_no_mask(&body)) {
         Ok(()) => VectorFunction::method(signature)
             .statements(&body.inputs, &lower::operator(&body, operator.output)),
@@ -155,14 +177,17 @@ fn trait_definition(mut definition: ItemTrait, is_dyn: bool, errors: &mut Errors
         let vector = if let Some(body) = &mut method.default {
             Precision::of([&method.sig.generics, &definition.generics]).visit_block_mut(body);
             let attributes = emit::vector_attributes();
-            let vector = vectorised(&function, body, &Gate::default(), errors);
+            let vector =
+                vectorised(&function, body, Owner::Trait(&definition.generics), &Gate::default(), errors);
             code!(#attributes #vector)
         } else {
             check_helper_signature(&method.sig, errors);
             function.declaration()
         };
         let conditions = conditions(&method.attrs);
-        vector_forms.push(TraitItem::Verbatim(code!(#conditions #vector)));
+        // An `impl` gets the mark too if its methods have the attribute one by one.
+        let mark = emit::mark(&method.sig, &conditions, &Visibility::Inherited);
+        vector_forms.push(TraitItem::Verbatim(code!(#conditions #vector #mark)));
     }
     definition.items.extend(vector_forms);
     let export = emit::defaults::export_marker(&definition);

@@ -31,6 +31,11 @@ pub fn vector_form(method: &Ident) -> Ident {
     format_ident!("{}_marked_lanewise", method)
 }
 
+/// The name of the method that stands beside each one that has a vector form.
+pub fn mark(method: &Ident) -> Ident {
+    format_ident!("__marked_{}", method)
+}
+
 pub fn member_name(member: &Member) -> String {
     match member {
         Member::Named(name) => name.unraw().to_string(),

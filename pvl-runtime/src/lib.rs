@@ -209,7 +209,6 @@ pub mod __private {
     pub use multiversion;
 
     pub use crate::algebra::real::UniformMidpoint;
-    pub use crate::algebra::types::TableLength;
     pub use crate::derivatives::nudge::Nudge;
     pub use crate::derivatives::quantity::{components, is_declared, returns_energy};
     pub use crate::kernel::candidates::{Candidates, Columns, Slot};
@@ -224,14 +223,16 @@ pub mod __private {
     pub use crate::kernel::steps::cutoffs_of;
     pub use crate::kernel::sums::Sums;
     pub use crate::kernel::target::Target;
+    pub use crate::lanes::borrowed::{Entries, OtherEntries, exists};
     pub use crate::lanes::cast::cast;
     pub use crate::lanes::collections::{
         Mapped, Summand, blank_array, contains, must_be_array_from_fn, standard_list,
     };
     pub use crate::lanes::components::Components;
-    pub use crate::lanes::defaults::{Answer, CanCopy, Copyability, NotCopy, Perhaps, Receiver};
+    pub use crate::lanes::defaults::{Answer, Answered, Consumed, NotClone, OtherAnswer, Outcome, Perhaps};
     pub use crate::lanes::diagnostics::{Gate, Gated, NotLanewise, Pass};
     pub use crate::lanes::making::{Argument, MakeLanes, Splat, cacheable, whole};
+    pub use crate::lanes::namesake;
     pub use crate::lanes::number::{Equality, Number};
     pub use crate::lanes::opaque::{
         DistinctTypes, MacroCannotReturnHere, NotReboundByAMacro, Reader, SharedType, in_lanes,
@@ -240,7 +241,7 @@ pub mod __private {
     pub use crate::lanes::operators::{Divisor, LaneAdd, LaneDiv, LaneMul, LaneNeg, LaneRem, LaneSub};
     pub use crate::lanes::primitive::{Cast, Primitive};
     pub use crate::lanes::reduce::WordKind;
-    pub use crate::lanes::table::{assign_picked, exists};
+    pub use crate::lanes::table::{OtherTable, Table, ZeroBased, assign_picked};
     pub use crate::lanes::varying::{Compound, Mask, Varying};
     pub use crate::lanes::vector_form::{
         LaneByLane, OtherResult, WrittenByHand, has_path, in_each_lane, is_same_function, is_vector_form_of,
@@ -261,8 +262,9 @@ pub mod __private {
     /// The traits whose methods generated code calls, without their names.
     pub mod methods {
         pub use super::{
-            Candidates as _, Columns as _, DistinctTypes as _, MakeLanes as _, Mapped as _, OtherResult as _,
-            Slot as _, Splat as _, TableLength as _, UniformMidpoint as _, WrittenByHand as _,
+            Candidates as _, Columns as _, DistinctTypes as _, MakeLanes as _, Mapped as _, NotClone as _,
+            OtherAnswer as _, OtherEntries as _, OtherResult as _, OtherTable as _, Slot as _, Splat as _,
+            Table as _, UniformMidpoint as _, WrittenByHand as _, namesake::OtherPlace as _,
         };
     }
 

@@ -206,3 +206,77 @@ fn a_method_takes_both_particles() {
     let ions: Vec<Ion> = samples().iter().map(ion).collect();
     common::assert_verified(kernel::kernel(), domain(), &ions);
 }
+
+/// Its indices start at one, as in Fortran.
+struct OneBased<T>(Vec<T>);
+
+impl<T> OneBased<T> {
+    fn len(&self) -> usize {
+        self.0.len()
+    }
+}
+
+impl<T> std::ops::Index<usize> for OneBased<T> {
+    type Output = T;
+
+    fn index(&self, index: usize) -> &T {
+        &self.0[index - 1]
+    }
+}
+
+#[test]
+fn a_table_with_its_own_indices() {
+    #[pair_kernel(cutoff = 1.0)]
+    fn kernel(_: Pair, _: &Sample, j: &Sample, table: &OneBased<Cell>) -> [u32; 3] {
+        let place = usize::from(j.kind) % table.len() + 1;
+        let once = &table[place];
+        let twice = &table[place];
+        [once.count, twice.count + twice.parts[1], table[place].parts[2]]
+    }
+
+    for length in [2, 5, 8] {
+        let table =
+            OneBased((0..length).map(|count| Cell { count, parts: [0, 2 * count, 3 * count] }).collect());
+        check_exactly(kernel::kernel(&table));
+    }
+}
+
+#[derive(Clone, Copy, Lanewise)]
+struct Mixed<const N: usize> {
+    wide: u64,
+    is_odd: bool,
+    cell: Cell,
+    padding: [u32; N],
+}
+
+#[test]
+fn the_fields_of_an_entry_that_lanes_can_hold() {
+    #[pair_kernel(cutoff = 1.0)]
+    fn kernel<const N: usize>(_: Pair, _: &Sample, j: &Sample, table: &[Mixed<N>]) -> [u64; 3] {
+        let kind = usize::from(j.kind);
+        if kind >= table.len() {
+            return [0; 3];
+        }
+        let entry = &table[kind];
+        let cell = &entry.cell;
+        let whole = *entry;
+        let odd = if entry.is_odd { entry.wide } else { 0 };
+        [
+            odd,
+            u64::from(entry.cell.count + cell.count + cell.parts[kind % 3]),
+            whole.wide + u64::from(entry.padding[0]),
+        ]
+    }
+
+    fn table<const N: usize>(length: u32) -> Vec<Mixed<N>> {
+        let cell = |count| Cell { count, parts: [7, 2 * count, 3 * count] };
+        let entry =
+            |k| Mixed { wide: u64::from(k) << 33, is_odd: k % 2 == 1, cell: cell(k), padding: [k; N] };
+        (0..length).map(entry).collect()
+    }
+
+    for length in [0, 2, 7] {
+        check_exactly(kernel::kernel(&table::<1>(length)));
+        check_exactly(kernel::kernel(&table::<17>(length)));
+    }
+}

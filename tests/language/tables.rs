@@ -97,8 +97,8 @@ fn entries_of_every_shape_come_from_tables_of_every_length() {
 /// A table of any length that takes no memory.
 struct Residues(usize);
 
-impl Residues {
-    fn len(&self) -> usize {
+impl pvl_runtime::__private::ZeroBased for Residues {
+    fn length(&self) -> usize {
         self.0
     }
 }

@@ -179,3 +179,40 @@ fn closures_iterators_operators_entries_and_whole_particles() {
     let beads: Vec<_> = points.into_iter().enumerate().map(bead).collect();
     assert_derived(natural::kernel(&[Power(1), Power(2)], &Power(4), &[0.5, -0.3, 0.2]), domain, &beads);
 }
+
+/// A shear that the boundary carries, as Lees and Edwards's does.
+#[pair_potential(cutoff = 1.5, image = image, derivative_by = strain)]
+fn sheared(pair: Pair<f64>, _: &Point, _: &Point, width: f64, image: [i32; 3], strain: f64) -> f64 {
+    let stretch = pair.d.x + strain * f64::from(image[1]);
+    (-pair.r2 / width).exp() * stretch * stretch
+}
+
+#[test]
+fn an_energy_of_the_image() {
+    let (domain, points) = liquid(3);
+    assert_derived(sheared::kernel(2.0, 0.3), domain, &points);
+
+    let mut search = Search::new(Domain::periodic([4.0; 3]).unwrap());
+    let across = [[1.0, 0.5, 0.0], [1.0, 3.5, 0.0]];
+    let (forces, _, energy, _, by_strain) = search.run(sheared::kernel(1.0, 0.25), &across).unwrap();
+    let expected = [0.0625, 0.5, 0.5].map(|factor| factor * (-1.0_f64).exp());
+    for (found, expected) in [energy, by_strain, forces[0].x].into_iter().zip(expected) {
+        assert!((found - expected).abs() < 1e-12, "{found} is not {expected}");
+    }
+}
+
+#[test]
+fn a_generic_helper_that_a_function_declares() {
+    #[lanewise]
+    fn spring<T: Real, const D: usize>(d: Vector<T, D>) -> T {
+        d.norm_squared()
+    }
+
+    #[pair_potential(cutoff = 1.5)]
+    fn energy(pair: Pair<f64>, _: &Point, _: &Point, rest: f64) -> f64 {
+        spring(pair.d) * rest.midpoint(pair.r)
+    }
+
+    let (domain, points) = liquid(3);
+    assert_derived(energy::kernel(1.0), domain, &points);
+}

@@ -93,3 +93,15 @@ fn a_cell_with_itself_adds_to_its_outputs() {
         assert!(found.iter().zip(&once).all(|(twice, once)| twice.count == 2 * once.count));
     }
 }
+
+#[test]
+fn two_cells_in_different_containers() {
+    let probes = with_reach(&[[0.0; 3]], |_| 1.0);
+    let group = with_reach(&[[0.5; 3], [2.0; 3]], |_| 1.0);
+    let (mut first, mut second) = (Cell::new(), Cell::new());
+    let a = first.update(of_target::<f32>::kernel(), &probes[..]).unwrap();
+    let b = second.update(of_target::<f32>::kernel(), &group).unwrap();
+    let (mut of_a, mut of_b) = (Vec::new(), Vec::new());
+    CellRunner::new().between(&a, &b, [0.0; 3], &mut of_a, &mut of_b).unwrap();
+    assert_eq!([of_a[0].count, of_b[0].count, of_b[1].count], [1, 1, 0]);
+}

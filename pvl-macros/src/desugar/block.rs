@@ -117,7 +117,14 @@ impl Desugarer {
         } else if value.is_uniform() && is_immutable(&local.pat) {
             let mut depends = value.depends.clone();
             depends.items = self.scope.items_named_by(local);
+            let definition = self.definition(local, &value);
+            // An annotation may convert the value.
+            let route = self.route(&value).filter(|_| matches!(local.pat, Pat::Ident(_)));
             let bindings = self.bind_uniform(&local.pat);
+            if let (Some(definition), [Binding { variable, .. }]) = (definition, &bindings[..]) {
+                self.definitions.insert(variable.id, definition);
+                self.routes.extend(route.map(|route| (variable.id, route)));
+            }
             let uniform = UniformLet { pattern: local.pat.clone(), bindings, value, depends };
             statements.push(Statement { action: Action::UniformLet(Box::new(uniform)), syntax });
         } else if let Some(source) = self.whole_source(&init.expr)

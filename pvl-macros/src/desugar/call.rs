@@ -141,7 +141,9 @@ impl Desugarer {
         } else if methods::is_standard(name) || methods::is_unreserved(name) && !receiver.is_uniform() {
             standard_method(Method { receiver, receiver_type: None, name: name.clone(), generics, arguments })
         } else if receiver.is_uniform() || is_lent && !arguments.iter().any(Expr::has_exits) {
-            let callee = Callee::Method { receiver, name: name.clone() };
+            let repetition = self.repetition(&receiver);
+            let route = self.route(&receiver).map(Box::new);
+            let callee = Callee::Method { receiver, name: name.clone(), repetition, route };
             Kind::Call(Box::new(Call { callee, generics, arguments }))
         } else {
             unknown_method(name, [receiver].into_iter().chain(arguments).collect())

@@ -1,5 +1,7 @@
 //! Closures that take or capture varying values. Each call becomes a block with the closure's body in it.
 
+use std::collections::BTreeSet;
+
 use proc_macro2::{TokenStream, TokenTree};
 use quote::ToTokens;
 use syn::visit_mut::{self, VisitMut};
@@ -134,14 +136,22 @@ impl Desugarer {
     }
 
     /// Drops the closures of which every call has been written out. Their types might be open, or have no lanes.
+    ///
+    /// A uniform one that nothing calls stays, since the type of what it captures may follow from it.
     pub fn drop_unused_closures(&self, block: &mut Block) {
+        let used = |block: &Block| -> BTreeSet<Id> {
+            block.children().flat_map(|child| &child.depends.variables).map(|variable| variable.id).collect()
+        };
+        let used_at_first = used(block);
         for number in (0..block.statements.len()).rev() {
-            let Some(id) = defined(&block.statements[number]).filter(|id| self.closures.contains_key(id))
+            let statement = &block.statements[number];
+            let Some((id, closure)) = defined(statement).and_then(|id| self.closures.get_key_value(&id))
             else {
                 continue;
             };
-            if !block.children().flat_map(|child| &child.depends.variables).any(|variable| variable.id == id)
-            {
+            let is_never_called = !used_at_first.contains(id) && !used_at_first.contains(&closure.scope.id);
+            let stays = is_never_called && matches!(statement.action, Action::UniformLet(_));
+            if !stays && !used(block).contains(id) {
                 block.statements.remove(number);
             }
         }

@@ -4,7 +4,7 @@
 
 use proc_macro2::TokenStream;
 use quote::ToTokens;
-use syn::{Local, Pat, PatIdent, Stmt, Type, parse_quote};
+use syn::{Ident, Local, Pat, PatIdent, Stmt, Type, parse_quote};
 
 use super::state::Desugarer;
 use crate::form::{Action, Expr, Kind, Role, Statement};
@@ -36,32 +36,28 @@ impl Desugarer {
         }
         let is_named_already = matches!(value.bare(), syn::Expr::Path(_));
         let entry = value.dereferenced();
-        let entry = if is_named_already { entry.syntax } else { self.checked_entry(entry, statements) };
+        let entry =
+            if is_named_already { entry.syntax } else { self.checked_entry(&name.ident, entry, statements) };
         let variable = self.scope.bind(&name.ident, Role::Varying);
         self.entries.insert(variable.id, entry);
         None
     }
 
     /// Pins an entry, and panics where borrowing it would.
-    fn checked_entry(&mut self, entry: Expr, statements: &mut Vec<Statement>) -> syn::Expr {
+    fn checked_entry(&mut self, name: &Ident, entry: Expr, statements: &mut Vec<Statement>) -> syn::Expr {
         let pinned = self.pinned(entry, statements);
         let mut element = self.base(&pinned);
         while let Kind::Field { base, .. } = element.kind {
             element = base;
         }
-        let check = match &element.kind {
-            // One number is checked for all lanes at once.
-            Kind::Index { base, index }
-                if base.is_uniform() && matches!(index.kind, Kind::Variable { .. }) =>
-            {
-                let [table, index] = [&base.syntax, &index.syntax];
-                let message = "index out of bounds: the len is {} but the index is {}";
-                code!(at pinned => ::core::assert!(#index < #table.len(), #message, #table.len(), #index))
-            }
-            _ => code!(at pinned => __pvl::exists(&#pinned)),
-        };
-        statements
-            .push(Statement { action: Action::Effect(self.boxed(&parse_quote!(#check))), syntax: check });
+        let syntax = element.syntax.clone();
+        let borrowed = self.node(Kind::BorrowedEntry(element), &syntax);
+        let syntax = syntax.into_token_stream();
+        if self.field_reads.iter().filter(|read| *read == name).count() > 1 {
+            self.hold("entry", borrowed, &syntax, statements);
+        } else {
+            statements.push(Statement { action: Action::Effect(Box::new(borrowed)), syntax });
+        }
         pinned
     }
 
@@ -112,7 +108,7 @@ impl Desugarer {
         purpose: &str,
         value: &syn::Expr,
         statements: &mut Vec<Statement>,
-    ) -> syn::Ident {
+    ) -> Ident {
         let name = self.temporary(purpose);
         if let Stmt::Local(local) = parse_quote!(let #name = #value;) {
             self.local(&local, statements);

@@ -19,6 +19,7 @@ mod loops;
 mod macros;
 mod operands;
 mod pattern;
+mod receivers;
 mod scope;
 mod source;
 mod state;
@@ -26,21 +27,23 @@ mod stream;
 #[cfg(test)]
 mod tests;
 
-use syn::{FnArg, Ident, ReceiverKind, Signature, Type};
+use syn::{FnArg, Generics, Ident, ItemImpl, Pat, PatIdent, ReceiverKind, Signature, Type};
 
 use crate::form::{Body, Role};
-use crate::parse::Kernel;
+use crate::parse::{Input, Kernel};
 use crate::syntax::bindings;
+use receivers::route_to_input;
 use state::Desugarer;
 
 pub fn kernel(kernel: &Kernel) -> Body {
     let mut desugarer = Desugarer::new(&kernel.function.block);
     desugarer.kernel = Some(kernel.function.clone());
     desugarer.scope.bind(&kernel.pair.name, Role::Pair);
-    desugarer.scope.bind(&kernel.target.name, Role::Target);
+    let route = |input: &Input| route_to_input(&input.ty, &[&kernel.generics]);
+    desugarer.bind_input(&kernel.target.name, Role::Target, route(&kernel.target));
     desugarer.scope.bind(&kernel.source.name, Role::Source);
     for parameter in &kernel.parameters {
-        desugarer.scope.bind(&parameter.name, Role::Parameter);
+        desugarer.bind_input(&parameter.name, Role::Parameter, route(parameter));
     }
     for name in kernel.pair_parameters() {
         desugarer.scope.bind(name, Role::Varying);
@@ -49,8 +52,26 @@ pub fn kernel(kernel: &Kernel) -> Body {
     Body { inputs: Vec::new(), block, reused_names: desugarer.scope.reused_names }
 }
 
-pub fn helper(signature: &Signature, body: &syn::Block) -> Body {
+/// What a helper is declared in.
+#[derive(Clone, Copy)]
+pub enum Owner<'a> {
+    /// It is a free function.
+    None,
+    Impl(&'a ItemImpl),
+    Trait(&'a Generics),
+    /// It is a method whose block the macro does not see.
+    Unknown,
+}
+
+pub fn helper(signature: &Signature, body: &syn::Block, owner: Owner) -> Body {
     let mut desugarer = Desugarer::new(body);
+    let route = |ty: &Type| match owner {
+        Owner::None => route_to_input(ty, &[&signature.generics]),
+        Owner::Impl(ItemImpl { generics, .. }) | Owner::Trait(generics) => {
+            route_to_input(ty, &[generics, &signature.generics])
+        }
+        Owner::Unknown => None,
+    };
     let mut inputs = Vec::new();
     let mut parts = Vec::new();
     for input in &signature.inputs {
@@ -58,11 +79,20 @@ pub fn helper(signature: &Signature, body: &syn::Block) -> Body {
             FnArg::Receiver(receiver) => {
                 let is_borrowed = matches!(receiver.kind, ReceiverKind::Reference(..));
                 let role = if is_borrowed { Role::Parameter } else { Role::Uniform };
-                desugarer.scope.bind(&Ident::from(receiver.self_token), role);
+                let route = match owner {
+                    Owner::Impl(block) if is_borrowed => route(&block.self_ty),
+                    _ => None,
+                };
+                desugarer.bind_input(&Ident::from(receiver.self_token), role, route);
             }
             FnArg::Typed(input) if matches!(*input.ty, Type::Reference(_)) => {
+                let is_whole = matches!(*input.pat, Pat::Ident(PatIdent { subpat: None, .. }));
                 for binding in bindings(&input.pat) {
-                    desugarer.scope.bind(&binding.ident, Role::Parameter);
+                    desugarer.bind_input(
+                        &binding.ident,
+                        Role::Parameter,
+                        route(&input.ty).filter(|_| is_whole),
+                    );
                 }
                 inputs.push(None);
             }

@@ -5,12 +5,12 @@ use std::fmt::Display;
 
 use quote::ToTokens;
 use syn::visit::Visit;
-use syn::{ExprClosure, Ident, Item, ItemFn, Lifetime};
+use syn::{ExprClosure, ExprField, Ident, Item, ItemFn, Lifetime, Local};
 
 use super::scope::Scope;
-use crate::form::{Dependence, Expr, Id, Kind, Variable};
+use crate::form::{Dependence, Expr, Id, Kind, Route, Variable};
 use crate::names::temporary;
-use crate::syntax::{Bindings, names_in};
+use crate::syntax::{Bindings, names_in, plain_name};
 
 pub struct Desugarer {
     pub scope: Scope,
@@ -30,6 +30,11 @@ pub struct Desugarer {
     pub open_closures: Vec<Id>,
     /// The variables that are references into a table, and the entry that each stands for.
     pub entries: BTreeMap<Id, syn::Expr>,
+    /// The names that the body reads a field of, once for each time.
+    pub field_reads: Vec<Ident>,
+    /// The routes to the inputs, and to the variables that stand for parts of them.
+    pub routes: BTreeMap<Id, Route>,
+    pub definitions: BTreeMap<Id, Definition>,
     /// `None` in a helper.
     pub kernel: Option<ItemFn>,
 }
@@ -43,6 +48,22 @@ pub struct LocalClosure {
     pub macros_passed: usize,
     /// What a call that is written out depends on instead of the closure, so that it stays within its scope.
     pub scope: Variable,
+}
+
+/// The `let` of one uniform variable.
+pub struct Definition {
+    pub local: Local,
+    /// The uniform variables of the body that it reads.
+    pub reads: Vec<Id>,
+    pub context: Context,
+}
+
+/// What the names in a `let` mean at some point.
+#[derive(PartialEq)]
+pub struct Context {
+    pub variables: Vec<Option<Variable>>,
+    pub items: BTreeSet<Id>,
+    pub macros_passed: usize,
 }
 
 pub struct Destination {
@@ -69,12 +90,24 @@ impl Visit<'_> for ItemNames {
     }
 }
 
+#[derive(Default)]
+struct FieldReads(Vec<Ident>);
+
+impl Visit<'_> for FieldReads {
+    fn visit_expr_field(&mut self, field: &ExprField) {
+        self.0.extend(plain_name(&field.base).cloned());
+        self.visit_expr(&field.base);
+    }
+}
+
 impl Desugarer {
     pub fn new(body: &syn::Block) -> Self {
         let mut locals = Bindings::default();
         locals.visit_block(body);
         let mut items = ItemNames::default();
         items.visit_block(body);
+        let mut fields = FieldReads::default();
+        fields.visit_block(body);
         Self {
             names_in_items: items.0,
             scope: Scope::default(),
@@ -84,6 +117,9 @@ impl Desugarer {
             closures: BTreeMap::new(),
             open_closures: Vec::new(),
             entries: BTreeMap::new(),
+            field_reads: fields.0,
+            routes: BTreeMap::new(),
+            definitions: BTreeMap::new(),
             kernel: None,
             local_names: locals.0.iter().map(|binding| binding.ident.clone()).collect(),
         }

@@ -5,13 +5,12 @@
 
 use proc_macro2::TokenStream;
 use syn::{
-    FnArg, GenericParam, Ident, ImplItem, ItemImpl, ItemTrait, Receiver, ReceiverKind, Signature, TraitItem,
-    Type,
+    FnArg, GenericParam, Ident, ImplItem, ItemImpl, ItemTrait, ReceiverKind, Signature, TraitItem, Type,
 };
 
 use crate::names::{code, no_lints, temporary};
 
-/// The trait's function that says whether every method of an `impl` has its vector form. `__marked!` overrides it.
+/// The trait's functions that say whether every method of an `impl` has its vector form. `__marked!` overrides them.
 pub fn unmarked(is_dyn: bool) -> TokenStream {
     let no_lints = no_lints();
     let bound = is_dyn.then(|| code!(where Self: ::core::marker::Sized));
@@ -25,14 +24,33 @@ pub fn unmarked(is_dyn: bool) -> TokenStream {
         #[doc(hidden)]
         #[inline(always)]
         #no_lints
-        fn __is_marked_lanewise<__Receiver: ::pvl_runtime::__private::Copyability>(_: __Receiver) -> bool #bound {
+        fn __is_marked_lanewise<__S: ::pvl_runtime::__private::Simd>() -> bool #bound {
             const {
                 ::core::assert!(
-                    __Receiver::IS_COPY,
-                    "a default method takes `self` by value, so each `impl` of its trait needs `#[lanewise]`",
+                    !__S::HAS_SLOPES,
+                    "a default method can be differentiated only if the `impl` of its trait has `#[lanewise]`",
                 );
             }
             false
+        }
+
+        // What is behind this is not even instantiated for an `impl` that lacks the mark.
+        #[doc(hidden)]
+        #no_lints
+        fn __only_if_marked_lanewise<__Value>(_run: impl ::core::ops::FnOnce() -> __Value) -> __Value #bound {
+            ::core::unreachable!()
+        }
+
+        #[doc(hidden)]
+        #no_lints
+        fn __must_be_marked_lanewise() #bound {
+            // It names `Self`, so that it fails only where it is instantiated.
+            const {
+                ::core::assert!(
+                    ::core::mem::size_of::<&Self>() == 0,
+                    "a default method takes `self` by value, so add `#[lanewise]` to the `impl` of its trait, or derive `Clone`",
+                );
+            }
         }
     }
 }
@@ -65,13 +83,9 @@ pub fn marked_if_the_trait_is(mut block: ItemImpl) -> TokenStream {
     }
 }
 
-/// Whether a method takes `self` by value, which it may then be unable to give to each lane.
-pub fn consumes_receiver(signature: &Signature) -> bool {
-    signature.receiver().is_some_and(|receiver| owned_type(receiver).is_some())
-}
-
-fn owned_type(receiver: &Receiver) -> Option<TokenStream> {
-    match &receiver.kind {
+/// The type of a `self` that a method takes by value, and so may be unable to give to each lane.
+pub fn consumed_receiver(signature: &Signature) -> Option<TokenStream> {
+    match &signature.receiver()?.kind {
         ReceiverKind::Value => Some(code!(Self)),
         ReceiverKind::Typed(_, ty) if !matches!(**ty, Type::Reference(_)) => Some(code!(#ty)),
         _ => None,
@@ -86,13 +100,7 @@ pub fn unless_marked(owner: &TokenStream, signature: &Signature, vectorised: &To
     let mut values = Vec::new();
     for input in &signature.inputs {
         match input {
-            FnArg::Receiver(receiver) => {
-                let this = receiver.self_token;
-                values.push(match owned_type(receiver) {
-                    Some(ty) => code!(__pvl::Receiver::<#ty>::copy(&#this)),
-                    None => code!(#this),
-                });
-            }
+            FnArg::Receiver(_) => values.push(code!(receiver)),
             FnArg::Typed(input) => {
                 let name = temporary("argument", names.len());
                 let ty = &input.ty;
@@ -112,25 +120,22 @@ pub fn unless_marked(owner: &TokenStream, signature: &Signature, vectorised: &To
         GenericParam::Const(constant) => Some(&constant.ident),
         GenericParam::Lifetime(_) => None,
     });
-    let is_marked = code!(<Self as #owner>::__is_marked_lanewise);
-    let by_lane = code! {
-        let (#(#names,)*) = arguments;
-        #preparations
-        __pvl::in_each_lane(active, |lane| <Self as #owner>::#method::<#(#generics),*>(#(#values),*))
-    };
-    let Some(ty) = signature.receiver().and_then(owned_type) else {
-        return code!(if #is_marked(__pvl::CanCopy) { #vectorised } else { #by_lane });
+    let owner = code!(<Self as #owner>);
+    let is_marked = code!(#owner::__is_marked_lanewise::<__S>());
+    let receiver = signature.receiver().map(|receiver| receiver.self_token);
+    let prepared = code!(let (#(#names,)*) = arguments; #preparations);
+    let call = code!(#owner::#method::<#(#generics),*>(#(#values),*));
+    let Some(ty) = consumed_receiver(signature) else {
+        let receiver = receiver.map(|this| code!(let receiver = #this;));
+        return code!(if #is_marked { #vectorised } else { #receiver #prepared __pvl::in_each_lane(active, |lane| #call) });
     };
     code! {
-        use __pvl::NotCopy as _;
-        let copyability = __pvl::Receiver::<#ty>::COPYABILITY;
-        let lanes = if #is_marked(__pvl::CanCopy) {
-            ::core::option::Option::Some({ #vectorised })
-        } else if __pvl::Copyability::is_copy(copyability) {
-            ::core::option::Option::Some({ #by_lane })
+        let outcome = if #is_marked {
+            __pvl::Outcome::Lanes(#owner::__only_if_marked_lanewise(#[inline(always)] move || #vectorised))
         } else {
-            ::core::option::Option::None
+            #prepared
+            __pvl::Outcome::Waiting { receiver: #receiver, call: move |receiver: #ty, lane: ::core::primitive::usize| #call }
         };
-        __pvl::Perhaps { lanes, require: move || #is_marked(copyability) }
+        __pvl::Perhaps { outcome, require: move || #owner::__must_be_marked_lanewise() }
     }
 }

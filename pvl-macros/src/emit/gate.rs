@@ -6,12 +6,10 @@
 
 use proc_macro2::TokenStream;
 use quote::ToTokens;
-use syn::{
-    Block, FnArg, GenericParam, Generics, Ident, ItemImpl, ReceiverKind, Signature, Type, parse_quote,
-};
+use syn::{Block, FnArg, Generics, Ident, ItemImpl, ReceiverKind, Signature, Type, parse_quote};
 
 use crate::names::code;
-use crate::parse::is_real_bound;
+use crate::parse::usual_values;
 use crate::syntax::{names_in, without_self};
 
 #[derive(Default)]
@@ -71,11 +69,7 @@ impl Gate {
 
 /// A constant cannot be generic, so there is a gate only if every parameter has an obvious value.
 fn stand_ins(generics: &Generics) -> Option<Vec<TokenStream>> {
-    let stand_in = |parameter: &GenericParam| match parameter {
-        GenericParam::Type(ty) if ty.bounds.len() == 1 && is_real_bound(&ty.bounds[0]) => Some(code!(f32)),
-        GenericParam::Const(constant) if constant.ty == parse_quote!(usize) => Some(code!(3)),
-        _ => None,
-    };
+    let stand_in = |parameter| usual_values(parameter).into_iter().next();
     generics.params.iter().map(stand_in).collect::<Option<_>>().filter(|_| generics.where_clause.is_none())
 }
 

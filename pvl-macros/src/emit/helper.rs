@@ -3,14 +3,14 @@
 use proc_macro2::TokenStream;
 use quote::ToTokens;
 use syn::ext::IdentExt;
-use syn::{FnArg, Ident, ItemFn, PatType, Signature, Type};
+use syn::{FnArg, GenericParam, Ident, ItemFn, PatType, Signature, Type, Visibility};
 
-use super::defaults::{consumes_receiver, unless_marked};
+use super::defaults::{consumed_receiver, unless_marked};
 use super::gate::Gate;
 use crate::form::Binding;
 use crate::lower::HelperBody;
 use crate::names::{self, code, temporary};
-use crate::parse::return_type;
+use crate::parse::{return_type, usual_values};
 use crate::syntax::names_in;
 
 pub struct VectorFunction<'a> {
@@ -44,10 +44,9 @@ impl<'a> VectorFunction<'a> {
             ty => code!(at ty => impl ::pvl_runtime::__private::Argument<#ty, __S>),
         });
         let output = return_type(self.signature);
-        let output = if self.default_of.is_some() && consumes_receiver(self.signature) {
-            code!(impl ::pvl_runtime::__private::Answer<#output, __S>)
-        } else {
-            code!(::pvl_runtime::__private::Varying<#output, __S>)
+        let output = match self.default_of.and_then(|_| consumed_receiver(self.signature)) {
+            Some(receiver) => code!(impl ::pvl_runtime::__private::Consumed<#output, __S, #receiver>),
+            None => code!(::pvl_runtime::__private::Varying<#output, __S>),
         };
         code! {
             fn #name #generics(#(#receiver,)* active: ::pvl_runtime::__private::Mask<__S>, arguments: (#(#types,)*))
@@ -117,19 +116,43 @@ pub fn vector_attributes() -> TokenStream {
     code!(#[doc(hidden)] #[inline(always)] #no_lints)
 }
 
+/// The method by which a call tells that a type's own method has a vector form.
+pub fn mark(signature: &Signature, conditions: &TokenStream, vis: &Visibility) -> Option<TokenStream> {
+    signature.receiver()?;
+    let name = names::mark(&signature.ident);
+    let attributes = vector_attributes();
+    let harmless = code!(::pvl_runtime::__private::namesake::Harmless);
+    Some(code!(#conditions #attributes #vis fn #name(&self) -> &'static #harmless { &#harmless }))
+}
+
+/// The generic arguments of a helper in each precision and dimension, if those are all that it is generic over.
+fn instances(signature: &Signature) -> Vec<TokenStream> {
+    let generics = &signature.generics;
+    let parameters =
+        generics.params.iter().filter(|parameter| !matches!(parameter, GenericParam::Lifetime(_)));
+    let has_bounds = generics.where_clause.is_some() && parameters.clone().next().is_some();
+    if has_bounds || names_in(&signature.inputs).iter().any(|word| word == "impl") {
+        return Vec::new();
+    }
+    parameters.fold(vec![TokenStream::new()], |lists, parameter| {
+        let values = usual_values(parameter);
+        lists.iter().flat_map(|list| values.iter().map(move |value| code!(#list #value,))).collect()
+    })
+}
+
 /// Whether `__function`, which has a helper's path, is surely that helper and not a namesake in another block.
 fn is_the_helper(signature: &Signature) -> TokenStream {
     let name = &signature.ident;
-    let generics = &signature.generics;
-    let is_generic = generics.params.len() > generics.lifetimes().count()
-        || names_in(&signature.inputs).iter().any(|word| word == "impl");
-    if is_generic {
-        // Its type cannot be named without the call's generic arguments.
-        let suffix = format!("::{}", name.unraw());
-        code!(::pvl_runtime::__private::has_path::<Self>(::core::concat!(::core::module_path!(), #suffix)))
-    } else {
-        code!(::pvl_runtime::__private::is_same_function(&#name, __function))
+    let instances = instances(signature);
+    let tests = instances
+        .iter()
+        .map(|list| code!(::pvl_runtime::__private::is_same_function(&#name::<#list>, __function)));
+    if signature.generics.params.len() == signature.generics.lifetimes().count() && !instances.is_empty() {
+        return code!(#(#tests)*);
     }
+    // The type of any other instance cannot be named here. A helper in a module has no namesake with its path.
+    let suffix = format!("::{}", name.unraw());
+    code!(::pvl_runtime::__private::has_path::<Self>(::core::concat!(::core::module_path!(), #suffix)) #(|| #tests)*)
 }
 
 /// A free function, and the type that holds its vector form. A braced struct takes only the name's type

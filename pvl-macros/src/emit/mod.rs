@@ -13,7 +13,7 @@ mod parameters;
 mod potential;
 
 pub use gate::Gate;
-pub use helper::{VectorFunction, free_helper, vector_attributes};
+pub use helper::{VectorFunction, free_helper, mark, vector_attributes};
 pub use kernel::kernel;
 pub use operator::operator;
 pub use potential::{Derived, outputs as potential_outputs, potential, with_type_checks};

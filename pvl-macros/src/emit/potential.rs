@@ -10,7 +10,7 @@ use crate::check::Difference;
 use crate::differentiate::Geometry;
 use crate::lower::KernelBody;
 use crate::names::code;
-use crate::parse::{Chosen, Input, Kernel, Potential, return_type};
+use crate::parse::{Chosen, Input, Kernel, PairParameter, Potential, return_type};
 
 /// The operations that turn a slope into a force.
 const ASSEMBLY_COST: usize = 3;
@@ -130,6 +130,11 @@ impl Derived<'_> {
         let distance = self.varies_distance().then(|| code!(.vary_distance(by_distance)));
         let separation = self.geometry.reads_separation.then(|| code!(.vary_separation(by_separation)));
         let columns = columns.iter().map(|column| &column.name);
+        let image = self
+            .kernel
+            .image
+            .as_ref()
+            .map(|PairParameter { name, .. }| code!(let #name = simd.constant(#name);));
         let contribution = with_inferred_instruction_set(contribution.clone());
         let returned = return_type(&self.kernel.function.sig);
         let energy = code!(at returned => simd.typed::<#returned>(returned).energy::<Self::Real>());
@@ -138,6 +143,7 @@ impl Derived<'_> {
             let mut active = simd.mask(active);
             let #pair = simd.constant(#pair) #distance #separation;
             let #source = __Cache { #(#columns: simd.constant(#source.#columns)),* };
+            #image
             let returned = #contribution;
             #energy
         })
@@ -184,8 +190,11 @@ impl Derived<'_> {
             GenericParam::Lifetime(_) => None,
         });
         let particles = [&target.name, &source.name];
-        let parameters = parameters.iter().map(|parameter| &parameter.name);
-        code!(#name::<#(#generics),*>(exact.narrowed(), #(#particles,)* #(self.#parameters),*))
+        let mut arguments: Vec<_> = parameters.iter().map(|Input { name, .. }| code!(self.#name)).collect();
+        if let Some(image) = &self.kernel.image {
+            arguments.insert(image.place, code!(at image.ty => exact.image));
+        }
+        code!(#name::<#(#generics),*>(exact.narrowed(), #(#particles,)* #(#arguments),*))
     }
 
     /// The energy in every lane, from scalar code that gives the user's return type.
@@ -205,6 +214,11 @@ impl Derived<'_> {
         let own_energy = self.splat_energy(&self.own_call());
         let gated = gate.pass(&code!(simd));
         let parameters = bind_parameters(self.kernel, &function.block);
+        let image = self
+            .kernel
+            .image
+            .as_ref()
+            .map(|PairParameter { name, .. }| code!(let #name = simd.splat(exact.image);));
         let names = body.columns.iter().map(|column| &column.name);
         let reads = body.columns.iter().map(|column| column.read_among_items(None));
         code! {
@@ -218,6 +232,7 @@ impl Derived<'_> {
                 let own_energy = #own_energy;
                 #parameters
                 let #scalar_pair: #pair_type = exact.narrowed();
+                #image
                 let inputs = (simd.splat(#scalar_pair), __Cache { #(#names: simd.splat(#reads)),* });
                 {
                     #items
@@ -271,8 +286,11 @@ impl Derived<'_> {
             }
         }
         let returned = return_type(&function.sig);
+        let image =
+            self.kernel.image.as_ref().map(|PairParameter { name, .. }| code!(let #name = exact.image;));
         code!({
             let #pair: #pair_type = exact.narrowed();
+            #image
             #parameters
             #variables
             (|| -> #returned #body)()

@@ -21,6 +21,10 @@ fn cost(expr: &Expr) -> usize {
     if expr.is_uniform() || matches!(expr.kind, Kind::Cached(_)) {
         return 0;
     }
+    // Reading the entry is counted where it is read.
+    if let Kind::BorrowedEntry(_) = expr.kind {
+        return 1;
+    }
     let parts = expr.kind.children().into_iter().map(cost).fold(0, usize::saturating_add);
     let own = match &expr.kind {
         Kind::Loop(repeat) if !matches!(repeat.head, Head::Once) => return parts.saturating_mul(REPEATS),

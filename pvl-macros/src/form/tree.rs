@@ -44,6 +44,8 @@ pub enum Kind {
         value: Box<Expr>,
         is_mutable: bool,
     },
+    /// The borrowing of a table's entry, which checks its bounds. A `let` of it keeps what reading its fields needs.
+    BorrowedEntry(Box<Expr>),
     /// `.clone()`.
     Clone(Box<Expr>),
 
@@ -166,7 +168,22 @@ pub enum Callee {
     Method {
         receiver: Expr,
         name: Ident,
+        /// The `let`s after which the receiver can be evaluated again. `None` if it may have been moved for good.
+        repetition: Option<TokenStream>,
+        route: Option<Box<Route>>,
     },
+}
+
+/// The way to a receiver from an input whose type is written out.
+#[derive(Clone)]
+pub struct Route {
+    /// The input's type, the generic parameters that it names, and a value for each of them.
+    pub ty: Type,
+    pub parameters: Vec<TokenStream>,
+    pub values: Vec<TokenStream>,
+    pub fields: Vec<Member>,
+    /// How many indices follow the fields.
+    pub indices: usize,
 }
 
 pub struct Function {

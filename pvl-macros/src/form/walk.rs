@@ -11,6 +11,7 @@ impl Kind {
             Self::Field { base: only, .. }
             | Self::Length(only)
             | Self::Borrow { value: only, .. }
+            | Self::BorrowedEntry(only)
             | Self::Clone(only)
             | Self::Unary { operand: only, .. }
             | Self::Cast { value: only, .. }

@@ -1,7 +1,7 @@
 //! The lowered arguments of a call, for a vector form and for a call in each lane.
 
 use proc_macro2::TokenStream;
-use syn::Ident;
+use syn::{GenericArgument, Ident};
 
 use crate::names::code;
 
@@ -26,6 +26,15 @@ pub struct Shared {
     pub by_lane_arguments: TokenStream,
     /// The arguments of a scalar call in the lane `lane`.
     pub in_one_lane: TokenStream,
+}
+
+/// The turbofish of a vector form, whose first parameter is the instruction set.
+pub fn turbofish(generics: &[GenericArgument]) -> Option<TokenStream> {
+    (!generics.is_empty()).then(|| code!(::<_, #(#generics),*>))
+}
+
+pub fn scalar_turbofish(generics: &[GenericArgument]) -> Option<TokenStream> {
+    (!generics.is_empty()).then(|| code!(::<#(#generics),*>))
 }
 
 impl Arguments {

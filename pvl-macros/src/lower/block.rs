@@ -111,6 +111,11 @@ impl Lowering {
     }
 
     fn varying_let(&mut self, local: &Let) -> TokenStream {
+        if let Some(Expr { kind: Kind::BorrowedEntry(entry), .. }) = &local.value {
+            let name = &local.binding.name;
+            let borrowed = self.borrowed_entry(name, entry);
+            return code!(let #name = #borrowed;);
+        }
         let mut value = local.value.as_ref().map_or_else(Lanes::blank, |value| self.value(value)).bare;
         if let Some(ty) = &local.ty {
             // What the scalar code borrows is a copy here.

@@ -1,12 +1,13 @@
 //! Calls of helpers, and of the methods that lanes have.
 
 use proc_macro2::TokenStream;
-use quote::{ToTokens, format_ident, quote_spanned};
-use syn::{ExprPath, GenericArgument, Ident, Lifetime};
+use quote::{ToTokens, format_ident};
+use syn::{ExprPath, Ident};
 
 use super::aliases::Aliases;
-use super::arguments::{Argument, Arguments, Shared};
+use super::arguments::{Argument, Arguments, Shared, scalar_turbofish, turbofish};
 use super::lanes::Lanes;
+use super::method::MethodCall;
 use super::state::{Lowering, MUST_SKIP};
 use crate::form::{Call, Callee, Expr, Function, Method, Origin, Role, VectorForm};
 use crate::methods;
@@ -31,42 +32,6 @@ fn lends(call: &Call) -> bool {
             .arguments
             .iter()
             .any(|argument| argument.is(Role::Source) || argument.borrowed_entry().is_some())
-}
-
-/// The turbofish of a vector form, whose first parameter is the instruction set.
-fn turbofish(generics: &[GenericArgument]) -> Option<TokenStream> {
-    (!generics.is_empty()).then(|| code!(::<_, #(#generics),*>))
-}
-
-pub fn scalar_turbofish(generics: &[GenericArgument]) -> Option<TokenStream> {
-    (!generics.is_empty()).then(|| code!(::<#(#generics),*>))
-}
-
-struct Receiver {
-    scalar: TokenStream,
-    /// Whether it can be evaluated again. A local variable may have been moved.
-    can_repeat: bool,
-}
-
-/// The contents of a block of the call's type, which compiles only if the method has the vector form of its name.
-///
-/// No type tells which method a call means, but a lint does: `#[lanewise]` makes a method `#[must_use]`, and
-/// `unused_results` fires for any other.
-fn refuse_plain_method(name: &Ident, scalar_call: &TokenStream) -> TokenStream {
-    // The lint would overlook a statement of the macro's own tokens.
-    let label = Lifetime::new("'__typed", name.span());
-    let typed = code!(if false { break #label __pvl::Varying::lane(typed, lane); });
-    let statement = quote_spanned!(name.span()=> #label: { #typed #scalar_call };);
-    let advice = format!("this `{name}` hides a `#[lanewise]` method; mark it too, or rename it");
-    // The floats' own `midpoint` lacks the attribute.
-    let level = (name != "midpoint").then(|| code!(#[deny(unused_results, reason = #advice)]));
-    code! {
-        let typed = simd.blank();
-        let lane = 0;
-        #level
-        { #statement }
-        typed
-    }
 }
 
 impl Lowering {
@@ -126,38 +91,17 @@ impl Lowering {
         match &call.callee {
             Callee::Function(function) => self.function_call(function, call, arguments),
             Callee::Associated(function) => self.associated_call(function, call, arguments, place),
-            Callee::Method { receiver: written, name } => {
-                let receiver =
-                    Receiver { scalar: code!(#receiver), can_repeat: !written.depends.reads(Role::Uniform) };
-                let called = self.method_call(&receiver, name, call, arguments);
+            Callee::Method { name, repetition, route, .. } => {
+                let method = MethodCall {
+                    receiver: code!(#receiver),
+                    name,
+                    repetition: repetition.as_ref(),
+                    route: route.as_deref(),
+                };
+                let called = self.method_call(&method, call, arguments);
                 Lanes::loose(code!({ #called }))
             }
         }
-    }
-
-    /// The contents of a block that calls a method's vector form.
-    fn method_call(
-        &mut self,
-        receiver: &Receiver,
-        name: &Ident,
-        call: &Call,
-        arguments: &Arguments,
-    ) -> TokenStream {
-        let Receiver { scalar: receiver, can_repeat } = receiver;
-        let names: Vec<Ident> = call.arguments.iter().map(|_| self.temporary("argument")).collect();
-        let Shared { lets, vector_arguments, in_one_lane, .. } = arguments.share(&names);
-        let scalar_turbofish = scalar_turbofish(&call.generics);
-        let scalar_call = quote_spanned!(name.span()=> #receiver.#name #scalar_turbofish(#in_one_lane));
-        let turbofish = turbofish(&call.generics);
-        let method = vector_form(name);
-        let answer = code!(at name => #receiver.#method #turbofish(active, #vector_arguments));
-        let result = if *can_repeat {
-            code!(__pvl::Answer::or_in_each_lane(#answer, active, |lane| #scalar_call))
-        } else {
-            code!(__pvl::Answer::or_refuse(#answer))
-        };
-        let check = refuse_plain_method(name, &scalar_call);
-        code!(#lets if false { #check } else { #result })
     }
 
     fn arguments(&mut self, arguments: &[Expr]) -> Arguments {

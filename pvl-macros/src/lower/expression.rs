@@ -77,6 +77,7 @@ impl Lowering {
             Kind::Variable { may_be_item: true, .. } => code!(at place => #place.in_every_lane(simd)),
             Kind::Variable { .. } => place.to_token_stream(),
             Kind::Cached(cached) => return self.column(cached),
+            Kind::BorrowedEntry(entry) => return self.entry_check(entry),
             Kind::Field { base, member } => self.field(base, member),
             Kind::Index { base, index } => self.element(base, index, place),
             // What the scalar code borrows is a copy here.
@@ -168,6 +169,7 @@ impl Lowering {
     /// Rust never contracts `a * b + c`, so the macro does.
     fn fused(&mut self, left: &Expr, operator: BinOp, right: &Expr) -> Option<Lanes> {
         let is_sum = matches!(operator, BinOp::Add(_));
+        let starts_with_product = factors(left).is_some();
         let (method, operands) = if let Some(product) = factors(left) {
             (if is_sum { "times_plus" } else { "times_minus" }, [product.left, product.right, right])
         } else {
@@ -177,6 +179,11 @@ impl Lowering {
         let method = Ident::new(method, Span::mixed_site().located_at(operator.span()));
         let [first, second, third] = operands.map(|operand| self.value(operand));
         let rest = [second.bare, third.bare];
+        // No method can be called on a sum such as `Vector::ZERO`, whose type only the product decides.
+        if !starts_with_product && !left.is_float() {
+            let first = first.bare;
+            return Some(Lanes::tight(code!(at operator => __pvl::Varying::#method(#first, #(#rest),*))));
+        }
         Some(Lanes::tight(code!(at operator => #first.#method(#(#rest),*))))
     }
 

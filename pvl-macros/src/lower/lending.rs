@@ -7,8 +7,8 @@ use proc_macro2::TokenStream;
 use quote::ToTokens;
 use syn::Ident;
 
-use super::arguments::{Argument, Arguments};
-use super::call::{is_passed_in_lanes, scalar_turbofish};
+use super::arguments::{Argument, Arguments, scalar_turbofish};
+use super::call::is_passed_in_lanes;
 use super::lanes::Lanes;
 use super::state::{Lowering, MUST_SKIP};
 use super::table::Access;

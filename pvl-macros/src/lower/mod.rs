@@ -18,6 +18,7 @@ mod lanes;
 mod lending;
 mod loops;
 mod macros;
+mod method;
 mod products;
 mod state;
 mod table;

@@ -53,6 +53,8 @@ pub struct Lowering {
     /// The estimated work since the innermost test for active lanes.
     pub cost: usize,
     pub loops: BTreeMap<Id, LoopMasks>,
+    /// The variable that keeps each entry that a `let` has borrowed.
+    pub borrowed_entries: BTreeMap<String, Ident>,
     pub aliases: Aliases,
     /// `None` in a helper.
     pub kernel: Option<KernelState>,
@@ -130,6 +132,7 @@ impl Lowering {
             checks_parameters: false,
             cost: 0,
             loops: BTreeMap::new(),
+            borrowed_entries: BTreeMap::new(),
             aliases: Aliases::default(),
             kernel,
             temporaries: 0,

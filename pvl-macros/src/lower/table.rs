@@ -32,20 +32,63 @@ pub fn checked_call(method: &str, place: &syn::Expr, arguments: &TokenStream) ->
     quote::quote_spanned!(place.span()=> #active.#method(#arguments))
 }
 
+/// Tells borrowed entries apart, since each is spelt in variables of its own.
+fn entry_key(entry: &Expr) -> String {
+    entry.bare().to_token_stream().to_string()
+}
+
 impl Lowering {
     /// Lowers a read from a shared table, along with the fields that follow it, so that only those
     /// need to be types that lanes can hold.
     pub fn table_entry(&mut self, expr: &Expr) -> Lanes {
+        let look_up = self.look_up(expr, |entry| entry);
+        let mut fields = Vec::new();
+        let mut entry = expr;
+        while let Kind::Field { base, member } = &entry.kind {
+            fields.insert(0, member);
+            entry = base;
+        }
+        let Some(borrowed) = self.borrowed_entries.get(&entry_key(entry)) else { return look_up };
+        let look_up = look_up.bare;
+        let part = if fields.is_empty() { code!(*entry) } else { code!(entry #(.#fields)*) };
+        Lanes::tight(
+            code!(at expr.syntax => #borrowed.part(#[inline(always)] |entry| #part, #[inline(always)] || #look_up)),
+        )
+    }
+
+    /// Checks the bounds of an entry that is borrowed.
+    pub fn entry_check(&mut self, entry: &Expr) -> Lanes {
+        self.look_up(entry, |entry| code!(__pvl::exists(&#entry)))
+    }
+
+    /// The same, and makes `name` keep what the reads of its fields need.
+    pub fn borrowed_entry(&mut self, name: &Ident, entry: &Expr) -> TokenStream {
+        let place = entry.bare();
+        let mut access = Access::default();
+        let scalar = self.scalar_access(entry, &mut access);
+        let Access { names, indices, plain_table: Some(table), checks } = access else {
+            return self.entry_check(entry).bare;
+        };
+        self.cost += MUST_SKIP;
+        self.borrowed_entries.insert(entry_key(entry), name.clone());
+        let entries = code!(at place => __pvl::Entries::of(|#(#names)*| &#scalar));
+        let arguments = code!(at place => active, #(#indices)*, #table.__as_table().bound());
+        let borrowed = quote::quote_spanned!(place.span()=> #entries.borrowed(#arguments));
+        code!({ #checks #borrowed })
+    }
+
+    /// Evaluates `read` of an entry's scalar code in each lane.
+    fn look_up(&mut self, expr: &Expr, read: fn(TokenStream) -> TokenStream) -> Lanes {
         let place = expr.bare();
         let mut access = Access::default();
-        let entry = self.scalar_access(expr, &mut access);
+        let entry = read(self.scalar_access(expr, &mut access));
         let Access { names, indices, plain_table, checks } = access;
         self.cost += MUST_SKIP;
         let read = match plain_table {
             Some(table) => checked_call(
                 "table",
                 place,
-                &code!(at place => #(#indices)*, #table.len(), |#(#names)*| #entry),
+                &code!(at place => #(#indices)*, #table.__as_table().bound(), |#(#names)*| #entry),
             ),
             None => {
                 code!(at place => active.look_up(__pvl::Varying::tuple(simd, (#(#indices,)*)), |(#(#names,)*)| #entry))

@@ -10,8 +10,8 @@ mod signature;
 
 pub use cutoff::Cutoff;
 pub use helper::stays_scalar;
-pub use kernel::{Input, Kernel};
+pub use kernel::{Input, Kernel, PairParameter};
 pub use operator::{Operator, is_operator};
 pub use potential::{Chosen, Place, Potential, Shape, derivative_names};
-pub use precision::{Precision, is_real_bound};
+pub use precision::{Precision, usual_values};
 pub use signature::{AnonymousTypes, check_helper_signature, return_type};

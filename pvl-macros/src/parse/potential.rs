@@ -135,6 +135,13 @@ impl Arguments {
             let cutoff: Expr = argument.value()?.parse()?;
             self.forwarded.push(quote!(#name = #cutoff));
             self.has_cutoff = true;
+        } else if name.is_ident("image") {
+            let parameter: Ident = argument.value()?.parse()?;
+            self.forwarded.push(quote!(#name = #parameter));
+        } else if name.is_ident("memory") {
+            return Err(argument.error(
+                "a potential returns only its energy, so it cannot remember; write a `#[pair_kernel(memory = ..)]` that returns the force and `Remember(..)`",
+            ));
         } else if name.is_ident("reciprocal_estimate") {
             self.forwarded.push(name.to_token_stream());
         } else if name.is_ident("one_sided") {
@@ -145,7 +152,7 @@ impl Arguments {
             return Err(argument.error("a potential is symmetric unless it is `one_sided`; remove this"));
         } else {
             return Err(argument.error(
-                "unknown argument; use `cutoff = ..`, `derivative_by = ..`, `one_sided` or `reciprocal_estimate`",
+                "unknown argument; use `cutoff = ..`, `derivative_by = ..`, `image = ..`, `one_sided` or `reciprocal_estimate`",
             ));
         }
         if is_repeated { Err(argument.error("this argument is given twice; remove one")) } else { Ok(()) }

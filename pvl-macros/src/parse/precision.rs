@@ -1,18 +1,31 @@
 //! Lets a function that is generic over `T: Real` use plain literals and `as`.
 
-use proc_macro2::Span;
+use proc_macro2::{Span, TokenStream};
 use quote::ToTokens;
 use syn::punctuated::Punctuated;
 use syn::spanned::Spanned;
 use syn::visit_mut::{self, VisitMut};
 use syn::{
-    Expr, ExprLit, Generics, Ident, Item, Lit, Local, Macro, Pat, Token, Type, TypeParamBound, WherePredicate,
+    Expr, ExprLit, GenericParam, Generics, Ident, Item, Lit, Local, Macro, Pat, Token, Type, TypeParamBound,
+    WherePredicate,
 };
 
+use crate::names::code;
 use crate::syntax::{is_panicking_macro, is_primitive_number, unwrapped};
 
-pub fn is_real_bound(bound: &TypeParamBound) -> bool {
+fn is_real_bound(bound: &TypeParamBound) -> bool {
     matches!(bound, TypeParamBound::Trait(bound) if bound.path.segments.last().is_some_and(|name| name.ident == "Real"))
+}
+
+/// The precisions for `T: Real`, the dimensions for `const D: usize`, and nothing for any other parameter.
+pub fn usual_values(parameter: &GenericParam) -> Vec<TokenStream> {
+    match parameter {
+        GenericParam::Type(ty) if ty.bounds.len() == 1 && is_real_bound(&ty.bounds[0]) => {
+            vec![code!(f32), code!(f64)]
+        }
+        GenericParam::Const(constant) if constant.ty == syn::parse_quote!(usize) => vec![code!(3), code!(2)],
+        _ => Vec::new(),
+    }
 }
 
 fn plain_name(ty: &Type) -> Option<&Ident> {

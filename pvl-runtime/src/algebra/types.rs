@@ -1,5 +1,7 @@
 //! Vectors and matrices of any component. They come before `Real`, which promises products with them.
 
+use crate::lanes::table::ZeroBased;
+
 /// A vector of `D` components, named `x`, `y` and `z` in two and three dimensions.
 ///
 /// ```
@@ -36,23 +38,16 @@ pub type Mat2<T = f32> = Matrix<T, 2>;
 /// A 3 × 3 matrix.
 pub type Mat3<T = f32> = Matrix<T, 3>;
 
-/// Gives vectors and matrices the `len` that generated code asks a table for.
-#[allow(clippy::len_without_is_empty)]
-pub trait TableLength {
-    /// The number of components, or of rows.
-    fn len(&self) -> usize;
-}
-
-impl<T, const D: usize> TableLength for Vector<T, D> {
+impl<T, const D: usize> ZeroBased for Vector<T, D> {
     #[inline(always)]
-    fn len(&self) -> usize {
+    fn length(&self) -> usize {
         D
     }
 }
 
-impl<T, const D: usize> TableLength for Matrix<T, D> {
+impl<T, const D: usize> ZeroBased for Matrix<T, D> {
     #[inline(always)]
-    fn len(&self) -> usize {
+    fn length(&self) -> usize {
         D
     }
 }

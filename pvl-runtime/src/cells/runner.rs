@@ -159,7 +159,7 @@ impl CellRunner {
     pub fn between<K, P, O>(
         &mut self,
         a: &SortedCell<'_, K, P>,
-        b: &SortedCell<'_, K, P>,
+        b: &SortedCell<'_, K, impl Particles<Particle = K::Target> + ?Sized>,
         shift: [f64; 3],
         mut outputs_a: O,
         mut outputs_b: O,
@@ -185,7 +185,7 @@ impl CellRunner {
         outputs_a.check(shape_a)?;
         outputs_b.check(shape_b)?;
         let bound_a = BoundCell::<K, P, O::Collect>::new(a, kernel, self.forced_isa, outputs_a.open(shape_a));
-        let bound_b = BoundCell::<K, P, O::Collect>::new(b, kernel, self.forced_isa, outputs_b.open(shape_b));
+        let bound_b = BoundCell::<K, _, O::Collect>::new(b, kernel, self.forced_isa, outputs_b.open(shape_b));
         let types = &const { OutputTypes::of::<TermsOf<K>, O::Collect>() };
         let cells = Cells::Between([bound_a.moved_by(Vec3::ZERO), bound_b.moved_by(shift.into())]);
         self.run(&kernel.description, types, cells)?;

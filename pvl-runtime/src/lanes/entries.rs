@@ -10,7 +10,7 @@ use crate::simd::register::{MAX_LANES, Register, Registers};
 use crate::simd::scalar::Scalar;
 
 /// An entry with more words of either size is collected word by word.
-const MOST_WORDS: usize = 16;
+pub(super) const MOST_WORDS: usize = 16;
 
 #[derive(Clone, Copy)]
 #[repr(C, align(16))]

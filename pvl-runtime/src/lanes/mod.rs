@@ -3,6 +3,7 @@
 //! `Varying<T, S>` mirrors the API of `T`, so the macro can lower a function without knowing any
 //! type: inference finds the same types in the masked body as in the scalar one.
 
+pub mod borrowed;
 pub mod cast;
 pub mod collections;
 pub mod components;
@@ -16,6 +17,7 @@ pub mod gather;
 pub mod integer;
 pub mod making;
 pub mod math;
+pub mod namesake;
 pub mod number;
 pub mod opaque;
 pub mod operators;

@@ -1,10 +1,91 @@
 //! Indexing that differs from lane to lane.
 
+use std::ops::Index;
+
 use super::control::seldom;
 use super::gather::loaded_lane;
 use super::varying::{Lanewise, Mask, Varying};
 use crate::simd::instruction_set::Simd;
 use crate::simd::register::MAX_LANES;
+
+/// A table whose indices are known to run from zero to below its length.
+pub trait ZeroBased {
+    fn length(&self) -> usize;
+}
+
+macro_rules! zero_based {
+    ($(impl[$($generics:tt)*] $type:ty;)*) => {$(
+        impl<$($generics)*> ZeroBased for $type {
+            #[inline(always)]
+            fn length(&self) -> usize {
+                self.len()
+            }
+        }
+    )*};
+}
+
+zero_based! {
+    impl[T] [T];
+    impl[T] Vec<T>;
+    impl[T, const N: usize] [T; N];
+}
+
+/// Finds the type that `table[k]` indexes, behind any references.
+pub trait Table {
+    #[inline(always)]
+    fn __as_table(&self) -> Indexed<'_, Self> {
+        Indexed(self)
+    }
+}
+
+impl<T: Index<usize> + ?Sized> Table for T {}
+
+pub struct Indexed<'a, T: ?Sized>(&'a T);
+
+impl<T: ZeroBased + ?Sized> Indexed<'_, T> {
+    #[inline(always)]
+    pub fn bound(self) -> usize {
+        self.0.length()
+    }
+}
+
+/// What Rust finds for an `Index` of the user's, which alone knows what is in bounds.
+pub trait OtherTable: Sized {
+    #[inline(always)]
+    fn bound(self) -> Unbounded {
+        Unbounded
+    }
+}
+
+impl<T: ?Sized> OtherTable for Indexed<'_, T> {}
+
+#[derive(Clone, Copy)]
+pub struct Unbounded;
+
+/// The end of a table's indices, if that is known.
+pub trait Bound: Copy {
+    const IS_KNOWN: bool;
+
+    fn length(self) -> usize;
+}
+
+impl Bound for usize {
+    const IS_KNOWN: bool = true;
+
+    #[inline(always)]
+    fn length(self) -> usize {
+        self
+    }
+}
+
+impl Bound for Unbounded {
+    const IS_KNOWN: bool = false;
+
+    #[inline(always)]
+    fn length(self) -> usize {
+        0
+    }
+}
 
 impl<S: Simd> Mask<S> {
     /// Evaluates an indexing expression in each lane. Inactive lanes repeat an active lane's indices, so
@@ -30,15 +111,19 @@ impl<S: Simd> Mask<S> {
         )
     }
 
-    /// [`Self::look_up`] for one index into a table of known length.
+    /// [`Self::look_up`] for one index, which is faster if the table's length is known.
     #[inline(always)]
     #[track_caller]
-    pub fn table<T: Lanewise>(
+    pub fn table<T: Lanewise, B: Bound>(
         self,
         index: Varying<usize, S>,
-        len: usize,
+        bound: B,
         entry: impl Fn(usize) -> T,
     ) -> Varying<T, S> {
+        if const { !B::IS_KNOWN } {
+            return self.look_up(index, entry);
+        }
+        let len = bound.length();
         let simd = self.simd;
         let zero = Varying::<u32, S>::splat(simd, 0);
         // Narrow lanes take half the work. An index that was widened from them has no high word to test.
@@ -139,10 +224,6 @@ pub fn assign_picked<T: Lanewise, S: Simd>(
     let old = if is_in_memory { unsafe { std::ptr::read_volatile(part) } } else { *part };
     *part = mask.select(value, old);
 }
-
-/// Makes its caller borrow an entry, and so check its bounds.
-#[inline(always)]
-pub fn exists<T: ?Sized>(_entry: &T) {}
 
 #[cold]
 #[inline(never)]

@@ -1,4 +1,4 @@
-//! A plain method that hides one with a vector form.
+//! A plain method that hides one with a vector form, where the lanes cannot tell.
 
 use pvl_runtime::prelude::*;
 
@@ -8,6 +8,10 @@ trait Potential {
 
     fn force(&self, r: f32) -> f32 {
         -r
+    }
+
+    fn midpoint(&self, r: f32) -> f32 {
+        0.5 * r
     }
 }
 
@@ -21,6 +25,10 @@ impl Potential for Spring {
 }
 
 impl Spring {
+    fn midpoint(&self, r: f32) -> f32 {
+        r
+    }
+
     fn energy(&self, r: f32) -> f32 {
         r
     }
@@ -31,13 +39,18 @@ impl Spring {
 }
 
 #[pair_kernel(cutoff = 1.0)]
-fn hides_a_required_method(pair: Pair, _: &Vec3, _: &Vec3, spring: &Spring) -> f32 {
-    spring.energy(pair.r)
+fn hides_a_required_method(pair: Pair, _: &Vec3, _: &Vec3) -> f32 {
+    Spring.energy(pair.r)
 }
 
 #[lanewise]
-fn hides_a_default(r: f32, spring: &Spring) -> f32 {
-    spring.force(r)
+fn hides_a_default(r: f32, springs: &[Spring]) -> f32 {
+    springs.iter().map(|spring| spring.force(r)).sum()
+}
+
+#[lanewise]
+fn has_the_name_of_a_floats_method(r: f32) -> f32 {
+    Spring.midpoint(r)
 }
 
 struct Doubled(pvl_runtime::Fitted);
@@ -50,7 +63,11 @@ impl std::ops::Deref for Doubled {
     }
 }
 
-impl Doubled {
+trait Plain {
+    fn value(&self, r: f32) -> f32;
+}
+
+impl Plain for Doubled {
     fn value(&self, r: f32) -> f32 {
         2.0 * self.0.value(r)
     }

@@ -128,4 +128,9 @@ fn borrows_the_source(pair: Pair, i: &Bead, j: &Bead) -> f32 {
     overlap(pair.r, i, j)
 }
 
+#[pair_potential(cutoff = 1.0, memory = age)]
+fn remembers(pair: Pair, _: &Bead, _: &Bead, age: f32) -> f32 {
+    age * pair.r
+}
+
 fn main() {}

@@ -10,6 +10,7 @@ use crate::algebra::real::Real;
 use crate::error::Error;
 use crate::lanes::control::seldom;
 use crate::lanes::making::Argument;
+use crate::lanes::namesake::Harmless;
 use crate::lanes::varying::{Mask, Varying};
 use crate::simd::instruction_set::Simd;
 use crate::simd::scalar::Scalar;
@@ -156,6 +157,14 @@ impl<T: Real> Fitted<T> {
 /// The vector forms. They cannot panic, so the compiler drops a call whose result is skipped.
 #[doc(hidden)]
 impl<T: Real> Fitted<T> {
+    pub fn __marked_value(&self) -> &'static Harmless {
+        &Harmless
+    }
+
+    pub fn __marked_value_and_derivative(&self) -> &'static Harmless {
+        &Harmless
+    }
+
     #[inline(always)]
     pub fn value_marked_lanewise<S: Simd>(
         &self,

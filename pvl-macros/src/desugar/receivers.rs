@@ -1,0 +1,115 @@
+//! What a method's call needs to know about its receiver: how to name its type, and how to make it again.
+
+use std::collections::BTreeMap;
+
+use proc_macro2::TokenStream;
+use quote::ToTokens;
+use syn::{GenericParam, Generics, Ident, Local, Pat, PatIdent, Type};
+
+use super::state::{Context, Definition, Desugarer};
+use crate::form::{Expr, Id, Kind, Role, Route};
+use crate::names::code;
+use crate::parse::usual_values;
+use crate::syntax::names_in;
+
+fn local_variables(expr: &Expr) -> Vec<Id> {
+    let locals = expr.depends.variables.iter().filter(|variable| variable.role == Role::Uniform);
+    locals.map(|variable| variable.id).collect()
+}
+
+/// The route to an input, if an item can name its type. `scopes` has all the generics in sight.
+pub fn route_to_input(ty: &Type, scopes: &[&Generics]) -> Option<Route> {
+    let names = names_in(ty);
+    if names.iter().any(|name| name == "Self" || name == "impl")
+        || ty.to_token_stream().to_string().contains('!')
+    {
+        return None;
+    }
+    let mut route =
+        Route { ty: ty.clone(), parameters: Vec::new(), values: Vec::new(), fields: Vec::new(), indices: 0 };
+    let is_bounded_elsewhere = scopes.iter().any(|generics| generics.where_clause.is_some());
+    let lifetimes = scopes.iter().flat_map(|generics| generics.lifetimes());
+    for lifetime in
+        lifetimes.map(|parameter| &parameter.lifetime).filter(|lifetime| names.contains(&lifetime.ident))
+    {
+        route.parameters.push(code!(#lifetime));
+        route.values.push(code!('static));
+    }
+    for parameter in scopes.iter().flat_map(|generics| &generics.params) {
+        let (name, declaration): (&Ident, _) = match parameter {
+            GenericParam::Lifetime(_) => continue,
+            GenericParam::Type(ty) => (&ty.ident, code!(#ty)),
+            GenericParam::Const(constant) => (&constant.ident, code!(#constant)),
+        };
+        if names.contains(name) {
+            route.values.push(usual_values(parameter).into_iter().next().filter(|_| !is_bounded_elsewhere)?);
+            route.parameters.push(declaration);
+        }
+    }
+    Some(route)
+}
+
+impl Desugarer {
+    pub fn bind_input(&mut self, name: &Ident, role: Role, route: Option<Route>) {
+        let variable = self.scope.bind(name, role);
+        self.routes.extend(route.map(|route| (variable.id, route)));
+    }
+
+    /// The route to a place, if it has one that the body's items leave alone.
+    pub fn route(&self, place: &Expr) -> Option<Route> {
+        match &place.kind {
+            Kind::Variable { variable, may_be_item: false } => self
+                .routes
+                .get(&variable.id)
+                .filter(|route| self.scope.items_named_by(&route.ty).is_empty())
+                .cloned(),
+            Kind::Borrow { value, is_mutable: false } => self.route(value),
+            Kind::Field { base, member } => {
+                // Only a standard list's elements have a known type.
+                let mut route = self.route(base).filter(|route| route.indices == 0)?;
+                route.fields.push(member.clone());
+                Some(route)
+            }
+            Kind::Index { base, index } if !matches!(index.kind, Kind::Range(_)) => {
+                self.route(base).map(|route| Route { indices: route.indices + 1, ..route })
+            }
+            _ => None,
+        }
+    }
+
+    fn context(&self, local: &Local) -> Context {
+        let annotation = if let Pat::Type(typed) = &local.pat { Some(&typed.ty) } else { None };
+        let value = local.init.as_ref().map(|init| &init.expr);
+        let code = code!(#annotation #value);
+        Context {
+            variables: names_in(&code).iter().map(|name| self.scope.resolve(name).variable).collect(),
+            items: self.scope.items_named_by(&code),
+            macros_passed: self.scope.macros_passed(),
+        }
+    }
+
+    /// Describes a uniform `let` of one variable, before that is in scope.
+    pub fn definition(&self, local: &Local, value: &Expr) -> Option<Definition> {
+        let pattern = if let Pat::Type(typed) = &local.pat { &*typed.pat } else { &local.pat };
+        let Pat::Ident(PatIdent { by_ref: None, subpat: None, .. }) = pattern else { return None };
+        Some(Definition { local: local.clone(), reads: local_variables(value), context: self.context(local) })
+    }
+
+    /// The `let`s that make the receiver's variables again, if they mean the same here.
+    pub fn repetition(&self, receiver: &Expr) -> Option<TokenStream> {
+        let mut lets = BTreeMap::new();
+        let mut waiting = local_variables(receiver);
+        // A part of an input is never moved.
+        waiting.retain(|id| !self.routes.contains_key(id));
+        while let Some(id) = waiting.pop() {
+            let definition = self.definitions.get(&id)?;
+            if self.context(&definition.local) != definition.context {
+                return None;
+            }
+            if lets.insert(id, &definition.local).is_none() {
+                waiting.extend(&definition.reads);
+            }
+        }
+        Some(lets.values().map(ToTokens::to_token_stream).collect())
+    }
+}

@@ -1,0 +1,86 @@
+//! A default method that takes `self` by value, from an `impl` that lacks `#[lanewise]`, on the body's own variables.
+
+use pvl_runtime::prelude::*;
+
+use crate::sample::{Sample, check_exactly};
+
+#[lanewise]
+trait Consumes: Sized {
+    fn offset(&self) -> u32 {
+        1
+    }
+
+    fn consume(self, x: u32) -> u32 {
+        x + self.offset()
+    }
+
+    fn pass_on(self, x: u32) -> u32 {
+        self.consume(3 * x)
+    }
+}
+
+struct Unique(u32);
+
+impl Consumes for Unique {
+    fn offset(&self) -> u32 {
+        self.0
+    }
+}
+
+#[derive(Clone)]
+struct Cloned(Vec<u32>);
+
+impl Consumes for Cloned {
+    /// It panics in a lane that a branch should have switched off.
+    fn consume(self, x: u32) -> u32 {
+        self.0[0] / x
+    }
+}
+
+#[lanewise]
+impl Cloned {
+    fn own(self, x: u32) -> u32 {
+        self.consume(x + 1)
+    }
+}
+
+#[test]
+fn a_variable_is_made_again_for_each_lane() {
+    #[lanewise]
+    fn consumed(x: u32, sample: &Sample) -> [u32; 3] {
+        let offset = u32::from(sample.kind);
+        let moved = Unique(offset);
+        let rule = moved;
+        let other = Unique(7);
+        [rule.consume(x), other.pass_on(x), Unique(offset).pass_on(x)]
+    }
+
+    #[pair_kernel(cutoff = 1.0)]
+    fn kernel(_: Pair, i: &Sample, j: &Sample) -> [u32; 3] {
+        consumed(j.kind.into(), i)
+    }
+
+    check_exactly(kernel::kernel());
+}
+
+#[test]
+fn any_other_receiver_is_cloned() {
+    #[lanewise]
+    fn consumed(x: u32) -> [u32; 3] {
+        let mut sum = 0;
+        for rule in [840, 420].map(|first| Cloned(vec![first])) {
+            sum += if x > 0 { rule.consume(x) } else { 0 };
+        }
+        let first = 840;
+        let shadowed = Cloned(vec![first]);
+        let first = 5;
+        [sum, shadowed.pass_on(x + 1), Cloned(vec![100 * first]).own(x)]
+    }
+
+    #[pair_kernel(cutoff = 1.0)]
+    fn kernel(_: Pair, _: &Sample, j: &Sample) -> [u32; 3] {
+        consumed(j.kind.into())
+    }
+
+    check_exactly(kernel::kernel());
+}
