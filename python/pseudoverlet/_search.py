@@ -271,6 +271,8 @@ class Search:
             )
         fields = fields_of(particles)
         search = self._for(particles, _width(fields.get("position")) or len(self._box.periodic))
+        if is_atoms(keywords.get("other")):
+            search = search._for(keywords["other"], 3)
         return kernel._run(search, fields, **keywords)
 
 

@@ -86,14 +86,12 @@ class Calculator(calculator.Calculator):
         self._reads_momenta = fields.has_given_momenta
         if not isinstance(result, Forces):
             raise TypeError(f"{self._potential!r} gives no energy, forces and virial; use @pair_potential")
-        self.results = {
-            "energy": result.energy,
-            "free_energy": result.energy,
-            "energies": result.energies.astype(np.float64, copy=False),
-            "forces": result.forces.astype(np.float64, copy=False),
-        }
-        if self.atoms.cell.volume > 0:
-            self.results["stress"] = -0.5 * (result.virial + result.virial.T)[_VOIGT] / self.atoms.cell.volume
+        found = {name: getattr(result, name) for name in ("energy", "energies", "forces")}
+        found["free_energy"] = result.energy
+        if result.virial is not None and self.atoms.cell.volume > 0:
+            found["stress"] = -0.5 * (result.virial + result.virial.T)[_VOIGT] / self.atoms.cell.volume
+        # What `outputs=` leaves out is None.
+        self.results = {name: np.asarray(value, np.float64)[()] for name, value in found.items() if value is not None}
 
 
 class _Watched(ChainMap[str, Any]):
