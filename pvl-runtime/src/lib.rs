@@ -218,7 +218,7 @@ pub mod __private {
     pub use crate::kernel::pair::{ExactPair, Geometry};
     pub use crate::kernel::pair_kernel::{MemoryOf, TermsOf};
     pub use crate::kernel::positions::{Difference, OfOtherFields, PositionField};
-    pub use crate::kernel::potential::{Space, each, halves, opposite, total};
+    pub use crate::kernel::potential::{Space, central_virial, each, halves, opposite, total};
     pub use crate::kernel::results::Terms;
     pub use crate::kernel::steps::cutoffs_of;
     pub use crate::kernel::sums::Sums;

@@ -155,6 +155,10 @@ impl Derived<'_> {
         let energy = self.energy(body);
         let central = self.varies_distance().then(|| code!(#pair.d * energy.derivative(by_distance)));
         let other = self.geometry.reads_separation.then(|| code!(-energy.derivative(by_separation)));
+        let virial = match other {
+            Some(_) => code!(#pair.d.outer(force)),
+            None => code!(__pvl::central_virial(#pair.d, force)),
+        };
         let of_particles = if self.kernel.symmetric {
             code!(__pvl::opposite(force), __pvl::halves(value))
         } else {
@@ -175,7 +179,7 @@ impl Derived<'_> {
             let energy = #energy;
             let value = #value;
             let force = #central #other;
-            let virial = #pair.d.outer(force);
+            let virial = #virial;
             __pvl::Varying::tuple(simd, (#of_particles, __pvl::total(value), __pvl::total(virial), #chosen))
         })
     }

@@ -61,12 +61,9 @@ pub trait Collect<F: Lanewise>: 'static {
     #[inline(always)]
     fn swap_with_terms<S: Simd>(_sum: &mut Varying<Self::Particle, S>, _terms: &mut Varying<F, S>) {}
 
+    /// Adds every lane: those that do not count are zero.
     #[inline(always)]
-    fn add_totals<S: Simd>(
-        sum: Varying<Self::Totals, S>,
-        _terms: Varying<F, S>,
-        _counted: Mask<S>,
-    ) -> Varying<Self::Totals, S> {
+    fn add_totals<S: Simd>(sum: Varying<Self::Totals, S>, _terms: Varying<F, S>) -> Varying<Self::Totals, S> {
         sum
     }
 
@@ -180,12 +177,8 @@ impl<V: Reduce> Collect<PerSystem<V>> for Wanted {
     type Totals = V;
 
     #[inline(always)]
-    fn add_totals<S: Simd>(
-        sum: Varying<V, S>,
-        terms: Varying<PerSystem<V>, S>,
-        counted: Mask<S>,
-    ) -> Varying<V, S> {
-        V::combine_lanes(sum, terms.value, terms.present & counted)
+    fn add_totals<S: Simd>(sum: Varying<V, S>, terms: Varying<PerSystem<V>, S>) -> Varying<V, S> {
+        V::combine_lanes(sum, terms.value, Mask::splat(sum.simd, true))
     }
 }
 
@@ -250,10 +243,10 @@ macro_rules! tuple_collect {
             }
 
             #[inline(always)]
-            fn add_totals<S: Simd>(mut sum: Varying<Self::Totals, S>, terms: Varying<($($terms,)*), S>, counted: Mask<S>) -> Varying<Self::Totals, S> {
+            fn add_totals<S: Simd>(mut sum: Varying<Self::Totals, S>, terms: Varying<($($terms,)*), S>) -> Varying<Self::Totals, S> {
                 let rest = &mut sum;
                 $(
-                    rest.0 = $part::add_totals(rest.0, terms.lanes.$index, counted);
+                    rest.0 = $part::add_totals(rest.0, terms.lanes.$index);
                     let rest = &mut rest.1;
                 )*
                 sum

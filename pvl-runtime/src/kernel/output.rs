@@ -135,7 +135,8 @@ pub struct WeightedBin<T: Real = f32> {
     pub weight: T,
 }
 
-/// A source's term is masked before it is negated, so that it shares that step with the target's.
+/// A source's term is masked before it is negated, so that it shares that step with the target's. A total's is
+/// masked before it is widened, while it takes half as many registers.
 #[inline(always)]
 fn masked<V: Reduce, S: Simd>(term: Varying<V, S>, active: Mask<S>) -> Varying<V, S> {
     active.select(term, Varying::splat(active.simd, V::EMPTY))
@@ -182,7 +183,7 @@ outputs! {
     impl[V: Reduce] TwoSided, Equal<V> => PerParticle<V>, |output, active| { i: output.0, j: masked(output.0, active) }
     impl[V: Additive] TwoSided, Opposite<V> => PerParticle<V>, |output, active| { i: output.0, j: V::negate_lanes(masked(output.0, active)) }
     impl[V: Reduce] TwoSided, Each<V> => PerParticle<V>, |output, active| { i: output.i, j: masked(output.j, active) }
-    impl[V: Additive] OneSided TwoSided, Total<V> => PerSystem<V::Total>, |output, active| { value: V::widen_lanes(output.0, active) }
+    impl[V: Additive] OneSided TwoSided, Total<V> => PerSystem<V::Total>, |output, active| { value: V::widen_lanes(masked(output.0, active), active) }
     impl[] OneSided TwoSided, Bin => Binned<u64>, |output, active| { bin: output.0, weight: Varying::splat(active.simd, 1) }
     impl[T: Real] OneSided TwoSided, WeightedBin<T> => Binned<f64>, |output, active| { bin: output.bin, weight: output.weight.to_f64() }
 }

@@ -47,6 +47,21 @@ impl<T: Real, const D: usize, S: Simd, W: Directions> Varying<Pair<T, D>, Dual<S
     }
 }
 
+/// The virial of a force along `d`. It is symmetric, so each product is formed once.
+#[inline(always)]
+pub fn central_virial<T: Real, const D: usize, S: Simd>(
+    d: Varying<Vector<T, D>, S>,
+    force: Varying<Vector<T, D>, S>,
+) -> Varying<Matrix<T, D>, S> {
+    let mut virial = d.outer(force);
+    for row in 1..D {
+        for column in 0..row {
+            virial[row][column] = virial[column][row];
+        }
+    }
+    virial
+}
+
 /// Each particle's half of a pair's energy.
 #[inline(always)]
 pub fn halves<T: Real, S: Simd>(energy: Varying<T, S>) -> Varying<Equal<T>, S> {

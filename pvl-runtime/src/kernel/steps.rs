@@ -120,7 +120,9 @@ impl<S: Simd, F: Terms, C: Collect<F>> Sums<'_, S, F, C> {
                 .store_shares(at, C::add_contribution(candidates.no_shares(), terms, Recipient::Source));
         }
         let counted = if K::SYMMETRIC { candidates.counted(at) } else { Mask::splat(simd, true) };
-        self.totals = C::add_totals(self.totals, terms, counted);
+        if const { C::Totals::LAYOUT.quads() > 0 } {
+            self.totals = C::add_totals(self.totals, K::Output::to_terms(contribution, in_range & counted));
+        }
         C::add_to_bins(self.histograms, HistogramKinds::NONE, terms, counted);
         C::store_pair_terms(terms, candidates, at);
     }
