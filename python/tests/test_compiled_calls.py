@@ -157,6 +157,15 @@ def test_a_random_sequence_of_calls_on_one_search(tally, seed):
             assert_agree(run(tally, search, particles, cutoff, factors, links=links), expected)
 
 
+def test_the_totals_of_complementary_subsets_add_up(tally):
+    random = np.random.default_rng(0)
+    search = pv.Search(box=6.0)
+    particles = atoms(random, 300)
+    mask = random.random(300) < 0.4
+    first, second = (run(tally, search, particles, active=active) for active in (mask, ~mask))
+    assert_agree({name: first[name] + second[name] for name in first}, expected_tally(search, particles))
+
+
 def test_lists_last_from_call_to_call(tally):
     random = np.random.default_rng(1)
     search = pv.Search(box=10.0)
