@@ -71,7 +71,7 @@ pub fn pair_kernel(arguments: TokenStream, item: TokenStream) -> TokenStream {
 ///
 /// | Argument | Meaning |
 /// |---|---|
-/// | `cutoff = ..`, `reciprocal_estimate` | as for a kernel |
+/// | `cutoff = ..`, `image = ..`, `reciprocal_estimate` | as for a kernel |
 /// | `derivative_by = i.charge` | also the derivative by each particle's field |
 /// | `derivative_by = epsilon`, `derivative_by = model.epsilon` | also that of the total by a parameter |
 /// | `derivative_by = (i.axis: Vec3, epsilon)` | several; a field that is no plain float needs its type |

@@ -122,6 +122,51 @@ fn on_parts_of_a_parameter() {
     check_exactly(kernel::kernel(&model));
 }
 
+#[test]
+fn on_the_items_of_a_list() {
+    #[pair_kernel(cutoff = 1.0)]
+    fn kernel(pair: Pair, _: &Sample, j: &Sample, rules: &[(u8, Hiding)]) -> [u32; 3] {
+        let x = u32::from(j.kind);
+        let mut sum = 0;
+        for rule in rules {
+            sum += rule.1.counted(x).0;
+        }
+        [sum, rules.iter().rev().map(|rule| rule.1.counted(x).0).sum(), rules[pair.j % 2].1.counted(x).0]
+    }
+
+    check_exactly(kernel::kernel(&[(0, Hiding); 2]));
+}
+
+struct Builder(u32);
+
+impl Builder {
+    /// A call on a reference means the trait's method.
+    fn plain(self, step: u32) -> Self {
+        Self(self.0 + step)
+    }
+}
+
+#[lanewise]
+impl Rule for Builder {
+    fn plain(&self, x: u32) -> u32 {
+        x + self.0
+    }
+
+    fn counted(&self, x: u32) -> Count {
+        Count(x)
+    }
+}
+
+#[test]
+fn a_namesake_that_consumes_what_is_only_borrowed() {
+    #[pair_kernel(cutoff = 1.0)]
+    fn kernel(_: Pair, _: &Sample, j: &Sample, rule: &Builder) -> u32 {
+        rule.plain(j.kind.into())
+    }
+
+    check_exactly(kernel::kernel(&Builder(1).plain(2)));
+}
+
 struct Doubled<T: Real>(Fitted<T>);
 
 impl<T: Real> Deref for Doubled<T> {

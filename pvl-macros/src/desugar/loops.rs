@@ -42,7 +42,8 @@ impl Desugarer {
         self.inside(DestinationKind::Loop, each.label.as_ref(), |this, id| {
             let mut parts = Vec::new();
             let item = if items.is_uniform() && is_immutable(&each.pat) {
-                this.bind_uniform(&each.pat);
+                let bindings = this.bind_uniform(&each.pat);
+                this.route_item(&each.pat, &bindings, &items);
                 Item::Uniform((*each.pat).clone())
             } else {
                 Item::Varying(this.bind_varying(&each.pat, &mut parts))

@@ -7,10 +7,10 @@ use quote::ToTokens;
 use syn::{GenericParam, Generics, Ident, Local, Pat, PatIdent, Type};
 
 use super::state::{Context, Definition, Desugarer};
-use crate::form::{Expr, Id, Kind, Role, Route};
+use crate::form::{Binding, Expr, Id, Kind, Role, Route, Step};
 use crate::names::code;
 use crate::parse::usual_values;
-use crate::syntax::names_in;
+use crate::syntax::{is_named, names_in};
 
 fn local_variables(expr: &Expr) -> Vec<Id> {
     let locals = expr.depends.variables.iter().filter(|variable| variable.role == Role::Uniform);
@@ -25,8 +25,7 @@ pub fn route_to_input(ty: &Type, scopes: &[&Generics]) -> Option<Route> {
     {
         return None;
     }
-    let mut route =
-        Route { ty: ty.clone(), parameters: Vec::new(), values: Vec::new(), fields: Vec::new(), indices: 0 };
+    let mut route = Route { ty: ty.clone(), parameters: Vec::new(), values: Vec::new(), steps: Vec::new() };
     let is_bounded_elsewhere = scopes.iter().any(|generics| generics.where_clause.is_some());
     let lifetimes = scopes.iter().flat_map(|generics| generics.lifetimes());
     for lifetime in
@@ -49,6 +48,38 @@ pub fn route_to_input(ty: &Type, scopes: &[&Generics]) -> Option<Route> {
     Some(route)
 }
 
+/// The list of which `items` gives some elements as they are, or else `items` itself.
+fn list_of(items: &Expr) -> &Expr {
+    let children = items.kind.children();
+    let is_one_of = |method: &Ident, names: &[&str]| names.iter().any(|name| method == name);
+    match (items.bare(), &children[..]) {
+        (syn::Expr::Call(call), [.., list]) if is_named(&call.func, "into_iter") => list_of(list),
+        (syn::Expr::MethodCall(call), [list]) if is_one_of(&call.method, &["iter", "into_iter"]) => list,
+        (syn::Expr::MethodCall(call), [iterator, ..])
+            if is_one_of(&call.method, &["rev", "skip", "take", "step_by", "copied"])
+                && iterator.variable().is_none() =>
+        {
+            list_of(iterator)
+        }
+        _ => items,
+    }
+}
+
+fn then(mut route: Route, step: Step) -> Route {
+    route.steps.push(step);
+    route
+}
+
+/// Whether each of its elements is surely one of a standard list, and so has the fields that the body reads.
+fn leads_somewhere(route: &Route) -> bool {
+    let mut ty = &route.ty;
+    while let Type::Reference(reference) = ty {
+        ty = &reference.elem;
+    }
+    let is_list = matches!(ty, Type::Slice(_) | Type::Array(_));
+    !route.steps.iter().skip(usize::from(is_list)).any(|step| *step == Step::Element)
+}
+
 impl Desugarer {
     pub fn bind_input(&mut self, name: &Ident, role: Role, route: Option<Route>) {
         let variable = self.scope.bind(name, role);
@@ -65,15 +96,19 @@ impl Desugarer {
                 .cloned(),
             Kind::Borrow { value, is_mutable: false } => self.route(value),
             Kind::Field { base, member } => {
-                // Only a standard list's elements have a known type.
-                let mut route = self.route(base).filter(|route| route.indices == 0)?;
-                route.fields.push(member.clone());
-                Some(route)
+                self.route(base).filter(leads_somewhere).map(|route| then(route, Step::Field(member.clone())))
             }
             Kind::Index { base, index } if !matches!(index.kind, Kind::Range(_)) => {
-                self.route(base).map(|route| Route { indices: route.indices + 1, ..route })
+                self.route(base).map(|route| then(route, Step::Element))
             }
             _ => None,
+        }
+    }
+
+    /// Notes the route to the variable of a `for` loop over a list.
+    pub fn route_item(&mut self, pattern: &Pat, bindings: &[Binding], items: &Expr) {
+        if let (Pat::Ident(_), [item], Some(route)) = (pattern, bindings, self.route(list_of(items))) {
+            self.routes.insert(item.variable.id, then(route, Step::Element));
         }
     }
 

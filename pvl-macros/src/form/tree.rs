@@ -181,9 +181,14 @@ pub struct Route {
     pub ty: Type,
     pub parameters: Vec<TokenStream>,
     pub values: Vec<TokenStream>,
-    pub fields: Vec<Member>,
-    /// How many indices follow the fields.
-    pub indices: usize,
+    pub steps: Vec<Step>,
+}
+
+#[derive(Clone, PartialEq)]
+pub enum Step {
+    Field(Member),
+    /// An element of a standard list. Of any other type, it leads nowhere.
+    Element,
 }
 
 pub struct Function {

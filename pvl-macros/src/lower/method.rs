@@ -10,7 +10,7 @@ use syn::{Ident, Lifetime};
 
 use super::arguments::{Arguments, Shared, scalar_turbofish, turbofish};
 use super::state::Lowering;
-use crate::form::{Call, Route};
+use crate::form::{Call, Route, Step};
 use crate::names::{self, code, vector_form};
 
 pub struct MethodCall<'a> {
@@ -23,10 +23,13 @@ pub struct MethodCall<'a> {
 
 /// Items in which `__probe::HIDES` says whether the receiver has a plain method of its own by this name.
 fn probe(route: &Route, name: &Ident, arity: usize) -> TokenStream {
-    let Route { ty, parameters, values, fields, indices } = route;
+    let Route { ty, parameters, values, steps, .. } = route;
     let mark = names::mark(name);
     let pointee = code!(.pointee().pointee().pointee());
-    let elements = vec![code!(.element() #pointee); *indices];
+    let steps = steps.iter().map(|step| match step {
+        Step::Field(member) => code!(Place(&(*place.0).#member)),
+        Step::Element => code!(place #pointee.element()),
+    });
     let unless_float = unless_float(name);
     let inputs = vec![code!(_: impl ::core::marker::Sized); arity];
     let units = vec![code!(_: ()); arity];
@@ -54,9 +57,10 @@ fn probe(route: &Route, name: &Ident, arity: usize) -> TokenStream {
             pub(super) const HIDES: bool = hides(&|| {
                 let input = any_value();
                 any_value::<<Input as Names>::Function>()(input);
-                let receiver = Place(&(*input) #(.#fields)*) #pointee #(#elements)* #unless_float;
-                let unmarked = (*receiver.0).#mark();
-                Place(&(*unmarked).#name(#(#arguments),*)).verdict().value()
+                let place = Place(input);
+                #(let place = #steps;)*
+                let unmarked = (*place #pointee #unless_float.0).#mark();
+                Place(&Place(unmarked).value().#name(#(#arguments),*)).verdict().value()
             });
 
             pub(super) struct Excuse;

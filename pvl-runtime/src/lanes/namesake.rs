@@ -98,6 +98,17 @@ pub trait OtherPlace<'a>: Sized {
 
 impl<'a, T: ?Sized> OtherPlace<'a> for Place<'a, T> {}
 
+/// What Rust finds for a type that has no values of its own.
+pub trait UnsizedPlace<'a, T: ?Sized> {
+    fn value(self) -> &'a T;
+}
+
+impl<'a, T: ?Sized> UnsizedPlace<'a, T> for Place<'a, T> {
+    fn value(self) -> &'a T {
+        self.0
+    }
+}
+
 /// A float, with a `midpoint` like that of a `#[lanewise]` type.
 pub struct FloatMidpoint<T>(T);
 

@@ -44,8 +44,9 @@ fn hides_a_required_method(pair: Pair, _: &Vec3, _: &Vec3) -> f32 {
 }
 
 #[lanewise]
-fn hides_a_default(r: f32, springs: &[Spring]) -> f32 {
-    springs.iter().map(|spring| spring.force(r)).sum()
+fn hides_a_default(r: f32) -> f32 {
+    let spring = Spring;
+    spring.force(r)
 }
 
 #[lanewise]

@@ -66,3 +66,22 @@ fn kernel(sums: ::pvl_runtime::Pair, target: &Body, columns: &Body, kernel: &[f3
         Shape::Output => Output { simd: sums.r, lanes: 0 },
     }
 }
+
+pub struct Place {
+    input: [Input; 2],
+}
+
+pub struct Input(f32);
+
+#[::pvl_runtime::lanewise]
+impl Input {
+    fn verdict(&self, receiver: f32) -> f32 {
+        self.0 * receiver
+    }
+}
+
+#[::pvl_runtime::pair_kernel(cutoff = 1.0)]
+fn methods(pair: ::pvl_runtime::Pair, _: &Body, _: &Body, place: &Place, outputs: &[Output]) -> f32 {
+    let entry = &outputs[pair.j];
+    place.input[pair.j].verdict(pair.r) + entry.simd * entry.simd
+}
