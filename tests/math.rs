@@ -124,23 +124,30 @@ fn assert_bound<F: Function, T: Precision>(name: &str, range: f64, bounds: [f64;
     assert!(worst.0 <= bounds[T::BOUND], "{name} in {precision} is off by {} ulp {}", worst.0, worst.1);
 }
 
+/// Defines the [`Function`] named `Tested`, from its lanes and its reference.
+macro_rules! tested {
+    (|$x:pat_param, $y:pat_param| $lanes:expr, |$a:pat_param, $b:pat_param| $reference:expr) => {
+        struct Tested;
+
+        impl Function for Tested {
+            #[inline(always)]
+            fn in_lanes<T: Real, S: Simd>($x: Varying<T, S>, $y: Varying<T, S>) -> Varying<T, S> {
+                $lanes
+            }
+
+            fn reference($a: f64, $b: f64) -> f64 {
+                $reference
+            }
+        }
+    };
+}
+
 /// Each line has the range of typical arguments, the bounds in `f32` and `f64`, and the two forms.
 macro_rules! bounds {
     ($($name:ident: $range:literal, $bounds:expr, |$x:pat_param, $y:pat_param| $lanes:expr, $reference:expr;)*) => {$(
         #[test]
         fn $name() {
-            struct Tested;
-
-            impl Function for Tested {
-                #[inline(always)]
-                fn in_lanes<T: Real, S: Simd>($x: Varying<T, S>, $y: Varying<T, S>) -> Varying<T, S> {
-                    $lanes
-                }
-
-                fn reference($x: f64, $y: f64) -> f64 {
-                    $reference
-                }
-            }
+            tested!(|$x, $y| $lanes, |$x, $y| $reference);
 
             assert_bound::<Tested, f32>(stringify!($name), $range, $bounds);
             assert_bound::<Tested, f64>(stringify!($name), $range, $bounds);
@@ -232,18 +239,7 @@ macro_rules! same_bits {
     ($($name:ident: |$x:pat_param, $y:pat_param| $lanes:expr, $scalar:expr;)*) => {$(
         #[test]
         fn $name() {
-            struct Tested;
-
-            impl Function for Tested {
-                #[inline(always)]
-                fn in_lanes<T: Real, S: Simd>($x: Varying<T, S>, $y: Varying<T, S>) -> Varying<T, S> {
-                    $lanes
-                }
-
-                fn reference(x: f64, y: f64) -> f64 {
-                    scalar(x, y)
-                }
-            }
+            tested!(|$x, $y| $lanes, |x, y| scalar(x, y));
 
             fn scalar<T: Real>($x: T, $y: T) -> T {
                 $scalar

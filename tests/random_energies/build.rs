@@ -1,20 +1,16 @@
 //! Writes the energies that `.ci/random-energies` asks for.
 
+mod generation;
 mod generator;
 
 use std::fmt::Write;
 use std::path::Path;
 use std::{env, fs};
 
-fn number(variable: &str) -> u64 {
-    println!("cargo::rerun-if-env-changed={variable}");
-    env::var(variable).unwrap().parse().unwrap()
-}
-
 fn main() {
     let mut modules = String::new();
     let mut list = String::new();
-    for number in number("FIRST_KERNEL")..number("END_KERNEL") {
+    for number in generation::numbers() {
         let source = generator::energy(number);
         let precision = if number % 3 == 0 { "f64" } else { "f32" };
         let name = format!("energy_{number}::random");

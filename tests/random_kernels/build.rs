@@ -1,20 +1,16 @@
 //! Writes the kernels that `.ci/random-kernels` asks for.
 
+mod generation;
 mod generator;
 
 use std::fmt::Write;
 use std::path::Path;
 use std::{env, fs};
 
-fn number(variable: &str) -> u64 {
-    println!("cargo::rerun-if-env-changed={variable}");
-    env::var(variable).unwrap().parse().unwrap()
-}
-
 fn main() {
     let mut modules = String::new();
     let mut list = String::new();
-    for number in number("FIRST_KERNEL")..number("END_KERNEL") {
+    for number in generation::numbers() {
         let source = generator::kernel(number);
         writeln!(modules, "mod kernel_{number} {{ use crate::*;\n{source}}}").unwrap();
         writeln!(list, "({number}, {source:?}, || compare(kernel_{number}::random::kernel(SCALE, &TABLE))),")

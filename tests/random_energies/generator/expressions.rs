@@ -66,7 +66,7 @@ impl Generator {
 
     /// It can be the receiver of a method.
     pub(super) fn float(&mut self) -> String {
-        if self.chance.one_in(5) || !self.spend() {
+        if self.chance.one_in(5) || !self.budget.spend() {
             return self.leaf();
         }
         match self.chance.below(16) {
@@ -86,7 +86,7 @@ impl Generator {
     /// The function is evaluated within its branch, or for all pairs before it.
     fn guarded(&mut self) -> String {
         let (guard, function) = GUARDED[self.chance.below(GUARDED.len())];
-        let name = self.unique("guarded");
+        let name = self.names.unique("guarded");
         let [guard, function] = [guard, function].map(|text| text.replace('#', &name));
         let (argument, other) = (self.float(), self.leaf());
         if self.chance.one_in(2) {
@@ -113,7 +113,7 @@ impl Generator {
         match self.chance.below(6) {
             0 if !self.in_helper => format!("j.kind % 3 == {}", self.chance.below(3)),
             1 if !self.in_helper => format!("i.kind < 4 && {comparison}"),
-            2 if self.spend() => format!("{comparison} || {}", self.condition()),
+            2 if self.budget.spend() => format!("{comparison} || {}", self.condition()),
             _ => comparison,
         }
     }

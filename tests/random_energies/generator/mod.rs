@@ -9,6 +9,8 @@ mod statements;
 
 use chance::Chance;
 
+use crate::generation::{Budget, Names};
+
 struct Variable {
     name: String,
     is_mutable: bool,
@@ -16,15 +18,14 @@ struct Variable {
 
 struct Generator {
     chance: Chance,
-    /// How many more compound expressions and statements it may write.
-    budget: usize,
+    budget: Budget,
     variables: Vec<Variable>,
     /// The labels of the loops around the current point.
     loops: Vec<String>,
     in_helper: bool,
     has_helper: bool,
     reads_separation: bool,
-    names: usize,
+    names: Names,
 }
 
 /// The source of a potential named `random`, and of its helper if it has one.
@@ -33,13 +34,13 @@ pub fn energy(number: u64) -> String {
     let reads_separation = chance.one_in(3);
     let mut generator = Generator {
         chance,
-        budget: 0,
+        budget: Budget(0),
         variables: Vec::new(),
         loops: Vec::new(),
         in_helper: false,
         has_helper: false,
         reads_separation,
-        names: 0,
+        names: Names::default(),
     };
     let helper = if generator.chance.one_in(3) { generator.helper() } else { String::new() };
     let body = generator.function(if helper.is_empty() { 12 } else { 8 }, "pair.r * i.charge");
@@ -50,17 +51,6 @@ pub fn energy(number: u64) -> String {
 }
 
 impl Generator {
-    fn spend(&mut self) -> bool {
-        let can_afford = self.budget > 0;
-        self.budget -= usize::from(can_afford);
-        can_afford
-    }
-
-    fn unique(&mut self, stem: &str) -> String {
-        self.names += 1;
-        format!("{stem}{}", self.names)
-    }
-
     fn variable(&mut self, must_be_mutable: bool) -> String {
         let found: Vec<_> =
             self.variables.iter().filter(|variable| variable.is_mutable || !must_be_mutable).collect();
@@ -84,11 +74,11 @@ impl Generator {
 
     /// `sum` and `cells` are part of the result, so that no statement is dead.
     fn function(&mut self, budget: usize, start: &str) -> String {
-        self.budget = budget;
+        self.budget = Budget(budget);
         self.scoped(|this| {
             let mut body = format!("{{\nlet mut sum = {start};\nlet mut cells = [sum, 0.5, -sum];\n");
             this.variables.push(Variable { name: "sum".to_owned(), is_mutable: true });
-            while this.budget > 0 {
+            while this.budget.is_left() {
                 body += &this.statement();
             }
             format!("{body}sum + cells[{}] * {}\n}}", this.chance.below(3), this.float())

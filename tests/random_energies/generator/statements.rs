@@ -4,7 +4,7 @@ use super::{Generator, Variable};
 
 impl Generator {
     pub(super) fn statement(&mut self) -> String {
-        self.spend();
+        self.budget.spend();
         let text = match self.chance.below(13) {
             0 | 1 => self.declaration(),
             2..5 => self.assignment(),
@@ -32,7 +32,7 @@ impl Generator {
         self.scoped(|this| {
             let mut text = String::new();
             for _ in 0..1 + this.chance.below(2) {
-                if this.budget > 0 {
+                if this.budget.is_left() {
                     text += &this.statement();
                 }
             }
@@ -42,7 +42,7 @@ impl Generator {
 
     fn declaration(&mut self) -> String {
         let value = self.float();
-        let name = self.unique("value");
+        let name = self.names.unique("value");
         let is_mutable = self.chance.one_in(2);
         self.variables.push(Variable { name: name.clone(), is_mutable });
         format!("let {}{name} = {value};", if is_mutable { "mut " } else { "" })
@@ -64,8 +64,8 @@ impl Generator {
     }
 
     fn repeat(&mut self) -> String {
-        let label = self.unique("'repeat");
-        let item = self.unique("item");
+        let label = self.names.unique("'repeat");
+        let item = self.names.unique("item");
         let (before, head, start) = match self.chance.below(3) {
             0 => (String::new(), format!("for &{item} in &model.table[..3]"), String::new()),
             1 => (

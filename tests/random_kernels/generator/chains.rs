@@ -11,24 +11,45 @@ impl Generator {
                 let chain = self.chain();
                 format!("{chain}.fold({}, |all: {ty}, item| all * 3 + item)", self.integer())
             }
-            4 => format!("{}.{}({}) as {ty}", self.chain(), self.pick(&["any", "all"]), self.closure(Kind::Bool)),
+            4 => format!(
+                "{}.{}({}) as {ty}",
+                self.chain(),
+                self.pick(&["any", "all"]),
+                self.closure(Kind::Bool)
+            ),
             5 => format!("{}.position({}).unwrap_or(9) as {ty}", self.chain(), self.closure(Kind::Bool)),
             6 => format!("{}.{}().unwrap_or(-1)", self.chain(), self.pick(&["min", "max"])),
             7 => format!("table.contains(&({} as i32)) as {ty}", self.integer()),
-            8 => format!("{{ let copy = cells; copy.map({})[{}] }}", self.closure(Kind::Integer), self.below(4)),
+            8 => format!(
+                "{{ let copy = cells; copy.map({})[{}] }}",
+                self.closure(Kind::Integer),
+                self.below(4)
+            ),
             9 => {
                 let element = self.closure(Kind::Integer);
-                format!("{{ let built: [{ty}; 3] = std::array::from_fn(|k| k as {ty} + trace); built.map({element})[1] }}")
+                format!(
+                    "{{ let built: [{ty}; 3] = std::array::from_fn(|k| k as {ty} + trace); built.map({element})[1] }}"
+                )
             }
             10 => {
-                let name = self.unique("closure");
-                let arguments = format!("let first_argument = {}; let second_argument = {};", self.integer(), self.integer());
+                let name = self.names.unique("closure");
+                let arguments = format!(
+                    "let first_argument = {}; let second_argument = {};",
+                    self.integer(),
+                    self.integer()
+                );
                 let closure = self.closure(Kind::Integer);
-                format!("{{ {arguments} let mut {name} = {closure}; {name}(first_argument) - {name}(second_argument) }}")
+                format!(
+                    "{{ {arguments} let mut {name} = {closure}; {name}(first_argument) - {name}(second_argument) }}"
+                )
             }
             _ => {
-                let name = self.unique("entry");
-                format!("{{ let {name} = &table[({} & 7) as usize]; ({}) + *{name} as {ty} }}", self.integer(), self.value_block())
+                let name = self.names.unique("entry");
+                format!(
+                    "{{ let {name} = &table[({} & 7) as usize]; ({}) + *{name} as {ty} }}",
+                    self.integer(),
+                    self.value_block()
+                )
             }
         };
         format!("({text})")
@@ -58,10 +79,17 @@ impl Generator {
         let ty = self.integer;
         let source = match self.below(5) {
             0 => format!("(0..3 as {ty})"),
-            1 => format!("(({} as {ty} & 1){}({} & 3))", self.plain_integer(), self.pick(&["..", "..="]), self.plain_integer()),
+            1 => format!(
+                "(({} as {ty} & 1){}({} & 3))",
+                self.plain_integer(),
+                self.pick(&["..", "..="]),
+                self.plain_integer()
+            ),
             2 => "cells.into_iter()".to_owned(),
             3 => format!("table.iter().map(|&entry| entry as {ty})"),
-            _ => format!("table[({} & 7) as usize..].iter().map(|&entry| entry as {ty})", self.plain_integer()),
+            _ => {
+                format!("table[({} & 7) as usize..].iter().map(|&entry| entry as {ty})", self.plain_integer())
+            }
         };
         if self.one_in(3) { source + ".rev()" } else { source }
     }

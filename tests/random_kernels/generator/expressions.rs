@@ -41,7 +41,7 @@ impl Generator {
         if self.one_in(6) {
             return self.named_integer();
         }
-        if !self.one_in(4) || !self.spend() {
+        if !self.one_in(4) || !self.budget.spend() {
             return self.plain_integer();
         }
         match self.below(17) {
@@ -56,9 +56,16 @@ impl Generator {
             7 => format!("(if {} {{ {} }} else {{ {} }})", self.condition(), self.exit(), self.integer()),
             8 => format!("({})", self.value_loop()),
             9 => format!("({})", self.labelled_block()),
-            10 if self.in_helper && self.closure_result.is_none() => format!("{}.then_some({})?", self.condition(), self.integer()),
+            10 if self.in_helper && self.closure_result.is_none() => {
+                format!("{}.then_some({})?", self.condition(), self.integer())
+            }
             13..16 => self.functional_integer(),
-            16 => format!("((Two({0}, 1) {1} Two({2}, 2) * Two({0}, 3)).0 as {ty})", "trace as i64", self.pick(&["+", "-"]), self.integer() + " as i64"),
+            16 => format!(
+                "((Two({0}, 1) {1} Two({2}, 2) * Two({0}, 3)).0 as {ty})",
+                "trace as i64",
+                self.pick(&["+", "-"]),
+                self.integer() + " as i64"
+            ),
             10 | 11 if self.has_helper => self.helper_call(),
             _ => format!("(if {} {} else {})", self.condition(), self.value_block(), self.value_block()),
         }
@@ -70,7 +77,7 @@ impl Generator {
 
     fn float(&mut self) -> String {
         let ty = self.float;
-        if !self.one_in(4) || !self.spend() {
+        if !self.one_in(4) || !self.budget.spend() {
             return match self.variable(|variable| variable.kind == Kind::Float) {
                 Some(variable) if self.one_in(2) => variable,
                 _ if self.in_helper => format!("((first & 31) as {ty})"),
@@ -99,7 +106,7 @@ impl Generator {
             (2, _) if !self.in_helper => {
                 self.pick(&["j.is_marked", "(!j.is_marked)", "i.is_marked"]).to_owned()
             }
-            (3 | 4, _) if self.spend() => {
+            (3 | 4, _) if self.budget.spend() => {
                 format!("({} {} {})", self.condition(), self.pick(&["&&", "||"]), self.condition())
             }
             (5, _) => format!("({} {comparison} {})", self.float(), self.float()),

@@ -9,6 +9,8 @@ mod expressions;
 mod items;
 mod statements;
 
+use crate::generation::{Budget, Names};
+
 #[derive(Clone, Copy, PartialEq)]
 enum Kind {
     Integer,
@@ -38,15 +40,14 @@ struct Generator {
     state: u64,
     integer: &'static str,
     float: &'static str,
-    /// How many more compound expressions and statements it may write.
-    budget: usize,
+    budget: Budget,
     variables: Vec<Variable>,
     exits: Vec<Exit>,
     /// What the innermost closure gives, if the current point is in one.
     closure_result: Option<Kind>,
     in_helper: bool,
     has_helper: bool,
-    names: usize,
+    names: Names,
 }
 
 /// The source of a kernel named `random`, and of its helper if it has one.
@@ -55,13 +56,13 @@ pub fn kernel(number: u64) -> String {
         state: number,
         integer: "i32",
         float: "f32",
-        budget: 0,
+        budget: Budget(0),
         variables: Vec::new(),
         exits: Vec::new(),
         closure_result: None,
         in_helper: false,
         has_helper: false,
-        names: 0,
+        names: Names::default(),
     };
     if generator.one_in(6) {
         generator.integer = "i64";
@@ -91,17 +92,6 @@ impl Generator {
 
     fn pick<'a>(&mut self, choices: &[&'a str]) -> &'a str {
         choices[self.below(choices.len())]
-    }
-
-    fn spend(&mut self) -> bool {
-        let can_afford = self.budget > 0;
-        self.budget -= usize::from(can_afford);
-        can_afford
-    }
-
-    fn unique(&mut self, stem: &str) -> String {
-        self.names += 1;
-        format!("{stem}{}", self.names)
     }
 
     /// There are few names, so that they shadow each other.
@@ -140,14 +130,14 @@ impl Generator {
     }
 
     fn function(&mut self, budget: usize) -> String {
-        self.budget = budget;
+        self.budget = Budget(budget);
         self.scoped(|this| {
             let items = this.items();
             let mut body = format!(
                 "{{\n{items}let mut trace: {} = 1;\nlet mut cells = [trace, 2, 3, 4];\nlet mut grid = [[trace; 2]; 20];\n",
                 this.integer
             );
-            while this.budget > 0 {
+            while this.budget.is_left() {
                 body += &this.statement();
             }
             format!("{body}{}\n}}", this.result())

@@ -4,7 +4,7 @@ use super::{Exit, Generator, Kind};
 
 impl Generator {
     pub(super) fn statement(&mut self) -> String {
-        self.spend();
+        self.budget.spend();
         let text = match self.below(18) {
             0..3 => self.declaration(),
             3..6 => self.assignment(),
@@ -33,7 +33,7 @@ impl Generator {
     fn statements(&mut self) -> String {
         let mut text = String::from("\n");
         for _ in 0..1 + self.below(3) {
-            if self.budget > 0 {
+            if self.budget.is_left() {
                 text += &self.statement();
             }
         }
@@ -83,7 +83,11 @@ impl Generator {
                 format!("cells[({} & 3) as usize] += {};", self.plain_integer(), self.integer())
             }
             None if self.one_in(2) => {
-                let place = format!("grid[({} & 15) as usize][({} & 1) as usize]", self.plain_integer(), self.plain_integer());
+                let place = format!(
+                    "grid[({} & 15) as usize][({} & 1) as usize]",
+                    self.plain_integer(),
+                    self.plain_integer()
+                );
                 format!("{place} += {};", self.integer())
             }
             None => format!("trace += {};", self.integer()),
@@ -146,7 +150,7 @@ impl Generator {
         takes_value: bool,
         write: impl FnOnce(&mut Self) -> String,
     ) -> String {
-        let label = self.unique("'exit");
+        let label = self.names.unique("'exit");
         self.exits.push(Exit { label: label.clone(), is_loop, takes_value });
         let text = self.scoped(write);
         self.exits.pop();
@@ -165,7 +169,7 @@ impl Generator {
     }
 
     fn while_loop(&mut self) -> String {
-        let rounds = self.unique("rounds");
+        let rounds = self.names.unique("rounds");
         let start = self.integer();
         let repeat = self.labelled(true, false, |this| {
             // A `continue` in the condition would come before the count-down.
@@ -178,7 +182,7 @@ impl Generator {
     }
 
     pub(super) fn value_loop(&mut self) -> String {
-        let rounds = self.unique("rounds");
+        let rounds = self.names.unique("rounds");
         let start = self.integer();
         let repeat = self.labelled(true, true, |this| {
             let last = this.plain_integer();
