@@ -17,6 +17,10 @@ if TYPE_CHECKING:
     from ._search import Search
 
 
+class UnplacedIndexError(IndexError):
+    """From a look-up that has no check of its own."""
+
+
 class Built:
     def __init__(self, translation: Translation, definition: Definition) -> None:
         self.translation = translation
@@ -63,9 +67,11 @@ class Built:
                 active=active,
                 bins=bins,
             )
-        except RuntimeError as error:
+        except (IndexError, RuntimeError) as error:
             if check := translation.failed_check(str(error)):
                 raise check.error() from None
+            if "index out of bounds" in str(error):
+                raise UnplacedIndexError(str(error)) from None
             raise
 
     def are_sums_finite(self, arrays: dict[str, Array]) -> bool:

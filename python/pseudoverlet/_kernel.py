@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from . import _arrays
-from ._built import Built
+from ._built import Built, UnplacedIndexError
 from ._links import Links
 from ._particles import Fields, Particles, field, fields_of
 from ._shaping import shaped
@@ -78,14 +78,22 @@ class Kernel:
         return shaped(built.translation.layout, self._arrays(search, call, built), call.options, self._definition)
 
     def _arrays(self, search: "Search", call: Call, built: Built) -> dict[str, _arrays.Array]:
-        arrays = built.run(search, call.arguments, call.active)
-        if not built.are_sums_finite(arrays):
-            # Python may have raised on the way. A second build, which is slower, finds out where.
-            checking = dataclasses.replace(call, options=call.options._replace(checks_floats=True))
-            checked = self._built_for(checking)
-            if checked.translation.source != built.translation.source:
-                checked.run(search, call.arguments, call.active)
-        return arrays
+        try:
+            arrays = built.run(search, call.arguments, call.active)
+        except UnplacedIndexError as error:
+            unplaced = error
+        else:
+            if not built.are_sums_finite(arrays):
+                self._raise_as_python_would(search, call, built)
+            return arrays
+        self._raise_as_python_would(search, call, built)
+        raise unplaced
+
+    def _raise_as_python_would(self, search: "Search", call: Call, built: Built) -> None:
+        """Runs a slower build, which has every check."""
+        checked = self._built_for(dataclasses.replace(call, options=call.options._replace(checks_all=True)))
+        if checked.translation.source != built.translation.source:
+            checked.run(search, call.arguments, call.active)
 
     def _built_for(self, call: Call) -> Built:
         kept = self._built.get(call.options, [])

@@ -225,6 +225,7 @@ def failing_with(case, n, x):
         (1, 2, 0.0, IndexError, "return table[j.n, 0]"),
         (1, -3, 0.0, IndexError, "return table[j.n, 0]"),
         (2, 3, 0.0, IndexError, "return table[0, j.n]"),
+        (2, -4, 0.0, IndexError, "return table[0, j.n]"),
         (3, 0, 0.0, ZeroDivisionError, "return 7 // j.n"),
         (4, 3, 0.0, OverflowError, "return j.n**40 % 10"),
         (5, 0, nan, OverflowError, "return int(j.x) % 2"),

@@ -98,6 +98,7 @@ BODIES = [
     ("a = np.eye(3);;row = a[0];;a[0, 0] = 2 #;;return row", "another name"),
     ("a = np.zeros(3);;b = a * 1;;for k in range(j.n):;;    a[0] += 1 #;;    b = a;;return b", "another name"),
     ("a = np.ones(3);;for x in a:;;    a[2] += x #;;return a", "another name"),
+    ("a = np.ones(3);;for x in a:;;    b = a;;a[2] = 0 #;;return b", "another name"),
     ("rows = [[0.0] * 2] * 2;;rows[0][0] = 1 #;;return rows", "another name"),
     ("a = np.array([0, 0]);;a[0] = pair.r #;;return a", "make the array of floats"),
     ("return pv.Equal(1) #", "`symmetric=True`"),

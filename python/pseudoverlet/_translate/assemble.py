@@ -35,11 +35,11 @@ class Assembler:
         self.options = options
         source = definition.function.source
         is_f32 = options.precision == "f32"
-        self.context = Context(source.locate(source.node), is_f32=is_f32, checks_floats=options.checks_floats)
+        self.context = Context(source.locate(source.node), is_f32=is_f32, checks_all=options.checks_all)
         self.name = self.context.names.fresh(source.function.__name__)
         self.chosen = [key_of(name, definition) for name in options.derivative_by]
-        self.inputs = Inputs(arguments, self.context.names, as_floats, self.chosen)
-        self.typer = Typer(self.context, self.inputs, options.dimensions)
+        self.inputs = Inputs(arguments, self.context.names, options.dimensions, as_floats, self.chosen)
+        self.typer = Typer(self.context, self.inputs)
 
     def program(self) -> Program:
         try:
@@ -133,7 +133,7 @@ class Assembler:
         if key == Key("position", 0):
             raise Refusal("the derivative by the position is minus the force; leave it out of `derivative_by`")
         try:
-            chosen = self.inputs.parameter(key.name) if key.set is None else self.inputs.field("i", key.name, 0)
+            chosen = self.inputs.parameter(key.name) if key.set is None else self.inputs.field("i", key.name)
         except Refusal as refusal:
             raise Refusal(f"`derivative_by` names a field or a parameter, but {refusal}") from None
         if not isinstance(chosen, Input):

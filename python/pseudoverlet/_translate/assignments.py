@@ -2,7 +2,7 @@
 
 import ast
 
-from . import arrays, integers, scalars, sequences, tables
+from . import arrays, integers, operators, scalars, sequences, tables
 from .errors import Refusal
 from .expressions import SYMBOLS, Expressions
 from .frame import Cell, Widening, bound_flag
@@ -123,7 +123,7 @@ class Assignments(Expressions):
 
     def augment(self, node: ast.AugAssign) -> None:
         old = self.expression(node.target)
-        new = self.binary(SYMBOLS[type(node.op)], old, self.expression(node.value))
+        new = operators.binary(self.context, SYMBOLS[type(node.op)], old, self.expression(node.value))
         is_in_place = isinstance(old, Table) or isinstance(old.type, Array) or _is_list(old.type)
         if is_in_place and isinstance(node.target, ast.Name):
             self._require_own(
@@ -134,7 +134,7 @@ class Assignments(Expressions):
         self.assign(node.target, new, is_shared=False)
 
     def _require_own(self, name: str, advice: str) -> None:
-        if name in self.frame.shared or name not in self.frame.function.local_names:
+        if name in self.frame.shared | self.frame.iterated or name not in self.frame.function.local_names:
             raise Refusal(f"this would change an array or a list that may have another name than `{name}`; {advice}")
 
     def _fitted(self, value: Expr, type: Type) -> Expr:

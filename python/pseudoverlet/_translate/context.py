@@ -19,11 +19,11 @@ def _is_at_hand(value: Expr, *, must_last: bool) -> bool:
 
 
 class Context:
-    def __init__(self, location: Location, *, is_f32: bool, checks_floats: bool) -> None:
+    def __init__(self, location: Location, *, is_f32: bool, checks_all: bool) -> None:
         self.location = location
         self.is_f32 = is_f32
-        #: Whether float operations fail where Python's raise. If not, they give infinity or NaN.
-        self.checks_floats = checks_floats
+        #: If not, floats give infinity or NaN where Python raises, and a look-up may fail without saying where.
+        self.checks_all = checks_all
         self.names = Names()
         self.block = Block()
         self.checks: dict[Check, int] = {}

@@ -45,4 +45,4 @@ class Options(NamedTuple):
     #: Of a potential.
     outputs: tuple[str, ...] = POTENTIAL_OUTPUTS
     derivative_by: tuple[str, ...] = ()
-    checks_floats: bool = False
+    checks_all: bool = False

@@ -65,6 +65,8 @@ class Frame:
     cells: dict[str, Cell] = field(default_factory=dict)
     #: The variables whose array or list may have another name, so that changing it in place would show there.
     shared: set[str] = field(default_factory=set)
+    #: Those that a loop is running over, which would see such a change in its items.
+    iterated: set[str] = field(default_factory=set)
     returns: list[Return] = field(default_factory=list)
     returns_shared: bool = False
     loops: list[Repetition] = field(default_factory=list)

@@ -74,10 +74,16 @@ def _short_shape(form: Form, what: str) -> tuple[int, ...]:
 
 class Inputs:
     def __init__(
-        self, arguments: Arguments, names: Names, as_floats: Collection[Key], differentiated: Collection[Key]
+        self,
+        arguments: Arguments,
+        names: Names,
+        dimensions: int,
+        as_floats: Collection[Key],
+        differentiated: Collection[Key],
     ) -> None:
         self.arguments = arguments
         self.names = names
+        self.dimensions = dimensions
         self.as_floats = {*as_floats, *differentiated}
         self.differentiated = differentiated
         self.slots: list[Slot] = []
@@ -100,11 +106,11 @@ class Inputs:
     def link(self) -> Expr:
         return Cast(self._rely_on("links", _largest_link), Variable(Native("u32"), "pair.link", True))
 
-    def field(self, particle: str, name: str, dimensions: int) -> Expr:
+    def field(self, particle: str, name: str) -> Expr:
         """`particle` is `i` or `j`."""
         key = Key(name, int(particle == "j" and self.arguments.other is not None))
         if name == "position":
-            whole = Variable(Array(Native("f64"), dimensions), f"{particle}.position", particle == "j")
+            whole = Variable(Array(Native("f64"), self.dimensions), f"{particle}.position", particle == "j")
             return array([Cast(FLOAT, coordinate) for coordinate in parts(whole)])
         if key not in self.fields:
             self._add_field(key)

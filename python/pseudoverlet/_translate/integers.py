@@ -204,7 +204,7 @@ def from_float(context: Context, value: Expr, rounding: str) -> Expr:
     message = f"this float is NaN, or is too large for an integer, whose limit here is 2**{limit.bit_length()}"
     whole = Method(FLOAT, rounding, value)
     arguments = [value if rounding == "trunc" else whole, context.check(OverflowError, message)]
-    as_float = None if context.checks_floats else _without_minus_zero(whole)
+    as_float = None if context.checks_all else _without_minus_zero(whole)
     return Call(type, f"py_to_i{type.bits}", arguments, as_float=as_float)
 
 

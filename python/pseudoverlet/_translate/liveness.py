@@ -9,8 +9,10 @@ _NONE: Names = frozenset()
 
 
 def read_names(*nodes: ast.AST | None) -> Names:
-    walked = (inner for node in nodes if node for inner in ast.walk(node))
-    return frozenset(node.id for node in walked if isinstance(node, ast.Name) and isinstance(node.ctx, ast.Load))
+    """Without the variables of comprehensions, which `parse` has given names of their own."""
+    walked = [inner for node in nodes if node for inner in ast.walk(node)]
+    read = frozenset(node.id for node in walked if isinstance(node, ast.Name) and isinstance(node.ctx, ast.Load))
+    return read - bound_names(*(node.target for node in walked if isinstance(node, ast.comprehension)))
 
 
 def bound_names(*nodes: ast.AST) -> Names:

@@ -26,20 +26,20 @@ class Loops(Statements):
         items = self.expression(node.iter)
         with self.at(node.iter):
             items = sequences.sequence(self.context, items)
-        # A change in place would show in the items to come.
         owners = self.sharing.owners(node.iter)
-        lent = owners - self.frame.shared
-        self.frame.shared |= lent
-        goes_on = self._for(node, items, lent)
-        self.frame.shared -= lent
-        return goes_on
+        outer = self.frame.iterated
+        self.frame.iterated = outer | owners
+        try:
+            return self._for(node, items, owners)
+        finally:
+            self.frame.iterated = outer
 
-    def _for(self, node: ast.For, items: sequences.Sequence, lent: set[str]) -> bool:
+    def _for(self, node: ast.For, items: sequences.Sequence, owners: set[str]) -> bool:
         def bind(index: Expr) -> None:
             with self.at(node.iter):
                 item = self.context.named("item", items.item(index)) if is_tuple else items.item(index)
             if is_mutable(item.type):
-                lent.clear()
+                self.frame.shared |= owners
             self.assign(node.target, item, is_shared=True)
 
         is_tuple = not isinstance(node.target, ast.Name)

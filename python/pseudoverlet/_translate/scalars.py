@@ -89,7 +89,7 @@ def exact(context: Context, value: Expr) -> Expr:
 
 def raising(context: Context, function: Callable[..., Expr], *operands: Expr) -> Expr:
     """A float function that Python refuses to take from finite numbers to infinity or NaN."""
-    if not context.checks_floats:
+    if not context.checks_all:
         return function(*operands)
     operands = tuple(context.repeatable(operand) for operand in operands)
     result = context.repeatable(function(*operands))
@@ -100,7 +100,7 @@ def raising(context: Context, function: Callable[..., Expr], *operands: Expr) ->
 
 
 def _divisor(context: Context, value: Expr) -> Expr:
-    if context.checks_floats:
+    if context.checks_all:
         value = context.repeatable(value, "divisor")
         context.require(compare("!=", value, constant(0.0)), ZeroDivisionError, "division by zero")
     return value
@@ -131,7 +131,7 @@ def _of_floats(context: Context, symbol: str, a: Expr, b: Expr) -> Expr:
             a, b = (exact(context, each) if type == MIXED else to_float(each) for each in (a, b))
             return Call(type, name, [a, _divisor(context, b)])
         case "**":
-            if context.checks_floats:
+            if context.checks_all:
                 a, b = context.repeatable(a, "base"), context.repeatable(to_float(b), "exponent")
                 is_infinite = both(compare("==", a, constant(0)), compare("<", b, constant(0)))
                 context.require(negation(is_infinite), ZeroDivisionError, integers.NEGATIVE_POWER_OF_ZERO)

@@ -53,6 +53,14 @@ def nth(context: Context, items: Sequence, number: Expr) -> Expr:
     return items.item(scalars.binary(context, "+", items.start, number))
 
 
+def indexed(context: Context, value: Expr, index: Expr) -> Expr:
+    items = sequence(context, value)
+    length = length_of(context, items)
+    if bounds(length).bits == 64:
+        raise Refusal("this may be too long to index; compute the item")
+    return nth(context, items, tables.checked_index(context, index, length))
+
+
 def all_items(context: Context, value: Expr) -> list[Expr]:
     if isinstance(value, Table) and len(value.shape) == 1 and value.shape[0]:
         # One look-up fetches the whole row.

@@ -4,12 +4,12 @@ import functools
 import math
 from dataclasses import dataclass
 
-from . import scalars
+from . import integers, scalars
 from .context import Context
 from .errors import Refusal
 from .tree import Binary, Call, Cast, Constant, Element, Expr, Group, Rows, Slice, varies
 from .types import LARGEST_ARRAY, USIZE, Array, Int, Native, Opaque, Tuple, Type, array_of, join
-from .values import array, bounds, constant, convert, known, parts, resized, tuple_of
+from .values import array, bounds, constant, convert, known, parts, resized, select, tuple_of
 
 #: The most numbers in a table, so that its indices fit in 32 bits.
 LARGEST_TABLE = 2**30 - 1
@@ -98,6 +98,21 @@ def stored(context: Context, value: Expr) -> Expr:
 
 def length_of(value: Expr) -> Expr:
     return value.lengths[0] if isinstance(value, Table) else constant(len(parts(value)))
+
+
+def indexed(context: Context, whole: Expr, index: Expr) -> Expr:
+    """`whole[index]`"""
+    length = length_of(whole)
+    if not isinstance(whole, Table) or whole.row or whole.lengths[1:] or not varies(index) or context.checks_all:
+        return item(context, whole, checked_index(context, index, length))
+    # Rust checks this one, and a second check would cost a tenth of a light kernel.
+    index = scalars.integer(index, "an index")
+    if bounds(index).low < 0:
+        index = context.repeatable(index, "index")
+        span = bounds(index)
+        from_end = integers.operate("+", index, length, Int(span.low, max(span.high, LARGEST_TABLE)))
+        index = select(scalars.compare("<", index, constant(0)), from_end, index)
+    return Element(whole.number, whole.flat, as_usize(index))
 
 
 def item(context: Context, whole: Expr, index: Expr) -> Expr:

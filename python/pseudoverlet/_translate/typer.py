@@ -5,7 +5,7 @@ import inspect
 from collections.abc import Callable
 from types import FunctionType, MethodType
 
-from . import library, scalars, tables
+from . import attributes, library, numpy_library, scalars, tables
 from .constants import Static
 from .errors import Refusal, TranslationError
 from .frame import Frame, bound_flag
@@ -87,7 +87,7 @@ class Typer(Reductions):
         receiver = []
         if isinstance(node.func, ast.Attribute):
             whole = present(self.context, self.expression(node.func.value))
-            if (isinstance(whole, Table) or isinstance(whole.type, Array)) and node.func.attr in library.METHODS:
+            if (isinstance(whole, Table) or isinstance(whole.type, Array)) and node.func.attr in numpy_library.METHODS:
                 receiver = [whole]
             elif isinstance(whole.type, Tuple) and whole.type.kind == "list" and node.func.attr == "copy":
                 return whole
@@ -95,12 +95,12 @@ class Typer(Reductions):
                 raise Refusal("a list cannot grow in a kernel; use a comprehension, or assign to `np.zeros(n)`")
             else:
                 with self.at(node.func):
-                    callee = self.attribute(whole, node.func.attr)
+                    callee = attributes.attribute(self.context, self.inputs, whole, node.func.attr)
         else:
             callee = self.expression(node.func)
         if receiver:
             assert isinstance(node.func, ast.Attribute)
-            return self._call(library.METHODS[node.func.attr], receiver, node)
+            return self._call(numpy_library.METHODS[node.func.attr], receiver, node)
         if not isinstance(callee, Static) or not callable(callee.value):
             raise Refusal(f"this is {callee.type}, which cannot be called")
         if isinstance(callee.value, MethodType) and parsed(callee.value.__func__):
@@ -116,7 +116,7 @@ class Typer(Reductions):
                 return self.reduce(reduction, node)
         name = ast.unparse(node.func)
         helper = parsed(function) or recipe_of(function)
-        handler = self._truth if function is bool else library.handler_of(function)
+        handler = library.handler_of(function)
         if not helper and not handler and not library.is_pure(function):
             raise Refusal(self._unknown(function, name))
         if any(keyword.arg is None for keyword in node.keywords):
@@ -136,7 +136,7 @@ class Typer(Reductions):
                 return result
         if not handler:
             raise Refusal(f"a kernel can call `{name}` only on constants; pass its values as a table")
-        if any(function is sharing for sharing in library.SHARING):
+        if any(function is sharing for sharing in numpy_library.SHARING):
             self.sharing.note_call(node, may_share=True)
         signature = inspect.signature(handler)
         try:
@@ -146,9 +146,6 @@ class Typer(Reductions):
             form = ", ".join(f"[{each.name}]" if each.default is None else each.name for each in parameters)
             raise Refusal(f"a kernel can call this only as `{name}({form})`") from None
         return handler(self.context, *given, **named)
-
-    def _truth(self, _: object, x: Expr, /) -> Expr:
-        return self.truth(x)
 
     @staticmethod
     def _unknown(function: object, name: str) -> str:

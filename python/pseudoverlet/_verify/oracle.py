@@ -88,13 +88,12 @@ class Oracle:
             value, *index = result if isinstance(result, tuple) else [result]
             yield value, bounds.extremes(samples, output, self.count)
             yield from ((each, bounds.indices(samples, value, each)) for each in index)
+        elif output.kind == "Total":
+            yield result, bounds.total(samples, self.weight)
         elif output.kind in HISTOGRAMS:
             yield result, bounds.histogram(samples, self.weight, len(result))
         else:
-            yield (
-                result,
-                bounds.total(samples, self.weight) if output.kind == "Total" else bounds.sums(samples, self.count),
-            )
+            yield result, bounds.sums(samples, self.count)
 
     def faults(self, arrays: dict[str, Array]) -> Iterator[str]:
         for output, samples, label in zip(self.outputs, self.samples, self.labels, strict=True):
@@ -103,11 +102,8 @@ class Oracle:
                 is_wrong = ~allowed.allow(found)
                 if is_wrong.any():
                     row, column = np.argwhere(is_wrong)[0]
-                    place = (
-                        ""
-                        if output.kind == "Total"
-                        else f" for {'bin' if output.kind in HISTOGRAMS else 'particle'} {row}"
-                    )
+                    owner = "bin" if output.kind in HISTOGRAMS else "particle"
+                    place = "" if output.kind == "Total" else f" for {owner} {row}"
                     yield (
                         f"{label} is {found[row, column]:.17g}{place}, and the function gives "
                         f"{allowed.exact[row, column]:.17g}; {is_wrong.sum()} of its {found.size} numbers differ"
