@@ -62,7 +62,7 @@ impl Roles {
                 .filter(|&place| place < owned);
             place.ok_or_else(|| {
                 refuse(format!(
-                    "the active index {index}, but {owned} particles from {first_index} on that are no ghosts"
+                    "the active index {index}, but only {owned} particles can be active, counting from {first_index}"
                 ))
             })
         };
