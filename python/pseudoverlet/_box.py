@@ -19,16 +19,22 @@ class Box(NamedTuple):
     periodic: tuple[bool, ...] = ()
     # The rows, with zeros for the axes that do not repeat. None if none does.
     edges: Array | None = None
-    # One length is a cube for points in space, and this square for points in a plane.
-    square: "Box | None" = None
+    # One length is a cube for points in space, and a square for points in a plane.
+    plane: "Box | None" = None
 
     def for_points(self, dimensions: int) -> "Box":
         """The box for points that have this many coordinates."""
         if self.rows is None or len(self.rows) == dimensions:
             return self
-        if self.square is None:
+        if self.plane is None:
             raise ValueError(f"the points have {dimensions} coordinates, and the box has {len(self.rows)} dimensions")
-        return self.square
+        return self.plane
+
+    def changed_to(self, new: "Box") -> "Box":
+        """The `new` box. If this one serves points in a plane too, so does that, unless it has left the plane."""
+        if self.plane is None or new.rows is None or len(new.rows) != 3 or new.rows[:2, 2].any():
+            return new
+        return new._replace(plane=_of_rows(new.rows[:2, :2].copy(), new.periodic[:2]))
 
     def for_atoms(self, atoms: Atoms) -> "Box":
         """The Atoms's own box, which any other must agree with."""
@@ -58,7 +64,7 @@ def box_of(box: object, periodic: Periodic) -> Box:
     if given.ndim == 1:
         return _of_rows(np.diag(given), flags)
     if isinstance(flags, bool):
-        return _of_rows(np.diag([given] * 3), flags)._replace(square=_of_rows(np.diag([given] * 2), flags))
+        return _of_rows(np.diag([given] * 3), flags)._replace(plane=_of_rows(np.diag([given] * 2), flags))
     return _of_rows(np.diag([given] * len(flags)), flags)
 
 

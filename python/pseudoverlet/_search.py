@@ -73,7 +73,7 @@ class Search:
     def box(self, box: ArrayLike | None) -> None:
         flags = self._box.periodic
         periodic = None if box is None or all(flags) else flags if any(flags) else False
-        self._set(box_of(box, periodic), self._threads, self._isa)
+        self._set(self._box.changed_to(box_of(box, periodic)), self._threads, self._isa)
 
     @property
     def periodic(self) -> tuple[bool, ...]:
@@ -82,9 +82,10 @@ class Search:
 
     @periodic.setter
     def periodic(self, periodic: Periodic) -> None:
-        rows = self._box.rows
-        box = rows[0, 0] if rows is not None and self._box.square is not None else rows
-        self._set(box_of(box, periodic), self._threads, self._isa)
+        old = self._box
+        is_planar = old.plane is not None and np.shape(periodic) == (2,)  # type: ignore[arg-type]
+        new = box_of(old.for_points(2).rows if is_planar else old.rows, periodic)
+        self._set(old.changed_to(new), self._threads, self._isa)
 
     @property
     def _edges(self) -> Array | None:

@@ -72,6 +72,15 @@ def test_a_plane_has_no_images_along_z(random, box):
     assert_same_pairs(found, pairs_within(points, 2.5, 2 * np.eye(2)))
 
 
+def test_one_length_stays_a_square_under_a_barostat(random):
+    points, search = random.uniform(0, 2, (20, 2)), pv.Search(2.0)
+    search.box = search.box @ [[1.5, 0, 0], [0.25, 1, 0], [0, 0, 1]]
+    for periodic in (True, True, True), (False, True, True), (True, False):
+        search.periodic = periodic
+        expected = pairs_within(points, 2.5, np.array([[3, 0], [0.5, 2]]) * np.array(periodic)[:2, None])
+        assert_same_pairs(search.neighbours(points, 2.5, quantities="ijSdD"), expected)
+
+
 def test_quantities_come_in_the_order_asked_for():
     vectors, pairs, j = pv.Search(10).neighbours([[0.5, 0, 0], [9.5, 0, 0]], 2, quantities="DPj")
     assert (vectors.tolist(), pairs.tolist(), j.tolist()) == ([[-1, 0, 0], [1, 0, 0]], [[0, 1], [1, 0]], [1, 0])
