@@ -167,7 +167,7 @@ class Generator:
         def leave(scope: Scope) -> str:
             return f"return math.atan({self.float(scope, 2)}) + math.sin({' + '.join(scope.floats + scope.ints)})"
 
-        body = [*self.block(scope, 2 if self.helpers else 1, leave), leave(scope)]
+        body = [*self.block(scope, 1, leave), leave(scope)]
         self.helpers.append(name)
         head = f"def {name}(pair, i, j, d, {PARAMETERS}, x, n):"
         return ["", "@pv.lanewise", head, *(f"    {line}" for line in body)]
@@ -175,7 +175,6 @@ class Generator:
     def source(self) -> str:
         lines = self.helper()
         if self.is_potential:
-            lines += self.helper()
             sides = (
                 f"{self.helpers[-1]}(pair, {each}, {PARAMETERS}, 1, 2)" for each in ("i, j, pair.d", "j, i, -pair.d")
             )

@@ -31,8 +31,9 @@ def integers(pair, i, j):
         (a > 0) & (b > 0) | (a == 0),
         a in (0, 7, -1) and b not in {2, 3},
         a in range(-8, 8, 3),
+        ({a, b} == {7, 1}) + 2 * ({a, b} in ({-1}, {0, 2})),
     ]
-    return whole, [a / b, b**-2, b ** (n - 2), 2 ** (b % 7 - 3), 1.5**n, a * b * a * b * 1.0]
+    return whole, [a / b, b**-2, b ** (n - 2), 2 ** (b % 7 - 3), 1.5**n, a * b * a * b * 1.0, math.atan2(-a, -1)]
 
 
 def test_integers():
@@ -172,6 +173,7 @@ def arrays(pair, i, j, table, rows, mode="plain", shift=None):
         np.linalg.det(m) + np.trace(m) + m[k, 1] + m.T[0].dot(unit) + m[:, 2].sum() + sum(j.v[1:]),
         np.interp(j.v[0], KNOTS, rows[:, 0]) + np.searchsorted(KNOTS, k) + np.polyval(table[0, 0], j.v)[1],
         np.cos(np.arange(3) * length) @ np.linspace(0, 1, 3) + MODEL.energy(length),
+        np.linalg.solve(np.diag(np.diag(m)), np.concatenate([unit[1:], [k]])).sum(),
         np.where(j.v > 0, j.v, 0).max() + np.any(j.v > 1) + math.hypot(*j.v) + math.log(length, 3),
     ]
     return numbers, built, np.linalg.inv(m) @ np.exp(-(j.v**2)), sum(row * k for row in rows)

@@ -111,6 +111,17 @@ def test_outer_names_are_read_at_each_call(monkeypatch):
     assert "1.75" in closure.rust(PARTICLES)
 
 
+def test_a_helper_that_is_replaced_in_a_list():
+    def term(factor):
+        return pv.lanewise(lambda r: factor * r)
+
+    terms = [None]
+    kernel = pv.pair_kernel(cutoff=1)(lambda pair, i, j: sum(each(pair.r) for each in terms))
+    for factor in range(200):
+        terms[0] = term(factor + 0.25)
+        assert f" {factor}.25 * " in kernel.rust(PARTICLES)
+
+
 def test_no_text_of_pythons_reaches_the_rust():
     class Sly(float):
         def __repr__(self):

@@ -10,6 +10,7 @@ from .liveness import owner
 from .tables import Table
 from .tree import Assign, Constant, Element, Expr, Variable
 from .types import (
+    FLOAT,
     I64,
     NOTHING,
     Array,
@@ -25,7 +26,7 @@ from .types import (
     number_of,
     shape_of,
 )
-from .values import array, constant, convert, known, parts, select, to_float, tuple_of
+from .values import array, constant, convert, known, parts, select, to_plain_float, tuple_of
 
 
 def _widened(type: Type) -> Type:
@@ -141,9 +142,9 @@ class Assignments(Expressions):
         """As NumPy stores it in an array, or in a part of one, of this type."""
         value = arrays.numbers(self.context, value)
         number = number_of(type)
-        if isinstance(number, Float):
-            value = arrays.mapped(self.context, to_float, value)
-        elif not isinstance(join(number, number_of(value.type)), number.__class__):
+        if number == FLOAT:
+            value = arrays.mapped(self.context, to_plain_float, value)
+        elif isinstance(number, Float) or not isinstance(join(number, number_of(value.type)), number.__class__):
             raise Refusal(
                 "NumPy would round this to the array's integers; make the array of floats, as `np.zeros` does"
             )

@@ -1,5 +1,6 @@
 """What a function reads from outside itself: its module, its closure and the builtins."""
 
+import builtins
 from collections.abc import Callable
 from dataclasses import dataclass
 from types import FunctionType, ModuleType
@@ -39,5 +40,4 @@ def outer_getter(function: FunctionType, name: str) -> Getter:
 
         return from_closure
     module = function.__globals__
-    builtins = function.__builtins__
-    return lambda: module[name] if name in module else builtins[name]
+    return lambda: module[name] if name in module else vars(builtins)[name]

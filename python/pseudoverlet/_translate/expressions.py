@@ -1,7 +1,6 @@
 """Types expressions, in the order in which Python evaluates them, and each under the conditions that lead to it."""
 
 import ast
-import functools
 import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
@@ -22,6 +21,7 @@ from .types import (
     Tuple,
     is_number,
     is_sequence,
+    is_set,
     join,
 )
 from .values import (
@@ -132,7 +132,7 @@ class Expressions(ABC):
             case ast.Subscript():
                 return self._subscript(self.expression(node.value), node.slice)
             case ast.Tuple() | ast.List() | ast.Set():
-                return tuple_of(self.expressions(node.elts), "list" if isinstance(node, ast.List) else "tuple")
+                return tuple_of(self.expressions(node.elts), type(node).__name__.lower())
             case ast.ListComp():
                 return tuple_of(self.comprehension(node), "list")
             case ast.BinOp():
@@ -212,6 +212,12 @@ class Expressions(ABC):
         if not indices:
             return whole
         first, *rest = indices
+        if any(
+            ast.unparse(index).rpartition(".")[2] in ("None", "newaxis")
+            for index in indices
+            if not isinstance(index, Typed)
+        ):
+            raise Refusal("a kernel cannot add an axis; use `np.outer`, or a comprehension")
         if not is_sequence(whole.type) and whole.type not in (tables.TABLE, sequences.RANGE, sequences.SLICE_OF_TABLE):
             raise Refusal(f"there are too many indices, or this is not an array: {whole.type} has no items")
         if isinstance(first, ast.Slice):
@@ -311,7 +317,6 @@ class Expressions(ABC):
 
     def _contains(self, items: Expr, wanted: Expr, node: ast.expr) -> Expr:
         wanted = self.context.named("wanted", wanted)
-        if not is_sequence(items.type):
+        if not is_sequence(items.type) and not is_set(items.type):
             return self.search(wanted, items, node)
-        tests = [operators.equal(self.context, wanted, item) for item in parts(items)]
-        return functools.reduce(either, [constant(False), *tests])
+        return operators.contains(self.context, items, wanted)

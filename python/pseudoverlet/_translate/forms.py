@@ -95,8 +95,18 @@ def items_of(constant: Any) -> list[Any] | None:
     return list(constant) if type(constant) in _SEQUENCES and len(constant) <= LARGEST_ARRAY else None
 
 
+class _Identity:
+    """Keeps its object alive, so that no other can take its address."""
+
+    def __init__(self, value: object) -> None:
+        self.value = value
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _Identity) and other.value is self.value
+
+
 def snapshot(constant: Any) -> object:
-    """Equal for constants that give the same code, as long as both exist."""
+    """Equal for constants that give the same code."""
     if is_table(constant):
         return parameter_form(constant, "a constant")
     if (items := items_of(constant)) is not None:
@@ -104,5 +114,5 @@ def snapshot(constant: Any) -> object:
     if isinstance(constant, int | float | str | np.generic | np.ndarray):
         return type(constant), repr(constant)
     if isinstance(constant, MethodType):
-        return id(constant.__self__), id(constant.__func__)
-    return id(constant)
+        return _Identity(constant.__self__), _Identity(constant.__func__)
+    return _Identity(constant)

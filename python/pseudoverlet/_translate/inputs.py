@@ -17,6 +17,8 @@ from .tree import Cast, Expr, Variable
 from .types import FLOAT, LARGEST_ARRAY, Array, Float, Native, Type, array_of
 from .values import NONE, array, constant, parts, tuple_of
 
+NO_COMPLEX = "a kernel has no complex numbers; use a tuple or a vector of two"
+
 
 @dataclass(slots=True)
 class Arguments:
@@ -177,7 +179,9 @@ class Inputs:
             return self._table(name, parameter_form(value, name), lambda _: get())
         if (items := items_of(value)) is not None:
             lifted = [self.lifted(item, _item_getter(get, at), name) for at, item in enumerate(items)]
-            return tuple_of(lifted, "list" if isinstance(value, list) else "tuple")
+            return tuple_of(lifted, type(value).__name__.removeprefix("frozen"))
+        if isinstance(value, complex):
+            raise Refusal(NO_COMPLEX)
         if isinstance(value, np.generic | np.ndarray) and value.dtype.kind in "biuf":
             value = float(value) if value.dtype.kind == "f" else value.item()
         # A subclass could print as anything.
@@ -188,4 +192,4 @@ class Inputs:
 
 
 def _item_getter(get: Getter, index: int) -> Getter:
-    return lambda: get()[index]
+    return lambda: list(get())[index]

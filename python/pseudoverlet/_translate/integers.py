@@ -81,7 +81,7 @@ def multiply(context: Context, a: Expr, b: Expr) -> Expr:
 
 def negate(a: Expr) -> Expr:
     x = bounds(a)
-    return Unary(Int(-x.high, -x.low), "-", resized(a, x), as_float=Unary(FLOAT, "-", to_float(a)))
+    return Unary(Int(-x.high, -x.low), "-", resized(a, x), as_float=Binary(FLOAT, "-", constant(0.0), to_float(a)))
 
 
 def absolute(a: Expr) -> Expr:

@@ -25,12 +25,11 @@ from .handlers import (
     remainder,
     to_integer,
 )
-from .tree import Binary, Expr
-from .types import FLOAT
+from .tree import Expr
 from .values import (
     constant,
     flattened,
-    to_float,
+    to_plain_float,
     tuple_of,
 )
 
@@ -77,7 +76,7 @@ HANDLERS.update(
         math.erfc: of_numbers(error_function("erfc"), 1),
         math.fmod: of_numbers(remainder, 2),
         pow: of_operator("**"),
-        abs: of_arrays(scalars.absolute, 1),
+        abs: operators.absolute,
         bool: lambda context, x, /: operators.truth(context, x),
         range: sequences.range_,
         enumerate: sequences.enumerate_,
@@ -94,8 +93,7 @@ def _float(context: Context, x: Expr, /) -> Expr:
             return constant(float(x.value))
         except ValueError as error:
             raise Refusal(str(error)) from None
-    x = to_float(one_number(context, x))
-    return x if x.type == FLOAT else Binary(FLOAT, "*", x, constant(1.0))
+    return to_plain_float(one_number(context, x))
 
 
 @handles(round)
@@ -113,6 +111,8 @@ def _divmod(context: Context, x: Expr, y: Expr, /) -> Expr:
 
 @handles(len)
 def _len(context: Context, items: Expr, /) -> Expr:
+    if items.type == sequences.ITERATOR:
+        raise Refusal("an iterator has no length; take that of what it runs over")
     return sequences.length_of(context, sequences.sequence(context, items))
 
 

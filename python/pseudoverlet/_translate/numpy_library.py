@@ -35,6 +35,7 @@ from .values import (
     parts,
     select,
     to_float,
+    to_plain_float,
 )
 
 _OPERATORS = {
@@ -153,7 +154,7 @@ def _converted(context: Context, value: Expr, dtype: Expr | None) -> Expr:
     if dtype is None:
         return value
     if isinstance(dtype, Static) and dtype.value in (float, np.float64):
-        return arrays.mapped(context, to_float, value)
+        return arrays.mapped(context, to_plain_float, value)
     if isinstance(dtype, Static) and dtype.value in (int, np.int64):
         return arrays.mapped(context, functools.partial(to_integer("trunc"), context), value)
     raise Refusal("an array's `dtype` can be `float` or `int`; the call's `precision` chooses the floats")
@@ -191,6 +192,26 @@ def _identity(context: Context, n: Expr, /) -> Expr:
     return array([array([constant(float(row == column)) for column in rows]) for row in rows])
 
 
+@handles(np.concatenate)
+def _concatenate(context: Context, pieces: Expr, /) -> Expr:
+    wholes = [arrays.numbers(context, piece) for piece in sequences.all_items(context, pieces)]
+    return array([item for whole in wholes for item in sequences.all_items(context, whole)])
+
+
+@handles(np.diag)
+def _diag(context: Context, v: Expr, /) -> Expr:
+    items = sequences.all_items(context, context.repeatable(arrays.numbers(context, v)))
+    if not is_number(items[0].type):
+        return array([parts(row)[at] for at, row in enumerate(items) if at < len(parts(row))])
+    places = range(len(items))
+    return array([array([item if at == column else constant(0) for column in places]) for at, item in enumerate(items)])
+
+
+@handles(np.linalg.solve)
+def _solve(context: Context, a: Expr, b: Expr, /) -> Expr:
+    return arrays.product(context, arrays.inverse(context, a), b)
+
+
 def _spaced(function: Callable[..., Any]) -> Handler:
     def call(context: Context, first: Expr, /, *others: Expr) -> Expr:
         numbers = [known(one_number(context, each)) for each in (first, *others)]
@@ -205,7 +226,7 @@ def _spaced(function: Callable[..., Any]) -> Handler:
     return call
 
 
-HANDLERS.update({np.zeros: _filled(0), np.ones: _filled(1)})
+HANDLERS.update({np.empty: _filled(0), np.zeros: _filled(0), np.ones: _filled(1)})
 HANDLERS.update({function: _spaced(function) for function in (np.arange, np.linspace)})
 
 #: The methods of arrays, by the functions that do the same.

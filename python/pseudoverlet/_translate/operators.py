@@ -8,8 +8,8 @@ from .constants import Static
 from .context import Context
 from .errors import Refusal
 from .frame import Particle
-from .sequences import Sequence
-from .tables import Table
+from .sequences import RANGE, SLICE_OF_TABLE, Sequence
+from .tables import TABLE, Table
 from .tree import Constant, Expr
 from .types import (
     BOOL,
@@ -27,6 +27,7 @@ from .values import (
     both,
     constant,
     contents,
+    either,
     is_present,
     known,
     negation,
@@ -36,10 +37,20 @@ from .values import (
 )
 
 
+def _numeric(context: Context, value: Expr) -> Expr:
+    """NumPy's functions convert more than Python's operators do."""
+    value = present(context, value)
+    if isinstance(value.type, Tuple) or value.type == RANGE:
+        raise Refusal(f"arithmetic does not work on {value.type}; make a vector with `np.array(..)`")
+    return value
+
+
+def absolute(context: Context, x: Expr, /) -> Expr:
+    return arrays.mapped(context, scalars.absolute, _numeric(context, x))
+
+
 def unary(context: Context, operator: ast.unaryop, operand: Expr) -> Expr:
-    operand = present(context, operand)
-    if isinstance(operand.type, Tuple):
-        raise Refusal(f"this operator does not work on {operand.type}; make a vector with `np.array(..)`")
+    operand = _numeric(context, operand)
     if isinstance(operator, ast.USub):
         return arrays.mapped(context, scalars.negate, operand)
     if isinstance(operator, ast.UAdd):
@@ -53,10 +64,10 @@ def unary(context: Context, operator: ast.unaryop, operand: Expr) -> Expr:
 
 def binary(context: Context, symbol: str, left: Expr, right: Expr) -> Expr:
     left, right = present(context, left), present(context, right)
+    if any(side.type in (TABLE, SLICE_OF_TABLE) or isinstance(side.type, Array) for side in (left, right)):
+        return arrays.binary(context, symbol, left, right)
     if not any(isinstance(side.type, Tuple) for side in (left, right)):
-        return arrays.binary(context, symbol, left, right)
-    if any(isinstance(side, Table | Sequence) or isinstance(side.type, Array) for side in (left, right)):
-        return arrays.binary(context, symbol, left, right)
+        return arrays.binary(context, symbol, _numeric(context, left), _numeric(context, right))
     whole, other = (left, right) if isinstance(left.type, Tuple) else (right, left)
     assert isinstance(whole.type, Tuple)
     if whole.type.is_sequence and symbol == "+" and is_sequence(other.type):
@@ -65,7 +76,7 @@ def binary(context: Context, symbol: str, left: Expr, right: Expr) -> Expr:
         if count * len(whole.type.parts) > LARGEST_ARRAY:
             raise Refusal(f"a tuple or a list has at most {LARGEST_ARRAY} items")
         return tuple_of(parts(context.repeatable(whole)) * count, whole.type.kind)
-    advice = "make a vector with `np.array(..)`" if whole.type.is_sequence else "wrap the value last"
+    advice = "make a vector with `np.array(..)`" if whole.type.is_sequence else "compute with its values first"
     raise Refusal(f"`{symbol}` does not work on {whole.type}; {advice}")
 
 
@@ -108,6 +119,10 @@ def equal(context: Context, left: Expr, right: Expr) -> Expr:
             return both(is_present(left), equal(context, contents(left), right))
         case _, Maybe():
             return equal(context, right, left)
+        case Tuple(kind="set"), Tuple(kind="set"):
+            left, right = context.repeatable(left), context.repeatable(right)
+            tests = [contains(context, a, item) for a, b in ((left, right), (right, left)) for item in parts(b)]
+            return functools.reduce(both, [constant(True), *tests])
         case Tuple(a, kind), Tuple(b, other_kind):
             if (len(a), kind) != (len(b), other_kind):
                 return constant(False)
@@ -119,6 +134,10 @@ def equal(context: Context, left: Expr, right: Expr) -> Expr:
             advice = "compare `pair.i` with `pair.j`" if isinstance(side, Particle) else "use numbers"
             raise Refusal(f"a kernel cannot compare {side.type} with this; {advice}")
     return truth(context, binary(context, "==", left, right))
+
+
+def contains(context: Context, items: Expr, wanted: Expr) -> Expr:
+    return functools.reduce(either, [constant(False), *(equal(context, wanted, item) for item in parts(items))])
 
 
 def are_numeric(*sides: Expr) -> bool:

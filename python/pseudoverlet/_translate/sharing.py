@@ -32,7 +32,7 @@ class Sharing:
         inner: list[ast.expr] = []
         if isinstance(node, ast.Starred):
             return self.owners(node.value)
-        if node not in self._mutable:
+        if node not in self._mutable and not isinstance(node, ast.GeneratorExp):
             return set()
         match node:
             case ast.Name():
@@ -45,7 +45,7 @@ class Sharing:
                 inner = node.values
             case ast.Tuple() | ast.List():
                 inner = node.elts
-            case ast.ListComp() if self.owners(node.elt):
+            case ast.ListComp() | ast.GeneratorExp() if self.owners(node.elt):
                 return self.owners(node.elt).union(*(self.owners(each.iter) for each in node.generators))
             case ast.BinOp() if node in self._passing:
                 return {OUTSIDE} | self.owners(node.left) | self.owners(node.right)

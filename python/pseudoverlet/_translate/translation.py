@@ -10,7 +10,7 @@ from .errors import Check, Location, TranslationError
 from .inputs import Arguments, Input, Key, Slot
 from .program import Program, lines_of
 from .results import Layout
-from .tree import Binary, Cast, Node
+from .tree import Binary, Cast, Method, Node
 from .types import BOOL, Float, Int
 from .values import known
 
@@ -54,6 +54,9 @@ def _meant_as_floats(program: Program) -> set[Key]:
     are_floats: dict[Key, bool] = {}
     for routine in (program.kernel, *program.reaches.values()):
         for use in routine.body.walk():
+            if isinstance(use, Method) and use.name in ("atan2", "copysign"):
+                # These would tell the minus zero of floats from the zero of integers.
+                return set()
             for read in use.children():
                 if isinstance(read, Input) and read.key and isinstance(read.type, Int):
                     are_floats[read.key] = are_floats.get(read.key, True) and _is_used_as_float(use)

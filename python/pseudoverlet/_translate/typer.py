@@ -9,6 +9,7 @@ from . import attributes, library, numpy_library, scalars, tables
 from .constants import Static
 from .errors import Refusal, TranslationError
 from .frame import Frame, bound_flag
+from .inputs import NO_COMPLEX
 from .parse import Function
 from .recipes import recipe_of
 from .reductions import REDUCTIONS, Reductions
@@ -23,7 +24,7 @@ _ADVICE = {
     "print": "a kernel cannot print; call the function on one `pv.Pair(..)`, where a debugger works too",
     "sorted": "a kernel cannot sort; use `min` and `max`",
     "isinstance": "a kernel cannot ask for types; pass a parameter that says which case it is",
-    "complex": "a kernel has no complex numbers; use a tuple or a vector of two",
+    "complex": NO_COMPLEX,
 }
 
 
@@ -119,6 +120,7 @@ class Typer(Reductions):
         handler = library.handler_of(function)
         if not helper and not handler and not library.is_pure(function):
             raise Refusal(self._unknown(function, name))
+        unwritten = 1 + len(given)
         if any(keyword.arg is None for keyword in node.keywords):
             raise Refusal("a kernel cannot use `**` in a call; name each argument")
         if (function is tuple or function is list) and node.args and isinstance(node.args[0], ast.GeneratorExp):
@@ -142,7 +144,7 @@ class Typer(Reductions):
         try:
             signature.bind(self.context, *given, **named)
         except TypeError:
-            parameters = list(signature.parameters.values())[1:]
+            parameters = list(signature.parameters.values())[unwritten:]
             form = ", ".join(f"[{each.name}]" if each.default is None else each.name for each in parameters)
             raise Refusal(f"a kernel can call this only as `{name}({form})`") from None
         return handler(self.context, *given, **named)

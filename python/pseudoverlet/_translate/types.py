@@ -66,7 +66,7 @@ class Array(Type):
 @dataclass(frozen=True)
 class Tuple(Type):
     parts: tuple[Type, ...]
-    #: `tuple`, `list`, or the name of an output's wrapper.
+    #: `tuple`, `list`, `set`, or the name of an output's wrapper.
     kind: str = "tuple"
 
     @property
@@ -74,6 +74,8 @@ class Tuple(Type):
         return self.kind in ("tuple", "list")
 
     def __str__(self) -> str:
+        if self.kind == "set":
+            return "a set (which is only for `in` and `==`)"
         return f"a {self.kind} of {len(self.parts)}" if self.is_sequence else f"`pv.{self.kind}`"
 
 
@@ -151,11 +153,21 @@ def is_mutable(type: Type) -> bool:
     return isinstance(type, Array)
 
 
+def is_set(type: Type) -> bool:
+    return isinstance(type, Tuple) and type.kind == "set"
+
+
+def _refuse_opaque(*types: Type) -> None:
+    for type in types:
+        if isinstance(type, Opaque):
+            raise Refusal(f"{type} cannot be chosen as the kernel runs; use it in each branch instead")
+        if isinstance(type, Tuple):
+            _refuse_opaque(*type.parts)
+
+
 def join(a: Type, b: Type) -> Type:
+    _refuse_opaque(a, b)
     match a, b:
-        case (Opaque(), _) | (_, Opaque()):
-            opaque = a if isinstance(a, Opaque) else b
-            raise Refusal(f"{opaque} cannot be chosen as the kernel runs; use it in each branch instead")
         case _ if a == b:
             return a
         case (Nothing(), other) | (other, Nothing()):

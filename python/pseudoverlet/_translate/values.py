@@ -89,6 +89,12 @@ def to_float(value: Expr) -> Expr:
     return value.as_float or Cast(FLOAT, value)
 
 
+def to_plain_float(value: Expr) -> Expr:
+    """`float(value)`, which is an int on no path."""
+    value = to_float(value)
+    return value if value.type == FLOAT else Binary(FLOAT, "*", value, constant(1.0))
+
+
 def select(condition: Expr, then: Expr, otherwise: Expr) -> Expr:
     if isinstance(condition, Constant):
         return then if condition.value else otherwise
@@ -140,7 +146,7 @@ def array(items: Sequence[Expr]) -> Group:
         raise Refusal("the rows of an array must have one length")
     shape = (len(items), *(shape_of(items[0].type) if items else ()))
     numbers = [number_of(item.type) for item in items]
-    number = FLOAT if not items or any(isinstance(each, Float) for each in numbers) else functools.reduce(join, numbers)
+    number = FLOAT if not items or FLOAT in numbers else functools.reduce(join, numbers)
     type = array_of(number, shape)
     return Group(type, [convert(item, part_types(type)[0]) for item in items])
 
