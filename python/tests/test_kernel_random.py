@@ -13,7 +13,7 @@ from random_kernels import Generator
 
 CHOSEN = os.environ.get("PSEUDOVERLET_RANDOM_KERNELS")
 # Otherwise a kernel and a potential that are quick to build.
-SEEDS = range(*map(int, CHOSEN.split(":"))) if CHOSEN else [0, 11]
+SEEDS = range(*map(int, CHOSEN.split(":"))) if CHOSEN else [104, 115]
 
 
 def arguments(generator, seed):

@@ -144,6 +144,16 @@ def test_a_difference_of_positions_is_warned_of():
         pv.pair_kernel(cutoff=1)(lambda pair, i, j: i.position - j.position).rust(PARTICLES)
 
 
+def test_a_position_in_a_potential_is_warned_of():
+    with pytest.warns(UserWarning, match="exerts no force"):
+        pv.pair_potential(cutoff=1)(lambda pair, i, j: i.position[2] + j.position[2]).rust(PARTICLES)
+
+
+@pytest.mark.parametrize("index", [-1, 2**32 + 1, 1 - 2**32])
+def test_a_constant_bin_that_is_out_of_range_stays_so(index):
+    assert "Bin(2147483647_usize)" in pv.pair_kernel(cutoff=1, bins=4)(lambda pair, i, j: pv.Bin(index)).rust(PARTICLES)
+
+
 def test_the_rust_is_what_one_would_write():
     @pv.pair_kernel(cutoff=lambda i, j: i.h)
     def density(pair, i, j, scale):

@@ -45,13 +45,24 @@ def mapped(context: Context, function: Callable[..., Expr], *operands: Expr) -> 
     return array([mapped(context, function, *row) for row in zip(*map(rows, values), strict=True)])
 
 
+def _refuse_masks(*operands: Expr) -> None:
+    has_array = any(isinstance(each.type, Array) for each in operands)
+    if has_array and all(isinstance(number_of(each.type), Bool) for each in operands):
+        raise Refusal("NumPy's arithmetic does not count bools; write `|`, `&` or `~`, or multiply by 1 first")
+
+
+def absolute(context: Context, x: Expr, /) -> Expr:
+    x = numbers(context, x)
+    _refuse_masks(x)
+    return mapped(context, scalars.absolute, x)
+
+
 def binary(context: Context, symbol: str, a: Expr, b: Expr) -> Expr:
     if symbol == "@":
         return product(context, a, b)
     a, b = numbers(context, a), numbers(context, b)
-    if isinstance(a.type, Array) or isinstance(b.type, Array):
-        if symbol in "+-" and all(isinstance(number_of(each.type), Bool) for each in (a, b)):
-            raise Refusal(f"NumPy's `{symbol}` does not count bools; write `|`, or multiply one side by 1")
+    if symbol not in ("&", "|", "^", *scalars.COMPARISONS):
+        _refuse_masks(a, b)
     return mapped(context, functools.partial(scalars.binary, context, symbol), a, b)
 
 
@@ -82,6 +93,7 @@ def transpose(context: Context, value: Expr) -> Expr:
 
 def product(context: Context, a: Expr, b: Expr) -> Expr:
     a, b = (_shaped(context, each, (1, 2), "vectors or matrices") for each in (a, b))
+    _refuse_masks(a, b)
     left, right = shape_of(a.type), shape_of(b.type)
     if left[-1] != right[0]:
         raise Refusal(f"arrays of the shapes {left} and {right} have no product")

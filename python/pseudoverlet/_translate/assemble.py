@@ -1,6 +1,7 @@
 """Types a kernel, its cut-off and its outputs for the values of one call."""
 
 import ast
+import warnings
 from collections.abc import Callable, Collection
 
 from . import scalars
@@ -112,6 +113,9 @@ class Assembler:
         frame = self._main(lambda value: as_float(self.context, value, "a potential returns its pair's energy alone"))
         type = unify(frame.returns)
         read = Routine(self.name, frame.root, type).names_read()
+        if read & {"i.position", "j.position"}:
+            message = "a position is a constant in a potential, and exerts no force; the forces come from `pair`"
+            warnings.warn_explicit(message, UserWarning, self.context.location.filename, self.context.location.line)
         for place, own in derivatives:
             if place not in read:
                 # The macro refuses a derivative that is sure to be zero, but other parameters may have a use for it.
@@ -131,7 +135,7 @@ class Assembler:
     def _derivative(self, key: Key) -> tuple[str, Type]:
         """The place in Rust, and its type."""
         if key == Key("position", 0):
-            raise Refusal("the derivative by the position is minus the force; leave it out of `derivative_by`")
+            raise Refusal("the forces come from `pair` alone; to differentiate by a position, pass it as another field")
         try:
             chosen = self.inputs.parameter(key.name) if key.set is None else self.inputs.field("i", key.name)
         except Refusal as refusal:

@@ -10,6 +10,7 @@ from .liveness import owner
 from .tables import Table
 from .tree import Assign, Constant, Element, Expr, Variable
 from .types import (
+    BOOL,
     FLOAT,
     I64,
     NOTHING,
@@ -172,6 +173,8 @@ class Assignments(Expressions):
         if any(isinstance(index, ast.Slice) for index in indices):
             raise Refusal("a kernel cannot assign to a slice; assign to each item")
         keys = [self.context.repeatable(self.expression(index), "index") for index in indices]
+        if isinstance(whole.type, Array) and any(key.type == BOOL for key in keys):
+            raise Refusal(tables.BOOL_INDEX)
         cell = self.frame.cells.get(variable.id)
         if cell and cell.variable and self._store_in_place(cell.variable, keys, value):
             return

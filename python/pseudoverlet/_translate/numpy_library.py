@@ -22,9 +22,10 @@ from .handlers import (
     to_integer,
 )
 from .tree import Expr
-from .types import BOOL, FLOAT, LARGEST_ARRAY, NOTHING, Float, array_of, is_number, shape_of
+from .types import BOOL, FLOAT, LARGEST_ARRAY, NOTHING, Float, Int, array_of, is_number, shape_of
 from .values import (
     array,
+    blank,
     both,
     constant,
     either,
@@ -55,7 +56,7 @@ SHARING = (np.asarray, np.transpose)
 HANDLERS.update({function: of_operator(symbol) for function, symbol in _OPERATORS.items()})
 HANDLERS.update(
     {
-        np.abs: of_arrays(scalars.absolute, 1),
+        np.abs: arrays.absolute,
         np.negative: of_arrays(scalars.negate, 1),
         np.fmod: of_arrays(remainder, 2),
         np.round: of_arrays(float_method("round_ties_even"), 1),
@@ -182,7 +183,7 @@ def _filled(number: int) -> Handler:
 
 @handles(np.zeros_like)
 def _zeros_like(context: Context, a: Expr, /) -> Expr:
-    return arrays.mapped(context, lambda x: constant(0.0 if isinstance(x.type, Float) else 0), a)
+    return arrays.mapped(context, lambda x: constant(0) if isinstance(x.type, Int) else blank(x.type), a)
 
 
 @handles(np.eye, np.identity)

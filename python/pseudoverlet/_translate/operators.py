@@ -46,7 +46,7 @@ def _numeric(context: Context, value: Expr) -> Expr:
 
 
 def absolute(context: Context, x: Expr, /) -> Expr:
-    return arrays.mapped(context, scalars.absolute, _numeric(context, x))
+    return arrays.absolute(context, _numeric(context, x))
 
 
 def unary(context: Context, operator: ast.unaryop, operand: Expr) -> Expr:

@@ -42,7 +42,7 @@ def interp(x: Any, xp: Any, fp: Any, left: Any = None, right: Any = None) -> Any
 
 
 def polyval(p: Any, x: Any) -> Any:
-    value = np.zeros_like(x)
+    value = np.zeros_like(x * 1)
     for coefficient in p:
         value = value * x + coefficient
     return value

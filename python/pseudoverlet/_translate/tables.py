@@ -8,7 +8,7 @@ from . import integers, scalars
 from .context import Context
 from .errors import Refusal
 from .tree import Binary, Call, Cast, Constant, Element, Expr, Group, Rows, Slice, varies
-from .types import LARGEST_ARRAY, USIZE, Array, Int, Native, Opaque, Tuple, Type, array_of, join
+from .types import BOOL, LARGEST_ARRAY, LARGEST_I32, USIZE, Array, Int, Native, Opaque, Tuple, Type, array_of, join
 from .values import array, bounds, constant, convert, known, parts, resized, select, tuple_of
 
 #: The most numbers in a table, so that its indices fit in 32 bits.
@@ -16,6 +16,7 @@ LARGEST_TABLE = 2**30 - 1
 INDEX = Int(0, LARGEST_TABLE)
 TABLE = Opaque("a table")
 SLICE = Native("slice")
+BOOL_INDEX = "NumPy takes a bool index for a mask; write `int(..)`"
 
 
 @dataclass(eq=False)
@@ -35,7 +36,7 @@ class Table(Expr):
 def as_usize(index: Expr) -> Expr:
     """A negative index becomes a huge one."""
     if isinstance(number := known(index), int):
-        return Constant(USIZE, number % 2**32)
+        return Constant(USIZE, number if 0 <= number <= LARGEST_I32 else LARGEST_I32 + 1)
     # A look-up is faster if it sees that the high bits are zero.
     return Cast(USIZE, Cast(Native("u32"), index) if bounds(index).bits == 32 and varies(index) else index)
 
@@ -102,6 +103,8 @@ def length_of(value: Expr) -> Expr:
 
 def indexed(context: Context, whole: Expr, index: Expr) -> Expr:
     """`whole[index]`"""
+    if index.type == BOOL and not isinstance(whole.type, Tuple):
+        raise Refusal(BOOL_INDEX)
     length = length_of(whole)
     if not isinstance(whole, Table) or whole.row or whole.lengths[1:] or not varies(index) or context.checks_all:
         return item(context, whole, checked_index(context, index, length))
