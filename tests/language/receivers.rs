@@ -84,3 +84,18 @@ fn any_other_receiver_is_cloned() {
 
     check_exactly(kernel::kernel());
 }
+
+#[test]
+fn a_variable_that_is_made_again_has_the_type_that_later_code_gave_it() {
+    #[pair_kernel(cutoff = 1.0)]
+    fn kernel(_: Pair, i: &Sample, j: &Sample, terms: &[u32]) -> u32 {
+        let sum = terms.iter().sum();
+        let base: u32 = sum;
+        let kind = i.kind.into();
+        let square = u32::pow(kind, 2);
+        let rule = Unique(sum.pow(2) + kind);
+        rule.consume(j.kind.into()) + base + square
+    }
+
+    check_exactly(kernel::kernel(&[1, 2]));
+}

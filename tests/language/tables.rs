@@ -137,3 +137,18 @@ fn an_active_index_out_of_bounds_panics_with_all_its_bits() {
         }
     }
 }
+
+#[test]
+fn an_entry_of_no_bytes_keeps_its_value() {
+    #[derive(Clone, Copy, Lanewise)]
+    enum Single {
+        Only = 5,
+    }
+
+    #[pair_kernel(cutoff = 1.0)]
+    fn kernel(_: Pair, _: &Sample, j: &Sample, table: &[Single]) -> u32 {
+        table[j.kind as usize] as u32
+    }
+
+    check_exactly(kernel::kernel(&[Single::Only; 8]));
+}

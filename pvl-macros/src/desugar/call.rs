@@ -141,7 +141,8 @@ impl Desugarer {
         } else if methods::is_standard(name) || methods::is_unreserved(name) && !receiver.is_uniform() {
             standard_method(Method { receiver, receiver_type: None, name: name.clone(), generics, arguments })
         } else if receiver.is_uniform() || is_lent && !arguments.iter().any(Expr::has_exits) {
-            let repetition = self.repetition(&receiver);
+            // What is lent is a reference, and is never used up.
+            let repetition = if is_lent { Some(Box::default()) } else { self.repetition(&receiver) };
             let route = self.route(&receiver).map(Box::new);
             let callee = Callee::Method { receiver, name: name.clone(), repetition, route };
             Kind::Call(Box::new(Call { callee, generics, arguments }))

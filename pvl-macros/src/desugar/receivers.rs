@@ -2,13 +2,12 @@
 
 use std::collections::BTreeMap;
 
-use proc_macro2::TokenStream;
 use quote::ToTokens;
 use syn::{GenericParam, Generics, Ident, Local, Pat, PatIdent, Type};
 
 use super::state::{Context, Definition, Desugarer};
-use crate::form::{Binding, Expr, Id, Kind, Role, Route, Step};
-use crate::names::code;
+use crate::form::{Binding, Expr, Id, Kind, Repetition, Role, Route, Step};
+use crate::names::{code, temporary};
 use crate::parse::usual_values;
 use crate::syntax::{is_named, names_in};
 
@@ -126,12 +125,17 @@ impl Desugarer {
     /// Describes a uniform `let` of one variable, before that is in scope.
     pub fn definition(&self, local: &Local, value: &Expr) -> Option<Definition> {
         let pattern = if let Pat::Type(typed) = &local.pat { &*typed.pat } else { &local.pat };
-        let Pat::Ident(PatIdent { by_ref: None, subpat: None, .. }) = pattern else { return None };
-        Some(Definition { local: local.clone(), reads: local_variables(value), context: self.context(local) })
+        let Pat::Ident(PatIdent { by_ref: None, subpat: None, ident, .. }) = pattern else { return None };
+        Some(Definition {
+            name: ident.clone(),
+            local: local.clone(),
+            reads: local_variables(value),
+            context: self.context(local),
+        })
     }
 
     /// The `let`s that make the receiver's variables again, if they mean the same here.
-    pub fn repetition(&self, receiver: &Expr) -> Option<TokenStream> {
+    pub fn repetition(&self, receiver: &Expr) -> Option<Box<Repetition>> {
         let mut lets = BTreeMap::new();
         let mut waiting = local_variables(receiver);
         // A part of an input is never moved.
@@ -141,10 +145,19 @@ impl Desugarer {
             if self.context(&definition.local) != definition.context {
                 return None;
             }
-            if lets.insert(id, &definition.local).is_none() {
+            if lets.insert(id, definition).is_none() {
                 waiting.extend(&definition.reads);
             }
         }
-        Some(lets.values().map(ToTokens::to_token_stream).collect())
+        let mut repetition = Repetition::default();
+        for (id, Definition { name, local, .. }) in lets {
+            let ty = temporary("type", id.0);
+            // The borrow checker skips what follows the loop, so the variable may have been moved.
+            repetition.types.extend(
+                code!(let #ty = __pvl::SharedType::UNKNOWN; if false { loop {} #ty.of_copy(&#name); }),
+            );
+            repetition.lets.extend(code!(#local #ty.of_original(&#name).unify();));
+        }
+        Some(Box::new(repetition))
     }
 }

@@ -52,6 +52,7 @@ pub struct LocalClosure {
 
 /// The `let` of one uniform variable.
 pub struct Definition {
+    pub name: Ident,
     pub local: Local,
     /// The uniform variables of the body that it reads.
     pub reads: Vec<Id>,

@@ -16,6 +16,6 @@ mod walk;
 pub use dependence::{Dependence, Id, Role, Variable};
 pub use tree::{
     Action, Argument, Arm, Assertion, Binding, Block, Body, Cached, Call, Callee, Expr, Function, Head, Item,
-    Kind, Let, Loop, Method, Origin, Range, Route, Statement, Step, Struct, Surroundings, UniformLet,
-    VectorForm,
+    Kind, Let, Loop, Method, Origin, Range, Repetition, Route, Statement, Step, Struct, Surroundings,
+    UniformLet, VectorForm,
 };

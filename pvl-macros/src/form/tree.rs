@@ -168,10 +168,20 @@ pub enum Callee {
     Method {
         receiver: Expr,
         name: Ident,
-        /// The `let`s after which the receiver can be evaluated again. `None` if it may have been moved for good.
-        repetition: Option<TokenStream>,
+        /// `None` if the receiver may have been moved for good.
+        repetition: Option<Box<Repetition>>,
         route: Option<Box<Route>>,
     },
+}
+
+/// How to evaluate a receiver again.
+#[derive(Default)]
+pub struct Repetition {
+    /// Statements that note the types of the original variables, which other code may have decided. They must stand
+    /// outside any closure, since they name variables that may have been moved.
+    pub types: TokenStream,
+    /// The `let`s that make the variables again, with those types.
+    pub lets: TokenStream,
 }
 
 /// The way to a receiver from an input whose type is written out.

@@ -95,7 +95,7 @@ impl Lowering {
                 let method = MethodCall {
                     receiver: code!(#receiver),
                     name,
-                    repetition: repetition.as_ref(),
+                    repetition: repetition.as_deref(),
                     route: route.as_deref(),
                 };
                 let called = self.method_call(&method, call, arguments);

@@ -10,14 +10,14 @@ use syn::{Ident, Lifetime};
 
 use super::arguments::{Arguments, Shared, scalar_turbofish, turbofish};
 use super::state::Lowering;
-use crate::form::{Call, Route, Step};
+use crate::form::{Call, Repetition, Route, Step};
 use crate::names::{self, code, vector_form};
 
 pub struct MethodCall<'a> {
     /// Its scalar code.
     pub receiver: TokenStream,
     pub name: &'a Ident,
-    pub repetition: Option<&'a TokenStream>,
+    pub repetition: Option<&'a Repetition>,
     pub route: Option<&'a Route>,
 }
 
@@ -108,6 +108,8 @@ impl Lowering {
         let turbofish = turbofish(&call.generics);
         let vector_form = vector_form(name);
         let answer = code!(at name => #receiver.#vector_form #turbofish(active, #vector_arguments));
+        let types = repetition.map(|repetition| &repetition.types);
+        let repetition = repetition.map(|repetition| &repetition.lets);
         let result = match repetition {
             Some(lets) => {
                 code!(__pvl::Answer::or_in_each_lane(#answer, active, |lane| { #lets #scalar_call }))
@@ -126,7 +128,7 @@ impl Lowering {
         // The probe cannot give a method its generic arguments.
         let Some(route) = route.filter(|_| call.generics.is_empty()) else {
             let check = refuse_plain_method(name, &scalar_call_on(&linted));
-            return code!(#lets if false { #check } else { #result });
+            return code!(#lets #types if false { #check } else { #result });
         };
         let probe = probe(route, name, names.len());
         let hidden = code!(__pvl::namesake::Hidden::<{ __probe::HIDES }>);
@@ -136,6 +138,7 @@ impl Lowering {
         );
         code! {
             #lets
+            #types
             {
                 #probe
                 if false { #check } else if __probe::HIDES { #hidden::call(active, |lane| { #repetition #scalar_call }) } else { #result }

@@ -30,7 +30,7 @@ impl<T: Lanewise, S: Simd> Varying<T, S> {
     ) -> Self {
         debug_assert!((0..S::LANES).all(|lane| (indices.lane(lane) as usize) < len));
         let simd = indices.simd;
-        if const { size_of::<T>() == 0 } {
+        if const { T::LAYOUT.quads() == 0 } {
             return Self::blank(simd);
         }
         if const { S::LANES > 1 && T::LAYOUT.wide == 0 && T::LAYOUT.narrow <= MOST_PERMUTED_WORDS }
