@@ -86,15 +86,26 @@ fn any_other_receiver_is_cloned() {
 }
 
 #[test]
-fn a_variable_that_is_made_again_has_the_type_that_later_code_gave_it() {
-    #[pair_kernel(cutoff = 1.0)]
-    fn kernel(_: Pair, i: &Sample, j: &Sample, terms: &[u32]) -> u32 {
+fn a_receiver_has_the_type_and_the_contents_that_later_code_gave_it() {
+    #[lanewise]
+    fn consumed(x: u32, i: &Sample, terms: &[u32]) -> [u32; 3] {
+        let ones = !0;
+        let kind = ones & i.kind;
+        let of_ones = Unique(ones as u32);
+
         let sum = terms.iter().sum();
         let base: u32 = sum;
-        let kind = i.kind.into();
-        let square = u32::pow(kind, 2);
-        let rule = Unique(sum.pow(2) + kind);
-        rule.consume(j.kind.into()) + base + square
+        let of_sum = Cloned(vec![sum.pow(2)]);
+
+        let cell = std::cell::Cell::new(1);
+        let old = cell.replace(100);
+        let of_cell = Cloned(vec![cell.get()]);
+        [of_ones.consume(x) + u32::from(kind), of_sum.consume(x + 1) + base, of_cell.consume(x + 1) + old]
+    }
+
+    #[pair_kernel(cutoff = 1.0)]
+    fn kernel(_: Pair, i: &Sample, j: &Sample, terms: &[u32]) -> [u32; 3] {
+        consumed(j.kind.into(), i, terms)
     }
 
     check_exactly(kernel::kernel(&[1, 2]));

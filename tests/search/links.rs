@@ -27,7 +27,7 @@ fn sites(positions: &[[f64; 3]]) -> Vec<Site> {
 #[test]
 fn the_shortest_path_of_bonds_counts() {
     let ring_with_tail = [[0, 1], [1, 2], [2, 3], [3, 4], [4, 0], [4, 9], [9, 7], [1, 0]];
-    let links = Links::from_bonds(ring_with_tail, 3).unwrap();
+    let links = Links::from_bonds(ring_with_tail.as_slice(), 3).unwrap();
     assert_eq!([0, 1, 2, 3, 4, 9, 7, 5].map(|other| links.between(1, other)), [1, 0, 1, 2, 2, 3, 0, 0]);
     assert_eq!((links.len(), links.iter().count()), (19, 19));
     assert_eq!(Links::new(links.iter()).unwrap(), links);

@@ -42,7 +42,7 @@ fn serve(state: &mut State, arguments: &Arguments<'_>) -> Result<(), Failure> {
         }
         Operation::SetBonds => {
             let most_bonds = not_negative("most_bonds", arguments.number(2)?)? as u32;
-            set_links(state, Links::from_bonds(id_pairs(arguments)?.iter().copied(), most_bonds)?);
+            set_links(state, Links::from_bonds(id_pairs(arguments)?.iter(), most_bonds)?);
         }
         #[cfg(feature = "queries")]
         Operation::Query(query) => queries::serve(query, state, arguments)?,

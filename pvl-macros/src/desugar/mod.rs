@@ -26,6 +26,7 @@ mod state;
 mod stream;
 #[cfg(test)]
 mod tests;
+mod uses;
 
 use syn::{FnArg, Generics, Ident, ItemImpl, Pat, PatIdent, ReceiverKind, Signature, Type};
 

@@ -6,6 +6,7 @@ use quote::ToTokens;
 use syn::{GenericParam, Generics, Ident, Local, Pat, PatIdent, Type};
 
 use super::state::{Context, Definition, Desugarer};
+use super::uses::root;
 use crate::form::{Binding, Expr, Id, Kind, Repetition, Role, Route, Step};
 use crate::names::{code, temporary};
 use crate::parse::usual_values;
@@ -134,6 +135,13 @@ impl Desugarer {
         })
     }
 
+    /// Whether code beside their `let`s and the call on `receiver` can get at the variables' contents.
+    fn may_have_changed(&self, names: &[&Ident], receiver: &Expr) -> bool {
+        let loans_to_the_call = |name: &Ident| usize::from(root(&receiver.syntax) == Some(name));
+        names.iter().any(|name| self.uses.loans(name) > loans_to_the_call(name))
+            && names.iter().any(|name| self.uses.mentions(name) > 1)
+    }
+
     /// The `let`s that make the receiver's variables again, if they mean the same here.
     pub fn repetition(&self, receiver: &Expr) -> Option<Box<Repetition>> {
         let mut lets = BTreeMap::new();
@@ -148,6 +156,10 @@ impl Desugarer {
             if lets.insert(id, definition).is_none() {
                 waiting.extend(&definition.reads);
             }
+        }
+        let names: Vec<&Ident> = lets.values().map(|definition| &definition.name).collect();
+        if self.may_have_changed(&names, receiver) {
+            return None;
         }
         let mut repetition = Repetition::default();
         for (id, Definition { name, local, .. }) in lets {

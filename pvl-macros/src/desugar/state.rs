@@ -8,6 +8,7 @@ use syn::visit::Visit;
 use syn::{ExprClosure, ExprField, Ident, Item, ItemFn, Lifetime, Local};
 
 use super::scope::Scope;
+use super::uses::Uses;
 use crate::form::{Dependence, Expr, Id, Kind, Route, Variable};
 use crate::names::temporary;
 use crate::syntax::{Bindings, names_in, plain_name};
@@ -35,6 +36,7 @@ pub struct Desugarer {
     /// The routes to the inputs, and to the variables that stand for parts of them.
     pub routes: BTreeMap<Id, Route>,
     pub definitions: BTreeMap<Id, Definition>,
+    pub uses: Uses,
     /// `None` in a helper.
     pub kernel: Option<ItemFn>,
 }
@@ -121,6 +123,7 @@ impl Desugarer {
             field_reads: fields.0,
             routes: BTreeMap::new(),
             definitions: BTreeMap::new(),
+            uses: Uses::of(body),
             kernel: None,
             local_names: locals.0.iter().map(|binding| binding.ident.clone()).collect(),
         }

@@ -83,7 +83,7 @@ quantities! {
 /// Holds if a field or parameter has the type `V` that the attribute gives it.
 #[diagnostic::on_unimplemented(
     message = "this is a `{Self}`, but `derivative_by` takes it for a `{V}`",
-    note = "give its type, as in `derivative_by = i.axis: Vec3`"
+    note = "give its type with its precision, as in `derivative_by = i.axis: Vec3<f64>`; a plain `Vec3` is `f32`"
 )]
 pub trait Declared<V>: Lanewise {
     fn declared<S: Simd>(value: &mut Varying<Self, S>) -> &mut Varying<V, S>

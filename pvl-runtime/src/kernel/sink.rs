@@ -32,7 +32,8 @@ pub struct Shape {
 /// | any but `Remember` | [`Skip`] |
 #[diagnostic::on_unimplemented(
     message = "`{Self}` cannot take this kernel's results",
-    note = "pass `&mut Vec<V>` or `&mut [V]` for a per-particle output or histogram, `&mut f64` for a total, or `Skip`; a tuple of these for a tuple"
+    note = "pass `&mut Vec<V>` or `&mut [V]` for a per-particle output or histogram, `&mut f64` for a total, or `Skip`; a tuple of these for a tuple",
+    note = "a potential has four results, and a fifth with `derivative_by`"
 )]
 pub trait Sink<F: Lanewise> {
     #[doc(hidden)]

@@ -1,5 +1,6 @@
 //! Pairs of particles that the caller has marked with a number.
 
+use std::borrow::Borrow;
 use std::fmt;
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::sync::Arc;
@@ -90,10 +91,10 @@ impl Links {
     /// # Errors
     /// If a particle is bonded to itself.
     pub fn from_bonds<I: Id>(
-        bonds: impl IntoIterator<Item = [I; 2]>,
+        bonds: impl IntoIterator<Item: Borrow<[I; 2]>>,
         most_bonds: u32,
     ) -> Result<Self, Error> {
-        let bonded = Self::new(bonds.into_iter().map(|ids| (ids, 1)))?;
+        let bonded = Self::new(bonds.into_iter().map(|ids| (*ids.borrow(), 1)))?;
         if most_bonds == 0 {
             return Ok(Self::default());
         }
