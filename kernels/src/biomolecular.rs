@@ -2,9 +2,10 @@
 //!
 //! U(r) = a 4ε ((σ/r)¹² − (σ/r)⁶) + f qᵢqⱼ (b/r + g(r)), with σ = (σᵢ + σⱼ)/2 and ε = √(εᵢεⱼ).
 //!
-//! The factors a and b come from the [`Scaling`] for atoms that [`Links`] put one, two or three bonds apart, and are
-//! one for all others. The smooth part g is never scaled, since it stands for the medium or cancels a part of the
-//! reciprocal sum. Like all else it ends at the cut-off, so linked atoms must stay within that.
+//! The factors a and b come from the [`Scaling`] for atoms that [`Links`](pvl_runtime::Links) put one, two or three
+//! bonds apart, and are one for all others. The smooth part g is never scaled, since it stands for the medium or
+//! cancels a part of the reciprocal sum. Like all else it ends at the cut-off, so linked atoms must stay within
+//! that.
 //!
 //! | Kernel | g(r) |
 //! |---|---|

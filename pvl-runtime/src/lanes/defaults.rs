@@ -80,7 +80,7 @@ impl<R: Clone> Receiver<R> {
     }
 }
 
-/// What Rust finds when the inherent method of [`Receiver`] does not apply.
+/// What Rust finds when the inherent method of `Receiver` does not apply.
 pub trait NotClone {
     #[inline(always)]
     fn duplication(&self) -> Unique {
