@@ -1,6 +1,6 @@
 """Times the neighbour list of 20 atoms from Python, against vesin's.
 
-Usage: pip install . vesin && python benches/small_lists.py
+Usage: pip install . vesin && python benches/python/small_lists.py
 
 Each call gets new positions and a new box, as in a data loader, and returns `ijSdD` of a full list. Both keep their
 object. pvl has its default threads, and vesin the better of its default and one. They take turns, so that they meet
