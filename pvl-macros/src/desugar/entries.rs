@@ -53,7 +53,7 @@ impl Desugarer {
         let syntax = element.syntax.clone();
         let borrowed = self.node(Kind::BorrowedEntry(element), &syntax);
         let syntax = syntax.into_token_stream();
-        if self.field_reads.iter().filter(|read| *read == name).count() > 1 {
+        if self.uses.field_reads(name) > 1 {
             self.hold("entry", borrowed, &syntax, statements);
         } else {
             statements.push(Statement { action: Action::Effect(Box::new(borrowed)), syntax });

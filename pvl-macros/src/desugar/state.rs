@@ -5,13 +5,13 @@ use std::fmt::Display;
 
 use quote::ToTokens;
 use syn::visit::Visit;
-use syn::{ExprClosure, ExprField, Ident, Item, ItemFn, Lifetime, Local};
+use syn::{ExprClosure, Ident, Item, ItemFn, Lifetime, Local};
 
 use super::scope::Scope;
 use super::uses::Uses;
 use crate::form::{Dependence, Expr, Id, Kind, Route, Variable};
 use crate::names::temporary;
-use crate::syntax::{Bindings, names_in, plain_name};
+use crate::syntax::{Bindings, names_in};
 
 pub struct Desugarer {
     pub scope: Scope,
@@ -31,8 +31,6 @@ pub struct Desugarer {
     pub open_closures: Vec<Id>,
     /// The variables that are references into a table, and the entry that each stands for.
     pub entries: BTreeMap<Id, syn::Expr>,
-    /// The names that the body reads a field of, once for each time.
-    pub field_reads: Vec<Ident>,
     /// The routes to the inputs, and to the variables that stand for parts of them.
     pub routes: BTreeMap<Id, Route>,
     pub definitions: BTreeMap<Id, Definition>,
@@ -93,24 +91,12 @@ impl Visit<'_> for ItemNames {
     }
 }
 
-#[derive(Default)]
-struct FieldReads(Vec<Ident>);
-
-impl Visit<'_> for FieldReads {
-    fn visit_expr_field(&mut self, field: &ExprField) {
-        self.0.extend(plain_name(&field.base).cloned());
-        self.visit_expr(&field.base);
-    }
-}
-
 impl Desugarer {
     pub fn new(body: &syn::Block) -> Self {
         let mut locals = Bindings::default();
         locals.visit_block(body);
         let mut items = ItemNames::default();
         items.visit_block(body);
-        let mut fields = FieldReads::default();
-        fields.visit_block(body);
         Self {
             names_in_items: items.0,
             scope: Scope::default(),
@@ -120,7 +106,6 @@ impl Desugarer {
             closures: BTreeMap::new(),
             open_closures: Vec::new(),
             entries: BTreeMap::new(),
-            field_reads: fields.0,
             routes: BTreeMap::new(),
             definitions: BTreeMap::new(),
             uses: Uses::of(body),

@@ -1,4 +1,4 @@
-//! How often a body names each variable, and how often it lends one. Variables that share a name count as one.
+//! How often a body names each variable, lends it, or reads a field of it. Variables that share a name count as one.
 
 use syn::visit::{self, Visit};
 use syn::{Block, Expr, Ident, Macro};
@@ -10,6 +10,11 @@ use crate::syntax::{names_in, plain_name};
 pub struct Uses {
     mentions: Vec<Ident>,
     loans: Vec<Ident>,
+    field_reads: Vec<Ident>,
+}
+
+fn count(names: &[Ident], name: &Ident) -> usize {
+    names.iter().filter(|&other| other == name).count()
 }
 
 /// The variable that a place is a part of.
@@ -32,12 +37,16 @@ impl Uses {
     }
 
     pub fn mentions(&self, name: &Ident) -> usize {
-        self.mentions.iter().filter(|&other| other == name).count()
+        count(&self.mentions, name)
     }
 
     /// A borrow, a method's call and a macro can each change a variable that is not `mut`, if it holds a `Cell`.
     pub fn loans(&self, name: &Ident) -> usize {
-        self.loans.iter().filter(|&other| other == name).count()
+        count(&self.loans, name)
+    }
+
+    pub fn field_reads(&self, name: &Ident) -> usize {
+        count(&self.field_reads, name)
     }
 }
 
@@ -47,6 +56,7 @@ impl Visit<'_> for Uses {
             Expr::Reference(borrow) => self.loans.extend(root(&borrow.expr).cloned()),
             Expr::MethodCall(call) => self.loans.extend(root(&call.receiver).cloned()),
             Expr::Call(call) => self.loans.extend(root(&call.func).cloned()),
+            Expr::Field(field) => self.field_reads.extend(plain_name(&field.base).cloned()),
             Expr::Path(_) => self.mentions.extend(plain_name(expr).cloned()),
             _ => {}
         }
