@@ -58,11 +58,16 @@ def floats(value: object, name: str, shape: Shape | None = None) -> Array:
     return array if array.dtype in (_FLOAT64, _FLOAT32, _INT64) else array.astype(_FLOAT64)
 
 
-def integers(value: object, name: str, shape: Shape | None = None, most: int = LARGEST_INTEGER) -> Array:
-    """Whole numbers from zero to `most`, as int64. Floats pass if they are whole, as those of a text file are."""
-    array = _shaped(_numeric(value, name), name, shape)
+def refuse_fractions(array: Array, name: str) -> None:
+    """Floats pass for integers if they are whole, as those of a text file are."""
     if array.dtype.kind == "f":
         _refuse(array, ~np.isfinite(array) | (array != np.floor(array)), name, "a whole number")
+
+
+def integers(value: object, name: str, shape: Shape | None = None, most: int = LARGEST_INTEGER) -> Array:
+    """Whole numbers from zero to `most`, as int64."""
+    array = _shaped(_numeric(value, name), name, shape)
+    refuse_fractions(array, name)
     if array.size and not 0 <= int(array.min()) <= int(array.max()) <= most:
         exact = array.astype(object)
         _refuse(array, np.asarray((exact < 0) | (exact > most)), name, f"from 0 to {most}")

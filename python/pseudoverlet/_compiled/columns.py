@@ -11,14 +11,12 @@ from typing import Any
 
 import numpy as np
 
-from .._arrays import Array, _numeric, _refuse
+from .._arrays import Array, _numeric, refuse_fractions
 from .members import Member, limits_of
 
 
 def check_whole(array: Array, dtype: np.dtype[Any], name: str) -> None:
-    """Floats pass if they are whole, as those of a text file are."""
-    if array.dtype.kind == "f":
-        _refuse(array, ~np.isfinite(array) | (array != np.floor(array)), name, "a whole number")
+    refuse_fractions(array, name)
     least, most = limits_of(dtype)
     for extreme in (int(array.min()), int(array.max())):
         if not least <= extreme <= most:
